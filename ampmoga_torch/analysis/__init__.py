@@ -1,0 +1,1 @@
+"""Figures computed from fronts: indicators, statistics and the choice of a schedule."""

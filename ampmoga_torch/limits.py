@@ -1,0 +1,22 @@
+"""Sizes past which input is refused before anything is allocated. All are well above real use."""
+
+from ampmoga_torch.errors import InputError
+
+FILE_BYTES = 512 * 2**20
+UNPACKED_WORKBOOK_BYTES = 512 * 2**20
+JSON_NESTING = 32
+OPERATIONS = 10_000_000  # jobs x machines
+RUNS = 100_000
+INDIVIDUALS = 10_000_000  # runs x population
+STORED_GENES = 2_000_000_000  # runs x (population + archive capacity) x jobs
+
+
+def check_limit(what: str, size: int, limit: int) -> None:
+    """Refuse a `size` past its `limit`."""
+    if size > limit:
+        raise InputError(f"{what} is {size:,}, past the limit of {limit:,}")
+
+
+def check_shop_size(jobs: int, machines: int) -> None:
+    """Refuse a shop with too many operations."""
+    check_limit(f"jobs x machines ({jobs:,} x {machines:,})", jobs * machines, OPERATIONS)

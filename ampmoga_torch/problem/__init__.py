@@ -1,0 +1,1 @@
+"""The flow shop itself: instances, generators, timetables and bounds. Knows nothing of solvers."""

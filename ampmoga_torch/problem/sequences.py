@@ -1,0 +1,42 @@
+"""Checking job sequences that come from outside."""
+
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem.validation import as_numbers
+
+
+def as_job_numbers(sequences: Any, jobs: int) -> Tensor:
+    """`sequences` as an int64 tensor [..., jobs], not yet known to hold permutations."""
+    dtype = str(getattr(sequences, "dtype", ""))
+    if dtype in ("torch.int64", "torch.int32", "torch.int16"):
+        numbers = sequences.long()
+    elif dtype in ("int64", "int32", "int16") and hasattr(sequences, "astype"):
+        numbers = torch.as_tensor(sequences.astype("int64", order="C"))
+    else:
+        values = torch.from_numpy(as_numbers("sequences", sequences))
+        numbers = values.long()
+        if (numbers != values).any():
+            raise InputError(f"a sequence holds whole job numbers, not {values[numbers != values][0]:g}")
+    if numbers.ndim == 0 or numbers.shape[-1] != jobs:
+        raise InputError(f"a sequence must be a permutation of all {jobs} jobs, but the shape is {list(numbers.shape)}")
+    return numbers
+
+
+def as_sequences(sequences: Any, jobs: int) -> Tensor:
+    """`sequences` as an int64 tensor [..., jobs] of permutations."""
+    numbers = as_job_numbers(sequences, jobs)
+    rows = numbers.reshape(-1, jobs)
+    # Numbers out of range land in the spare last column, and leave a job unseen.
+    seen = torch.zeros(len(rows), jobs + 1, dtype=torch.bool, device=rows.device)
+    seen.scatter_(1, rows.clamp(-1, jobs) % (jobs + 1), True)
+    if not seen[:, :jobs].all():
+        index, missing = (~seen[:, :jobs]).nonzero()[0].tolist()
+        row = rows[index]
+        outside = row[(row < 0) | (row >= jobs)]
+        cause = f"it holds {outside[0]}" if len(outside) else f"it repeats job {row.bincount().argmax()}"
+        raise InputError(f"sequence {index} is no permutation of 0..{jobs - 1}: {cause} and lacks job {missing}")
+    return numbers

@@ -1,0 +1,1 @@
+"""Parts that every algorithm shares: the batch of runs, its archive, operators and stopping."""
