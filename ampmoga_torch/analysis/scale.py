@@ -1,0 +1,80 @@
+"""A scale for the objectives that depends on the instance alone, so that all runs on it compare.
+
+Stored hypervolumes rest on every constant and formula here. That is why the bounds are this module's own: they must
+never improve.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+
+from ampmoga_torch.analysis import indicators
+from ampmoga_torch.analysis.indicators import Points
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.timetable import objectives_in_order
+
+_RANDOM_ORDERS = 16
+_MARGIN = 0.1  # of the span, so that poor orders still have some volume
+_LEAST_SPAN = 0.01  # for an objective that no order changes
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """Maps `log(objective + offset)` so that a lower bound is 0 and somewhat worse than a random order is 1.
+
+    The scale is logarithmic because deterioration puts orders of magnitude between random and good schedules.
+
+    Attributes:
+        offset: [2] what is added so that zero has a logarithm.
+        low: [2] the logarithms that become 0.
+        span: [2] how far above them the logarithms become 1.
+    """
+
+    offset: Points
+    low: Points
+    span: Points
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Scale":
+        """The scale of `instance`. It evaluates a few orders, so keep it rather than asking again."""
+        bounds = _lower_bounds(instance)
+        time_unit = bounds[0] or 1.0
+        offset = np.array([time_unit - bounds[0], time_unit * (instance.weights.mean().item() or 1.0)])
+        low = np.log(bounds + offset)
+        worst = np.log(_random_objectives(instance).max(axis=0) + offset)
+        return cls(offset, low, (1 + _MARGIN) * (worst - low) + _LEAST_SPAN)
+
+    def normalise(self, objectives: Any) -> Points:
+        """`objectives` [k, 2] on this scale, as an array [k, 2] of values from 0. A very poor order may pass 1."""
+        logarithms = np.log(indicators.as_points(objectives) + self.offset)
+        return np.maximum((logarithms - self.low) / self.span, 0)
+
+    def hypervolume(self, objectives: Any) -> float:
+        """The share of the unit square that the normalised `objectives` [k, 2] dominate."""
+        return indicators.hypervolume(self.normalise(objectives), 1.0)
+
+
+def _lower_bounds(instance: Instance) -> Points:
+    """Makespan and tardiness [2] that no order beats, from each job alone in the shop and each machine alone."""
+    times, rates = instance.times.numpy(), instance.rates.numpy()
+    job_ends = instance.release.numpy()
+    for machine in range(instance.n_machines):
+        job_ends = (1 + rates[:, machine]) * job_ends + times[:, machine]
+    tardiness = instance.weights.numpy() * np.maximum(job_ends - instance.due.numpy(), 0)
+    return np.array([max(job_ends.max(), _machine_ends(times, rates).max()), tardiness.sum()])
+
+
+def _machine_ends(times: Points, rates: Points) -> Points:
+    """The earliest end [m] of each machine that never waits: it takes its jobs by rising time over rate."""
+    with np.errstate(over="ignore"):
+        order = np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=0)
+    growth = np.cumprod(1 + np.take_along_axis(rates, order, axis=0), axis=0)
+    return growth[-1] * (np.take_along_axis(times, order, axis=0) / growth).sum(axis=0)
+
+
+def _random_objectives(instance: Instance) -> Points:
+    stream = np.random.RandomState(0)  # NumPy freezes this generator's streams
+    orders = np.stack([stream.permutation(instance.n_jobs) for _ in range(_RANDOM_ORDERS)])
+    return objectives_in_order(instance, torch.from_numpy(orders).long()).numpy()
