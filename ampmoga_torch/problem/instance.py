@@ -151,6 +151,13 @@ class Instance:
         return f"<Instance {self.name!r}: {self.n_jobs} jobs x {self.n_machines} machines>"
 
 
+def check_instance(instance: object) -> Instance:
+    """Refuse what is no `Instance`, such as the name of its file."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not a {type(instance).__name__}; read() makes one from a file")
+    return instance
+
+
 def _checked_arrays(
     times: Any, rates: Any, due: Any, release: Any, weights: Any, *, may_be_overdue: bool
 ) -> dict[str, NDArray[np.float64]]:

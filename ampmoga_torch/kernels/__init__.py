@@ -1,0 +1,1 @@
+"""The hot operations, behind one interface: `Kernels` is the torch reference, and compiled back ends override it."""

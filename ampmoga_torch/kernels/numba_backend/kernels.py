@@ -1,0 +1,156 @@
+"""The `numba` back end: hands tensors to the compiled loops as arrays on the same memory."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import numpy as np
+import torch
+from numba.core import event
+from torch import Tensor
+
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.goals import Goals
+from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
+from ampmoga_torch.kernels.numba_backend import breeding, evaluation, merge, neighbours, ranking, subpopulations, walk
+from ampmoga_torch.kernels.numba_backend.table import Floats, job_table
+from ampmoga_torch.kernels.numba_backend.threads import share
+from ampmoga_torch.problem.instance import Instance
+
+_NO_FINISH = np.empty((0, 0))
+_SORT_STEPS = 200  # what sorting one row costs, in job-machine steps
+
+
+class NumbaKernels(Kernels):
+    """Uses as many threads as `torch.get_num_threads()` allows."""
+
+    name: ClassVar[str] = "numba"
+
+    def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
+        super().__init__(instance, device, memory_mb)
+        self._table = job_table(instance)
+        self._borrowed_threads = 0
+        self._compiling = event.TimingListener()
+
+    @property
+    def steps_per_call(self) -> int:
+        return 50_000_000
+
+    @property
+    def compile_seconds(self) -> float:
+        return self._compiling.duration if self._compiling.done else 0.0
+
+    @contextmanager
+    def searching(self) -> Iterator[None]:
+        """Take over torch's threads: they spin after each operation, on the cores that the kernels need."""
+        self._borrowed_threads = torch.get_num_threads()
+        torch.set_num_threads(1)
+        try:
+            with event.install_listener("numba:compiler_lock", self._compiling):
+                yield
+        finally:
+            torch.set_num_threads(self._borrowed_threads)
+            self._borrowed_threads = 0
+
+    def uniform(self, keys: Tensor, drawn: int, count: int) -> Tensor:
+        draws = np.empty((len(keys), count))
+        self._share(breeding.uniform, len(draws), 8 * draws.size, keys.numpy(), drawn, draws)
+        return torch.from_numpy(draws)
+
+    def evaluate(self, sequences: Tensor) -> Tensor:
+        return self._evaluate(sequences, _NO_FINISH, check=False)
+
+    def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
+        finish = np.empty(sequences.shape)
+        return self._evaluate(sequences, finish.reshape(-1, finish.shape[-1]), check=False), torch.from_numpy(finish)
+
+    def evaluate_checked(self, sequences: Tensor) -> Tensor:
+        return self._evaluate(sequences, _NO_FINISH, check=True)
+
+    def evaluate_in_order(self, sequences: Tensor) -> Tensor:
+        return self.evaluate(sequences)
+
+    def offer(self, archive: Archive, sequences: Tensor, objectives: Tensor) -> None:
+        merge.offer(0, len(sequences), _fronts(archive), _array(sequences), _array(objectives))
+
+    def breed(
+        self, pool: Tensor, first: Tensor, second: Tensor, draws: Tensor, crossover: float, mutation: float
+    ) -> Tensor:
+        children = np.empty((*first.shape, pool.shape[-1]), np.int64)
+        arguments = *map(_array, (pool, first, second, draws)), float(crossover), float(mutation), children
+        self._share(breeding.breed, first.numel(), 10 * children.size, *arguments)
+        return torch.from_numpy(children)
+
+    def leaders(self, objectives: Tensor, goals: Goals) -> Tensor:
+        chosen = np.empty(goals.weights.shape[:2], np.int64)
+        arguments = *map(_array, (objectives, *goals)), chosen
+        self._share(subpopulations.leaders, len(chosen), 6 * chosen.size * objectives.shape[1], *arguments)
+        return torch.from_numpy(chosen)
+
+    def subpopulations(self, features: Tensor, leaders: Tensor, room: int) -> Tensor:
+        runs, population, length = features.shape
+        heads = _array(leaders)
+        distances, groups = np.empty((runs, population, heads.shape[1])), np.empty((runs, population), np.int64)
+        self._share(subpopulations.distances, groups.size, distances.size * length, _array(features), heads, distances)
+        self._share(subpopulations.assign, runs, 2 * _SORT_STEPS * groups.size, distances, heads, room, groups)
+        return torch.from_numpy(groups)
+
+    def mates(self, groups: Tensor, draws: Tensor, own: float, other: float, elite: int) -> Tensor:
+        chosen = np.empty(groups.shape, np.int64)
+        subpopulations.mates(0, len(chosen), _array(groups), _array(draws), float(own), float(other), elite, chosen)
+        return torch.from_numpy(chosen)
+
+    def survivors(self, objectives: Tensor, groups: Tensor, goals: Goals, duplicates_last: bool) -> Tensor:
+        chosen = np.empty(groups.shape, np.int64)
+        arguments = *map(_array, (objectives, groups, *goals)), duplicates_last, chosen
+        self._share(subpopulations.survivors, len(chosen), 2 * _SORT_STEPS * chosen.size, *arguments)
+        return torch.from_numpy(chosen)
+
+    def crowded_order(self, objectives: Tensor) -> Tensor:
+        orders = np.empty(objectives.shape[:2], np.int64)
+        self._share(ranking.crowded_order, len(orders), 3 * _SORT_STEPS * orders.size, _array(objectives), orders)
+        return torch.from_numpy(orders)
+
+    def insertions(self, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
+        rows = _rows(sequences)
+        width = min(width or rows.shape[1], rows.shape[1])
+        objectives = np.empty((len(rows), width, 2))
+        arguments = self._table, self.shop.is_classic, rows, _array(origins).reshape(-1), objectives
+        self._share(neighbours.insertions, len(rows), len(rows) * self.move_steps(width), *arguments)
+        return torch.from_numpy(objectives.reshape(*origins.shape, width, 2))
+
+    def reinsert(
+        self, archive: Archive, sequences: Tensor, jobs: Tensor, weights: Tensor, placed: int, width: int
+    ) -> tuple[Tensor, Tensor]:
+        runs, walkers, length = sequences.shape
+        width, fronts = min(width, length), _fronts(archive)
+        moved, objectives = _rows(sequences).copy(), np.empty((runs * walkers, 2))
+        notes = walk.Notes.blank(len(moved), jobs.shape[-1], length, width)
+        arguments = self._table, self.shop.is_classic, fronts, moved, _rows(jobs), _rows(weights), placed
+        self._share(walk.walk, len(moved), jobs.numel() * self.move_steps(width), *arguments, objectives, notes)
+        self._share(walk.merge_notes, runs, int(notes.count.sum()) * width * 50, fronts, notes)
+        return torch.from_numpy(moved.reshape(sequences.shape)), torch.from_numpy(objectives.reshape(runs, walkers, 2))
+
+    def _evaluate(self, sequences: Tensor, finish: Floats, check: bool) -> Tensor:
+        rows = _rows(sequences)
+        objectives = np.empty((len(rows), 2))
+        steps = rows.size * (self.instance.n_machines + 4)
+        if not all(self._share(evaluation.evaluate, len(rows), steps, self._table, rows, objectives, finish, check)):
+            return super().evaluate_checked(sequences)  # which names the fault
+        return torch.from_numpy(objectives.reshape(*sequences.shape[:-1], 2))
+
+    def _share(self, kernel: Callable[..., Any], rows: int, steps: int, *arguments: Any) -> list[Any]:
+        return share(kernel, rows, steps, self._borrowed_threads or torch.get_num_threads(), *arguments)
+
+
+def _array(tensor: Tensor) -> Any:
+    # Always contiguous, so that each kernel is compiled for one layout only.
+    return np.ascontiguousarray(tensor.numpy())
+
+
+def _rows(tensor: Tensor) -> Any:
+    return _array(tensor).reshape(-1, tensor.shape[-1])
+
+
+def _fronts(archive: Archive) -> merge.Fronts:
+    return merge.Fronts(*(getattr(archive, field).numpy() for field in merge.Fronts._fields))

@@ -1,0 +1,40 @@
+"""Small tensor idioms with a leading axis of runs."""
+
+import torch
+from torch import Tensor
+
+
+def take(rows: Tensor, index: Tensor) -> Tensor:
+    """Each run's own rows: `rows` [R, N, x] at `index` [R, B] gives [R, B, x]."""
+    runs, count, width = rows.shape
+    if runs > 1:
+        index = index + torch.arange(0, runs * count, count, device=rows.device)[:, None]
+    return rows.reshape(-1, width).index_select(0, index.reshape(-1)).view(runs, -1, width)
+
+
+def pick(draws: Tensor, count: Tensor | int) -> Tensor:
+    """Whole numbers in `0..count-1` from uniform `draws` in [0, 1)."""
+    return (draws * count).long()
+
+
+def sort_by(*keys: Tensor) -> Tensor:
+    """The stable order along the last axis by several keys, the first of which counts most."""
+    order = keys[-1].argsort(dim=-1, stable=True)
+    for key in reversed(keys[:-1]):
+        order = order.gather(-1, key.gather(-1, order).argsort(dim=-1, stable=True))
+    return order
+
+
+def inverse(order: Tensor) -> Tensor:
+    """Where each item stands in the permutations `order` [..., n]."""
+    return torch.empty_like(order).scatter_(-1, order, places(order).expand_as(order))
+
+
+def places(rows: Tensor) -> Tensor:
+    """0, 1, 2 ... for the last axis of `rows`."""
+    return torch.arange(rows.shape[-1], device=rows.device)
+
+
+def shifted(rows: Tensor, first: float) -> Tensor:
+    """`rows` moved one place to the right along the last axis, with `first` in front."""
+    return torch.nn.functional.pad(rows[..., :-1], (1, 0), value=first)

@@ -1,0 +1,1 @@
+"""The reference operations, as pure tensor code for any device. `Kernels` documents their shapes."""

@@ -1,0 +1,73 @@
+"""Evaluation as one scan per machine."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.tensors import shifted
+from ampmoga_torch.problem.instance import Instance
+
+_BYTES_PER_JOB = 12 * 8  # the scan holds about this many float64 temporaries
+
+
+class Shop(NamedTuple):
+    """An instance on a device: `times` and `growth` (1 + rate) [m, n], the rest [n].
+
+    It is classic when nothing deteriorates and only the makespan counts.
+    """
+
+    times: Tensor
+    growth: Tensor
+    release: Tensor
+    due: Tensor
+    weights: Tensor
+    is_classic: bool
+
+    @classmethod
+    def of(cls, instance: Instance, device: torch.device) -> "Shop":
+        arrays = instance.times.T, 1 + instance.rates.T, instance.release, instance.due, instance.weights
+        times, growth, release, due, weights = (array.contiguous().to(device) for array in arrays)
+        return cls(times, growth, release, due, weights, not (instance.has_rates or instance.has_due_dates))
+
+
+def scan_machine(ready: Tensor, times: Tensor, growth: Tensor) -> Tensor:
+    """Completions [..., L] on one machine: `C[i] = growth[i] * max(C[i-1], ready[i]) + times[i]`.
+
+    Dividing by the running product of `growth` leaves the classic recurrence, which a sum and a maximum solve.
+    """
+    scale = growth.cumprod(-1)
+    work = (times / scale).cumsum(-1)
+    idle = (ready * growth / scale - shifted(work, 0.0)).cummax(-1).values
+    return scale * (work + idle)
+
+
+def completions(shop: Shop, sequences: Tensor) -> Iterator[Tensor]:
+    """Yield each machine's completions [..., L], indexed by position."""
+    ready = shop.release[sequences]
+    for times, growth in zip(shop.times, shop.growth, strict=True):
+        ready = scan_machine(ready, times[sequences], growth[sequences])
+        yield ready
+
+
+def evaluate(shop: Shop, sequences: Tensor, memory_bytes: int, finish: Tensor | None = None) -> Tensor:
+    """Objectives [..., 2] of `sequences` [..., L], in batches that fit the memory. Fills `finish`, where given."""
+    length = sequences.shape[-1]
+    rows = sequences.reshape(-1, length)
+    objectives = shop.times.new_empty(len(rows), 2)
+    for part in batches(len(rows), length, memory_bytes):
+        for last in completions(shop, rows[part]):  # noqa: B007 - only the last machine's are kept
+            pass
+        cost = shop.weights[rows[part]] * (last - shop.due[rows[part]]).clamp(min=0)
+        # Unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
+        objectives[part] = torch.stack([last[:, -1], cost.cumsum(-1)[:, -1]], dim=-1)
+        if finish is not None:
+            finish.view(-1, length)[part].scatter_(1, rows[part], last)
+    return objectives.view(*sequences.shape[:-1], 2)
+
+
+def batches(rows: int, jobs_per_row: int, memory_bytes: int) -> list[slice]:
+    """Slices of `rows` whose scans fit in `memory_bytes`; a single row always goes through."""
+    size = max(1, memory_bytes // (jobs_per_row * _BYTES_PER_JOB))
+    return [slice(first, first + size) for first in range(0, rows, size)]
