@@ -1,0 +1,35 @@
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ampmoga_torch.algorithms.genetic import Genetic
+from ampmoga_torch.kernels.tensors import pick
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
+
+
+@dataclass
+class Nsga2State:
+    """The `population`, best first."""
+
+    population: Population
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nsga2(Genetic[Nsga2State]):
+    """Binary tournaments, and survival by rank and crowding. Duplicates rank last, which keeps the population alive."""
+
+    name: ClassVar[str] = "nsga2"
+
+    def start(self, batch: Batch) -> Nsga2State:
+        return Nsga2State(self._best(batch, batch.evaluate(batch.first_sequences(self.population))))
+
+    def step(self, batch: Batch, state: Nsga2State) -> None:
+        # The population is sorted, so the lower of two rows wins their tournament.
+        first, second = pick(batch.random(2, 2, self.population).amin(1), self.population).unbind(1)
+        children = batch.evaluate(self.breed(batch, state.population.sequences, first, second))
+        state.population = self._best(batch, state.population.joined(children))
+
+    def _best(self, batch: Batch, candidates: Population) -> Population:
+        return candidates.at(batch.kernels.crowded_order(candidates.objectives)[:, : self.population])

@@ -1,0 +1,69 @@
+"""What an algorithm is: settings, an explicit state and a step."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+from torch import Tensor
+
+from ampmoga_torch.errors import check_number, check_whole
+from ampmoga_torch.limits import INDIVIDUALS
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.stopping import Stop
+
+State = TypeVar("State")
+
+PAPER_EVALUATIONS = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm(ABC, Generic[State]):
+    """Subclass this as a frozen dataclass of settings, with a `name` of its own.
+
+    All that changes during a search lives in the state: a dataclass of numbers, tensors of fixed shapes and further such
+    dataclasses. That is what lets a checkpoint store any algorithm.
+
+    Attributes:
+        archive_capacity: The most points that a front can hold.
+    """
+
+    name: ClassVar[str]
+    known: ClassVar[dict[str, type["Algorithm[Any]"]]] = {}
+
+    archive_capacity: int = 2000
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "name" in vars(cls):
+            Algorithm.known[cls.name] = cls
+
+    def __post_init__(self) -> None:
+        self._whole("archive_capacity", 2, INDIVIDUALS)
+
+    @abstractmethod
+    def start(self, batch: Batch) -> State:
+        """The first state. It must leave at least one point in the archive."""
+
+    @abstractmethod
+    def step(self, batch: Batch, state: State) -> None:
+        """Advance `state` in place, by little enough work that the clock is seen often."""
+
+    @property
+    def individuals(self) -> int:
+        """How many sequences a run holds at once, for the size limits."""
+        return 1
+
+    def default_stop(self, instance: Instance) -> Stop:
+        """The stop when the user gives none."""
+        return Stop(evaluations=PAPER_EVALUATIONS)
+
+    def metrics(self, batch: Batch, state: State) -> dict[str, Tensor]:
+        """Figures [R] for monitoring, computed only when they are logged. Must not draw random numbers."""
+        return {}
+
+    def _whole(self, key: str, low: int, high: float = float("inf")) -> None:
+        object.__setattr__(self, key, check_whole(key, getattr(self, key), low, high))
+
+    def _number(self, key: str, low: float, high: float = float("inf"), *, above: bool = False) -> None:
+        object.__setattr__(self, key, check_number(key, getattr(self, key), low, high, above=above))

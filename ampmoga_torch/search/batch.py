@@ -1,0 +1,75 @@
+"""What an algorithm works with."""
+
+import math
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.torch_backend.random import stream_keys
+from ampmoga_torch.search.population import Population
+from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
+
+
+class Batch:
+    """R independent runs on one instance: their random streams, their archive and their count of evaluations.
+
+    Attributes:
+        evaluations: Evaluations so far, the same in every run.
+        seconds: Search time before the present step.
+        progress: The share of the budget that was spent before the present step.
+        warm_start: [k, n] sequences that the user gave; k may be 0.
+        proven: An exact algorithm sets this when the archive holds the whole Pareto front. It ends the search.
+    """
+
+    def __init__(self, kernels: Kernels, seeds: Sequence[int], capacity: int, stop: Stop, warm_start: Tensor) -> None:
+        self.kernels = kernels
+        self.instance = kernels.instance
+        self.device = kernels.device
+        self.runs = len(seeds)
+        self.stop = stop
+        self.warm_start = warm_start.to(self.device)
+        self.archive = Archive.empty(self.runs, capacity, self.instance.n_jobs, self.device)
+        self.evaluations = 0
+        self.seconds = 0.0
+        self.progress = 0.0
+        self.proven = False
+        self.drawn = 0
+        self._keys = stream_keys(seeds).to(self.device)
+
+    @property
+    def evaluations_left(self) -> int:
+        return (self.stop.evaluations or MOST_EVALUATIONS) - self.evaluations
+
+    def random(self, *shape: int) -> Tensor:
+        """Uniform float64 numbers [R, *shape] in [0, 1), each run's from its own stream."""
+        count = math.prod(shape)
+        draws = self.kernels.uniform(self._keys, self.drawn, count)
+        self.drawn += count
+        return draws.view(self.runs, *shape)
+
+    def permutations(self, *shape: int) -> Tensor:
+        """Random permutations [R, *shape] along the last axis."""
+        return self.random(*shape).argsort(dim=-1, stable=True)
+
+    def first_sequences(self, count: int) -> Tensor:
+        """[R, count, n]: an even sample of the warm start, and then random orders."""
+        sequences = self.permutations(count, self.instance.n_jobs)
+        if given := len(self.warm_start):
+            rows = torch.linspace(0, given - 1, min(given, count)).round().long()
+            sequences[:, : len(rows)] = self.warm_start[rows]
+        return sequences
+
+    def evaluate(self, sequences: Tensor, *, with_finish: bool = False) -> Population:
+        """Score `sequences` [R, B, n], count them and offer them to the archive. Those past the budget are left out."""
+        if with_finish:
+            scored = Population(sequences, *self.kernels.evaluate_with_finish(sequences))
+        else:
+            scored = Population(sequences, self.kernels.evaluate(sequences))
+        counted = scored if len(scored) <= self.evaluations_left else scored.first(self.evaluations_left)
+        if len(counted):
+            self.kernels.offer(self.archive, counted.sequences, counted.objectives)
+        self.evaluations += len(counted)
+        return scored

@@ -1,0 +1,39 @@
+"""Individuals of all runs."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.tensors import take
+
+
+@dataclass
+class Population:
+    """`sequences` [R, N, n] and `objectives` [R, N, 2]; where asked for, `finish` [R, N, n] holds each job's completion
+    on the last machine."""
+
+    sequences: Tensor
+    objectives: Tensor
+    finish: Tensor | None = None
+
+    def __len__(self) -> int:
+        return self.sequences.shape[1]
+
+    def at(self, rows: Tensor) -> "Population":
+        """Each run's `rows` [R, B]."""
+        return Population(*(take(field, rows) for field in self._fields()))
+
+    def first(self, count: int) -> "Population":
+        return Population(*(field[:, :count] for field in self._fields()))
+
+    def joined(self, other: "Population") -> "Population":
+        return Population(*(torch.cat(pair, dim=1) for pair in zip(self._fields(), other._fields(), strict=True)))
+
+    def replaced(self, where: Tensor, other: "Population") -> "Population":
+        """These individuals, but those of `other` at the marks `where` [R, N]."""
+        pairs = zip(other._fields(), self._fields(), strict=True)
+        return Population(*(torch.where(where[..., None], *pair) for pair in pairs))
+
+    def _fields(self) -> list[Tensor]:
+        return [field for field in (self.sequences, self.objectives, self.finish) if field is not None]

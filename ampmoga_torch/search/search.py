@@ -1,0 +1,176 @@
+"""The loop that steps an algorithm until it stops."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch import limits
+from ampmoga_torch.errors import InputError, check_whole
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.problem.bounds import makespan_lower_bound
+from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.search.algorithm import Algorithm
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.front import settle
+from ampmoga_torch.search.patience import Patience
+from ampmoga_torch.search.stopping import Stop
+
+Observer = Callable[["Search"], None]
+
+_STEPS_BETWEEN_LOOKS = 32  # off the CPU, asking whether all runs have stalled means waiting for the device
+
+
+class Search:
+    """One batched search, a run per seed. Between two steps it can be watched, interrupted or saved.
+
+    Attributes:
+        stopped_by: Why `run` ended; None before that.
+        annex: JSON data of the caller's, which a checkpoint carries along.
+    """
+
+    def __init__(
+        self, kernels: Kernels, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any = None
+    ) -> None:
+        self.kernels = kernels
+        self.instance = kernels.instance
+        self.algorithm = algorithm
+        self.seeds = _checked_seeds(seeds)
+        self.stopped_by: str | None = None
+        self.annex: dict[str, Any] = {}
+        self._interrupted = False
+        self._default_stop = algorithm.default_stop(self.instance)
+        self._check_size()
+        stop = self._default_stop if stop == Stop() else stop
+        given = _checked_warm_start(warm_start, self.instance.n_jobs)
+        self.batch = Batch(kernels, self.seeds, algorithm.archive_capacity, stop, given)
+        with self._clock() as tick:
+            if len(given):
+                self.batch.evaluate(self.batch.warm_start.expand(len(self.seeds), -1, -1))
+            self.state = algorithm.start(self.batch)
+            self.patience = Patience.starting(self.batch)
+            tick()
+
+    def run(self, observers: Sequence[Observer] = ()) -> None:
+        """Step until the stop is reached. Each observer is called first, after every step, and with `stopped_by` set."""
+        self.stopped_by, steps = None, 0
+        self.patience.close_stalled(self.batch)
+        with self._clock() as tick:
+            while True:
+                tick()
+                self.stopped_by = self._reason_to_stop(steps)
+                for observer in observers:
+                    observer(self)
+                if self.stopped_by:
+                    break
+                self.algorithm.step(self.batch, self.state)
+                self.patience.update(self.batch)
+                steps += 1
+        self._interrupted = False
+
+    def interrupt(self) -> None:
+        """End `run` after the present step. Safe to call from a signal handler or another thread."""
+        self._interrupted = True
+
+    def fronts(self) -> list[Tensor]:
+        """Each run's present objectives [k, 2], on the CPU."""
+        archive = self.batch.archive
+        sizes = archive.size.tolist()
+        objectives = archive.objectives[:, : max(sizes)].to("cpu", copy=True)
+        return [front[:size] for front, size in zip(objectives, sizes, strict=True)]
+
+    def metrics(self) -> dict[str, Tensor]:
+        """The algorithm's own figures, [R] each."""
+        return self.algorithm.metrics(self.batch, self.state)
+
+    def results(self) -> list[Result]:
+        """The best fronts so far, one for each seed."""
+        batch, lower_bound = self.batch, makespan_lower_bound(self.instance)
+        results = []
+        for run, seed in enumerate(self.seeds):
+            objectives, sequences = settle(self.kernels, batch.archive.front(run)[1])
+            stalled, overflowed = not batch.archive.open[run], bool(batch.archive.overflowed[run])
+            proven, shortest = batch.proven and not (stalled or overflowed), objectives[0, 0].item()
+            results.append(
+                Result(
+                    self.instance,
+                    objectives,
+                    sequences,
+                    algorithm=self.algorithm.name,
+                    settings=asdict(self.algorithm),
+                    budget=asdict(batch.stop),
+                    seed=seed,
+                    evaluations=int(self.patience.last_open[run]) if stalled else batch.evaluations,
+                    seconds=batch.seconds,
+                    runs=len(self.seeds),
+                    stopped_by="patience" if stalled else self.stopped_by or "interrupt",
+                    device=str(self.kernels.device),
+                    backend=self.kernels.name,
+                    lower_bound=shortest if proven else min(lower_bound, shortest),  # the bound rounds too
+                    proven=proven,
+                    archive_full=overflowed,
+                )
+            )
+        return results
+
+    def _reason_to_stop(self, steps: int) -> str | None:
+        batch = self.batch
+        if batch.proven:
+            return "finished"
+        if spent := batch.stop.reached(batch.evaluations, batch.seconds):
+            return spent
+        looks = batch.stop.patience and (batch.device.type == "cpu" or steps % _STEPS_BETWEEN_LOOKS == 0)
+        if looks and not batch.archive.open.any():
+            return "patience"
+        return "interrupt" if self._interrupted else None
+
+    @contextmanager
+    def _clock(self) -> Iterator[Callable[[], None]]:
+        """Yield a function that brings the batch's seconds and progress up to date."""
+        batch = self.batch
+        # Without a budget, stages follow the default one.
+        budget = batch.stop if batch.stop.is_budget else self._default_stop
+        with self.kernels.searching():
+            zero = time.perf_counter() - self.kernels.compile_seconds - batch.seconds
+
+            def tick() -> None:
+                batch.seconds = time.perf_counter() - self.kernels.compile_seconds - zero
+                batch.progress = budget.progress(batch.evaluations, batch.seconds)
+
+            yield tick
+
+    def _check_size(self) -> None:
+        runs, individuals = len(self.seeds), self.algorithm.individuals
+        limits.check_limit(f"runs x population ({runs:,} x {individuals:,})", runs * individuals, limits.INDIVIDUALS)
+        genes = runs * (individuals + self.algorithm.archive_capacity) * self.instance.n_jobs
+        limits.check_limit("runs x (population + archive_capacity) x jobs", genes, limits.STORED_GENES)
+
+
+def _checked_seeds(seeds: Iterable[int]) -> tuple[int, ...]:
+    if not isinstance(seeds, Iterable):
+        raise InputError(f"seeds must be several whole numbers, such as range(30), not {seeds!r}")
+    checked: list[int] = []
+    for seed in seeds:
+        checked.append(check_whole("seed", seed, 0, 2**63 - 1))
+        limits.check_limit("the number of runs", len(checked), limits.RUNS)
+    if not checked:
+        raise InputError("there must be at least one seed")
+    seed, uses = Counter(checked).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"seed {seed} is given {uses} times, and would only repeat its run")
+    return tuple(checked)
+
+
+def _checked_warm_start(warm_start: Any, jobs: int) -> Tensor:
+    if warm_start is None:
+        return torch.empty(0, jobs, dtype=torch.int64)
+    try:
+        return as_sequences(getattr(warm_start, "sequences", warm_start), jobs).reshape(-1, jobs)
+    except InputError as error:
+        raise InputError(f"warm_start: {error}") from None
