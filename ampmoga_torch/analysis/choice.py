@@ -1,0 +1,161 @@
+"""Choosing one schedule from a front."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from torch import Tensor
+
+from ampmoga_torch.analysis.indicators import ROUNDING, Points, joint_front
+from ampmoga_torch.errors import InputError, check_choice, check_number
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.schedule import Schedule
+
+RULES = ("knee", "shortest", "least_late", "weights")
+USUAL_RULE = RULES[0]
+
+Results = Result | Sequence[Result]
+Limit = float | datetime | str
+
+
+class Candidates(NamedTuple):
+    """The joint front of some runs: `objectives` [k, 2] by rising makespan, and k `sequences` [n]."""
+
+    instance: Instance
+    objectives: Points
+    sequences: list[Tensor]
+
+    @classmethod
+    def of(cls, results: Results) -> "Candidates":
+        runs = list(results) if isinstance(results, Iterable) else [results]
+        if not runs or not all(isinstance(run, Result) for run in runs):
+            raise InputError(f"expected a Result or a list of them, not {results!r:.60}")
+        if len({run.instance.fingerprint for run in runs}) > 1:
+            raise InputError("the results are of different instances, so they have no joint front")
+        found = {tuple(point): (run, row) for run in runs[::-1] for row, point in enumerate(run.objectives.tolist())}
+        objectives = joint_front(list(found))
+        places = (found[tuple(point)] for point in objectives.tolist())
+        return cls(runs[0].instance, objectives, [run.sequences[row] for run, row in places])
+
+
+@dataclass(frozen=True)
+class Preference:
+    """What a planner wants, checked before any search. The fields are those of `choose`."""
+
+    choose: str = USUAL_RULE
+    weights: Sequence[float] | None = None
+    max_makespan: Limit | None = None
+
+    def __post_init__(self) -> None:
+        rule = str(self.choose).lower().replace("-", "_").replace(" ", "_")
+        check_choice("choose", rule, RULES)
+        if self.weights is not None:
+            if rule not in ("knee", "weights"):
+                raise InputError(f"give either weights or choose={rule}, not both")
+            object.__setattr__(self, "weights", _checked_weights(self.weights))
+            rule = "weights"
+        elif rule == "weights":
+            raise InputError("choosing by weights needs two weights: one for makespan and one for tardiness")
+        if self.max_makespan is not None:
+            object.__setattr__(self, "max_makespan", _checked_limit(self.max_makespan))
+            rule = "least_late" if rule == "knee" else rule
+        object.__setattr__(self, "choose", rule)
+
+    def pick(self, candidates: Candidates) -> Schedule:
+        """The preferred one of `candidates`."""
+        allowed = self._count_short_enough(candidates)
+        if self.weights is not None:
+            index = int((_scaled(candidates.objectives)[:allowed] @ self.weights).argmin())
+        else:
+            index = {"knee": knee(candidates.objectives), "shortest": 0, "least_late": allowed - 1}[self.choose]
+        return Schedule(candidates.instance, candidates.sequences[index], self._label())
+
+    def _count_short_enough(self, candidates: Candidates) -> int:
+        makespans, calendar, limit = candidates.objectives[:, 0], candidates.instance.calendar, self.max_makespan
+        if limit is None:
+            return len(makespans)
+        if isinstance(limit, datetime):
+            if calendar is None:
+                raise InputError("max_makespan is a date, but the instance has no plan start; give a number")
+            limit = calendar.to_time(limit.replace(tzinfo=calendar.start.tzinfo))
+        if count := int((makespans <= float(limit) * (1 + ROUNDING)).sum()):
+            return count
+        end = calendar and calendar.to_moment(makespans[0])
+        shortest = f"{makespans[0]:.14g}" + (f" and ends {end:%Y-%m-%d %H:%M:%S}" if end else "")
+        raise InputError(f"no schedule was found {self._limit_in_words()}: the shortest takes {shortest}")
+
+    def _label(self) -> str:
+        rule = "weights {:g} : {:g}".format(*self.weights) if self.weights else self.choose.replace("_", " ")
+        return rule if self.max_makespan is None else f"{rule} {self._limit_in_words()}"
+
+    def _limit_in_words(self) -> str:
+        if isinstance(self.max_makespan, datetime):
+            return f"ending by {self.max_makespan:%Y-%m-%d %H:%M}"
+        return f"with makespan at most {self.max_makespan:.14g}"
+
+
+def choose(
+    results: Results,
+    choose: str = USUAL_RULE,
+    *,
+    weights: Sequence[float] | None = None,
+    max_makespan: Limit | None = None,
+) -> Schedule:
+    """One schedule from the front of a result, or from the joint front of several.
+
+    Args:
+        choose: `knee`, `shortest` or `least_late`. The other two arguments take the place of `knee`.
+        weights: How much makespan and tardiness count, each scaled from 0 to 1 over the front.
+        max_makespan: Take the least late schedule that is no longer than this. With a calendar it may be a date and
+            time, on the plan's own clock. With `weights`, they choose among the schedules that are short enough.
+    """
+    return Preference(choose, weights, max_makespan).pick(Candidates.of(results))
+
+
+def knee(objectives: Points) -> int:
+    """The index of the point of a sorted front [k, 2] that lies furthest below the line between its ends.
+
+    If none lies below, it is the point whose worse scaled objective is least.
+    """
+    scaled = _scaled(objectives)
+    sums = scaled.sum(axis=1)
+    return int(sums.argmin() if sums.min() < 1 - ROUNDING else scaled.max(axis=1).argmin())
+
+
+def _scaled(objectives: Points) -> Points:
+    spans = np.ptp(objectives, axis=0)
+    return (objectives - objectives.min(axis=0)) / np.where(spans > 0, spans, 1)
+
+
+def _checked_weights(weights: Any) -> tuple[float, ...]:
+    if hasattr(weights, "tolist"):
+        weights = weights.tolist()
+    if isinstance(weights, str) or not isinstance(weights, Sequence) or len(weights) != 2:
+        raise InputError(f"weights must be two numbers, for makespan and for tardiness, not {weights!r}")
+    checked = tuple(check_number("a weight", weight, 0) for weight in weights)
+    if not any(checked):
+        raise InputError("at least one of the weights must be above 0")
+    return checked
+
+
+def _checked_limit(limit: Limit) -> float | datetime:
+    if isinstance(limit, str):
+        limit = _parsed_limit(limit.strip())
+    if not isinstance(limit, datetime):
+        return check_number("max_makespan", limit, 0)
+    if limit.tzinfo:
+        raise InputError(f"max_makespan is read on the plan's own clock, so leave out the time zone of {limit}")
+    return limit
+
+
+def _parsed_limit(text: str) -> float | datetime:
+    try:
+        # A day alone could mean its start or its end, so a date needs a time.
+        return datetime.fromisoformat(text) if ":" in text else float(text)
+    except ValueError:
+        raise InputError(
+            f"max_makespan must be a number, or a date and time such as 2027-03-01T18:00, not {text!r}"
+        ) from None

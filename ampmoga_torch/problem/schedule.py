@@ -1,0 +1,65 @@
+"""One job order, with everything a planner asks about it."""
+
+from functools import cached_property
+from typing import Any
+
+from torch import Tensor
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.timetable import Timetable, objectives_in_order, timetable
+
+ON_TIME_SLACK = 1e-12  # relative; a job that ends at 0.1 + 0.2 is not late for 0.3
+
+_NAMES_IN_SUMMARY = 20
+
+
+class Schedule:
+    """The jobs of `instance` in the 0-based order `sequence` [n]. `label` says how the order was picked."""
+
+    def __init__(self, instance: Instance, sequence: Any, label: str = "schedule") -> None:
+        self.instance = check_instance(instance)
+        self.sequence = as_sequences(sequence, instance.n_jobs).cpu().clone()
+        if self.sequence.ndim != 1:
+            raise InputError(f"a schedule has one sequence, but the shape is {list(self.sequence.shape)}")
+        self.label = label
+        self.makespan: float
+        self.tardiness: float
+        self.makespan, self.tardiness = objectives_in_order(instance, self.sequence[None])[0].tolist()
+
+    @property
+    def order(self) -> list[str]:
+        """The jobs' names, first to last."""
+        return [self.instance.jobs[job] for job in self.sequence.tolist()]
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """The times of all operations, by job."""
+        return timetable(self.instance, self.sequence)
+
+    @property
+    def lateness(self) -> Tensor:
+        """[n] by job; 0 where only rounding makes a job late."""
+        lateness = self.timetable.lateness
+        return lateness * (lateness > ON_TIME_SLACK * self.timetable.completion[:, -1])
+
+    @property
+    def deterioration(self) -> Tensor:
+        """[n, m] by job: how much longer each operation takes than it would at time zero."""
+        return self.instance.rates * self.timetable.start
+
+    def summary(self) -> str:
+        """A few lines for a person."""
+        calendar, jobs = self.instance.calendar, self.instance.n_jobs
+        unit = f" {calendar.unit}" if calendar else ""
+        facts = f"{self.label}: makespan {self.makespan:.8g}{unit}"
+        if calendar and (end := calendar.to_moment(self.makespan)):
+            facts += f" (ends {end:%Y-%m-%d %H:%M})"
+        if self.instance.has_due_dates:
+            facts += f", tardiness {self.tardiness:.8g}, {self.lateness.count_nonzero().item():,} of {jobs:,} jobs late"
+        more = f" and {jobs - _NAMES_IN_SUMMARY:,} more" if jobs > _NAMES_IN_SUMMARY else ""
+        return f"{facts}\norder: {', '.join(self.order[:_NAMES_IN_SUMMARY])}{more}"
+
+    def __repr__(self) -> str:
+        return f"<Schedule {self.label!r}: makespan {self.makespan:.8g}, tardiness {self.tardiness:.8g}>"

@@ -1,0 +1,78 @@
+// Numbers, dates and axis ticks as people read them, and the few elements that every part needs.
+
+const byId = (id) => document.getElementById(id);
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
+const twoDecimals = new Intl.NumberFormat("en", { maximumFractionDigits: 2 }).format;
+const inUnits = (value) => (data.calendar ? `${number(value)} ${data.calendar.unit}` : number(value));
+const scientific = (value, decimals) => value.toExponential(decimals).replace(/\.?0*e\+?/, "e");
+
+function number(value) {
+  const size = Math.abs(value);
+  if (size >= 1e10) return scientific(value, 3);
+  if (size > 0 && size < 0.1) return String(Number(value.toPrecision(2)));
+  return size >= 1e5 ? whole(value) : twoDecimals(value);
+}
+
+// A point in time: its date if there is one, else its number.
+function moment(time) {
+  if (time === Infinity) return "";
+  return dateOf(time).slice(0, data.calendar?.unitSeconds === 1 ? 19 : 16) || number(time);
+}
+
+// About `count` round values from low to high, with as many digits as tell them apart.
+function numberTicks(low, high, count) {
+  const rough = (high - low) / count;
+  const power = Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].map((factor) => factor * 10 ** power).find((size) => size >= rough);
+  const label = (value) =>
+    high >= 1e7 || high < 1e-4
+      ? value ? scientific(value, clamp(Math.floor(Math.log10(high)) - power, 0, 15)) : "0"
+      : value.toLocaleString("en", { maximumFractionDigits: clamp(-power, 0, 15) });
+  return multiples(low, high, step).map((value) => ({ value, label: label(value) }));
+}
+
+function multiples(low, high, step) {
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+function dateTicks(low, high, count) {
+  const [minute, hour, day] = [60, 3600, 86400];
+  const steps = [
+    ...[1, 2, 5, 10, 15, 30].map((size) => size * minute),
+    ...[1, 2, 3, 6, 12].map((size) => size * hour),
+    ...[1, 2, 7, 14, 28, 91, 364].map((size) => size * day),
+  ];
+  const [from, to] = [secondsOf(low), secondsOf(high)];
+  const step = steps.find((size) => size >= (to - from) / count);
+  if (!step || to - from < 2 * minute) return numberTicks(low, high, count);
+  return multiples(from, to, step).map((seconds, i) => {
+    const value = (seconds - data.calendar.start) / data.calendar.unitSeconds;
+    const [date, clock] = dateOf(value).slice(0, 16).split(" ");
+    const beginsDay = i === 0 || clock === "00:00";
+    return step >= day ? { value, label: date } : { value, label: clock, below: beginsDay ? date : "" };
+  });
+}
+
+// Text goes in as text nodes, so no name is ever read as markup.
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function showTip(lines, x, y) {
+  const tip = byId("tip");
+  tip.textContent = lines.filter(Boolean).join("\n");
+  tip.hidden = false;
+  tip.style.left = "0";
+  const { width, height } = tip.getBoundingClientRect();
+  tip.style.left = `${Math.max(4, x + width + 24 > innerWidth ? x - width - 14 : x + 14)}px`;
+  tip.style.top = `${Math.max(4, y + height + 24 > innerHeight ? y - height - 14 : y + 14)}px`;
+}
+
+function hideTip() {
+  byId("tip").hidden = true;
+}
