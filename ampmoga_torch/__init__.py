@@ -1,22 +1,49 @@
 """Makespan and tardiness trade-offs for flow shops whose jobs take longer the later they start."""
 
+from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Moead, Nsga2
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.evaluation import evaluate
+from ampmoga_torch.formats.instance_json import write_instance
+from ampmoga_torch.formats.reading import read
+from ampmoga_torch.formats.results import load_results, save_results
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.generate import draw_due_dates, draw_rates, generate
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.taillard import taillard
 from ampmoga_torch.problem.timetable import Timetable, timetable
+from ampmoga_torch.search.algorithm import Algorithm
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
+from ampmoga_torch.search.stopping import Stop
+from ampmoga_torch.solving import resume, solve, solve_many
 
 __all__ = [
+    "Algorithm",
+    "AmpMoga",
+    "AmpMogaLs",
+    "Batch",
+    "Bmsa",
     "Calendar",
     "InputError",
     "Instance",
+    "Moead",
+    "Nsga2",
+    "Population",
     "Result",
+    "Stop",
     "Timetable",
     "draw_due_dates",
     "draw_rates",
+    "evaluate",
     "generate",
+    "load_results",
+    "read",
+    "resume",
+    "save_results",
+    "solve",
+    "solve_many",
     "taillard",
     "timetable",
+    "write_instance",
 ]

@@ -1,0 +1,188 @@
+"""Saving a search between two steps, and going on from there.
+
+A checkpoint is a zip of NumPy arrays and one JSON header. Nothing in it is pickled or names code to import, and zip's
+checksums show damage.
+"""
+
+import json
+import math
+import os
+import time
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import asdict, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ampmoga_torch.algorithms import as_algorithm
+from ampmoga_torch.errors import InputError, check_number
+from ampmoga_torch.formats.atomic import replacing
+from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.select import select_kernels
+from ampmoga_torch.kernels.tensors import places
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.search.search import Search
+from ampmoga_torch.search.stopping import Stop
+
+FORMAT = 1
+FILE_NAME = "checkpoint.npz"
+DEFAULT_SECONDS = 60
+
+_COUNTERS = ("evaluations", "seconds", "drawn", "proven")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, OSError)
+
+Location = str | os.PathLike[str]
+
+
+class Checkpointer:
+    """An observer that saves into `folder` every `seconds`, and when the search ends."""
+
+    def __init__(self, folder: Location, seconds: float = DEFAULT_SECONDS) -> None:
+        self.folder = Path(folder)
+        self.seconds = check_number("checkpoint.seconds", seconds, 0)
+        self._saved_at = time.monotonic()
+
+    def __call__(self, search: Search) -> None:
+        if search.stopped_by or time.monotonic() - self._saved_at >= self.seconds:
+            try:
+                save_checkpoint(search, self.folder)
+            finally:
+                self._saved_at = time.monotonic()
+
+
+def save_checkpoint(search: Search, folder: Location) -> None:
+    """Replace the checkpoint in `folder` atomically."""
+    batch = search.batch
+    values = {name: getattr(owner, key) for name, owner, key in _leaves(search)}
+    arrays = {name: value for name, value in values.items() if isinstance(value, Tensor)}
+    header = {
+        "format": FORMAT,
+        "instance": instance_to_dict(search.instance),
+        "algorithm": search.algorithm.name,
+        "settings": asdict(search.algorithm),
+        "seeds": search.seeds,
+        "stop": asdict(batch.stop),
+        "device": search.kernels.device.type,
+        "backend": search.kernels.name,
+        "numbers": {name: value for name, value in values.items() if name not in arrays},
+        "annex": search.annex,
+    }
+    stored = {name: array.cpu().numpy() for name, array in (arrays | _pack_fronts(batch.archive)).items()}
+    with replacing(Path(folder) / FILE_NAME) as file:
+        np.savez(file, allow_pickle=False, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **stored)
+
+
+def load_checkpoint(
+    location: Location,
+    *,
+    instance: Instance | None = None,
+    stop: Stop | None = None,
+    device: str | torch.device | None = None,
+    backend: str | None = None,
+) -> Search:
+    """The search saved in a folder or file, ready to `run`.
+
+    Args:
+        instance: If given, the checkpoint must be for these numbers.
+        stop: Replaces the saved stop, unless it is empty. Budgets count from the first start.
+        device: Replaces the saved device, and `backend` the saved back end. The front may then differ by rounding.
+    """
+    path = Path(location) / FILE_NAME if Path(location).is_dir() else Path(location)
+    if not path.is_file():
+        raise InputError(f"there is no checkpoint at {path}")
+    try:
+        arrays = _read_arrays(path)
+        header = json.loads(arrays.pop("header").numpy().tobytes())
+        if header["format"] != FORMAT:
+            raise InputError(
+                f"it has format {header['format']}, and this version reads {FORMAT}: upgrade ampmoga_torch"
+            )
+        saved = instance_from_dict(header["instance"])
+        if instance is not None and instance.fingerprint != saved.fingerprint:
+            raise InputError(f"it is for another instance: {saved!r}, not {instance!r}")
+        kernels = select_kernels(
+            saved, device or header["device"], backend or ("auto" if device else header["backend"])
+        )
+        stop = stop if stop and stop != Stop() else Stop(**header["stop"])
+        search = Search(kernels, as_algorithm(header["algorithm"], **header["settings"]), header["seeds"], stop)
+        _restore(search, header["numbers"] | arrays)
+        search.annex = dict(header["annex"])
+    except InputError as error:
+        raise InputError(f"cannot resume from {path}: {error}") from None
+    except _DAMAGE as error:
+        raise InputError(f"cannot resume from {path}: it is damaged or no checkpoint ({error})") from error
+    return search
+
+
+def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
+    """The stored name, the owner and the attribute of all that changes in a search, but for the fronts."""
+
+    def below(prefix: str, owner: Any) -> Iterator[tuple[str, object, str]]:
+        for field in fields(owner):
+            if is_dataclass(value := getattr(owner, field.name)):
+                yield from below(f"{prefix}.{field.name}", value)
+            else:
+                yield f"{prefix}.{field.name}", owner, field.name
+
+    yield from ((key, search.batch, key) for key in _COUNTERS)
+    yield from ((f"archive.{key}", search.batch.archive, key) for key in ("size", "admitted", "overflowed", "open"))
+    yield from below("patience", search.patience)
+    yield from below("state", search.state)
+
+
+def _pack_fronts(archive: Archive) -> dict[str, Tensor]:
+    """The points of all runs, one after another, without the archive's empty room."""
+    runs, points = (places(archive.slots) < archive.size[:, None]).nonzero(as_tuple=True)
+    slots = archive.slots[runs, points]
+    return {
+        "front.objectives": archive.objectives[runs, points],
+        "front.sequences": archive.store[runs, slots].int(),
+        "front.explored": archive.explored[runs, slots],
+    }
+
+
+def _restore(search: Search, values: dict[str, Any]) -> None:
+    """Overwrite a fresh search, whose own values say what type and shape each stored one must have."""
+    device, archive = search.kernels.device, search.batch.archive
+    for name, owner, key in _leaves(search):
+        fresh, stored = getattr(owner, key), values[name]
+        if isinstance(fresh, Tensor):
+            if not isinstance(stored, Tensor) or (stored.shape, stored.dtype) != (fresh.shape, fresh.dtype):
+                raise ValueError(f"{name} has the wrong shape or type")
+            stored = stored.to(device)
+        if key == "sequences":
+            as_sequences(stored, search.instance.n_jobs)  # the kernels trust them
+        setattr(owner, key, stored)
+    if not ((archive.size >= 1) & (archive.size <= archive.capacity)).all():
+        raise ValueError("a front has an impossible size")
+    held = places(archive.slots) < archive.size[:, None]
+    archive.slots[:] = places(archive.slots)
+    archive.objectives.fill_(torch.inf)
+    archive.objectives[held] = values["front.objectives"].to(device)
+    archive.store[held] = as_sequences(values["front.sequences"], search.instance.n_jobs).to(device)
+    archive.explored[held] = values["front.explored"].to(device)
+
+
+def _read_arrays(path: Path) -> dict[str, Tensor]:
+    """All arrays of the file. What an array claims to hold is checked against the file before it is allocated."""
+    arrays = {}
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > path.stat().st_size:
+            raise ValueError("it claims to hold more than its size")
+        for member in archive.infolist():
+            with archive.open(member) as file:
+                np.lib.format.read_magic(file)
+                shape, transposed, dtype = np.lib.format.read_array_header_1_0(file)
+                data = bytearray(file.read())
+            if dtype.hasobject or math.prod(shape) * dtype.itemsize != len(data):
+                raise ValueError(f"{member.filename} is no plain array of its stated size")
+            array = np.frombuffer(data, dtype).reshape(shape, order="F" if transposed else "C")
+            arrays[member.filename.removesuffix(".npy")] = torch.from_numpy(array).contiguous()
+    return arrays

@@ -1,0 +1,118 @@
+"""The library's front door."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from ampmoga_torch.algorithms import AmpMogaLs, as_algorithm
+from ampmoga_torch.checkpoint import (
+    DEFAULT_SECONDS,
+    FILE_NAME,
+    Checkpointer,
+    Location,
+    load_checkpoint,
+    save_checkpoint,
+)
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
+from ampmoga_torch.kernels.select import select_kernels
+from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.result import Result
+from ampmoga_torch.search.algorithm import Algorithm
+from ampmoga_torch.search.search import Observer, Search
+from ampmoga_torch.search.stopping import Stop
+
+
+def solve(
+    instance: Instance, algorithm: str | Algorithm[Any] = AmpMogaLs.name, seed: int = 0, **options: Any
+) -> Result:
+    """The front that one run finds. The `options` are those of `solve_many`."""
+    return solve_many(instance, algorithm, [seed], **options)[0]
+
+
+def solve_many(
+    instance: Instance,
+    algorithm: str | Algorithm[Any] = AmpMogaLs.name,
+    seeds: Iterable[int] = (0,),
+    *,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    patience: int | None = None,
+    device: str | torch.device = "auto",
+    backend: str = "auto",
+    memory_mb: float = DEFAULT_MEMORY_MB,
+    warm_start: Any = None,
+    checkpoint: Location | None = None,
+    checkpoint_seconds: float = DEFAULT_SECONDS,
+    observers: Sequence[Observer] = (),
+) -> list[Result]:
+    """One run for each seed, in one batched search. A run's result does not depend on the others.
+
+    Args:
+        algorithm: A name, or a settings object such as `AmpMoga(population=200)`.
+        evaluations: With `seconds` and `patience`, the `Stop`. With none of them, the algorithm's default applies.
+        device: `auto`, `cpu`, `cuda` or `cuda:N`.
+        backend: `auto`, `torch`, `numba` or `triton`.
+        memory_mb: The scratch memory that one evaluation may use; larger batches are split.
+        warm_start: Sequences [k, n] to begin from, or an earlier `Result`.
+        checkpoint: A folder in which to keep the state, every `checkpoint_seconds` and at the end, for `resume`.
+        observers: Functions that are called with the `Search` between its steps.
+    """
+    settings, stop = as_algorithm(algorithm), Stop(evaluations, seconds, patience)
+    kernels = select_kernels(check_instance(instance), device, backend, memory_mb)
+    search = Search(kernels, settings, seeds, stop, warm_start)
+    if checkpoint is not None:
+        observers = [*observers, _saver(checkpoint, checkpoint_seconds)]
+        _claim(Path(checkpoint), search)
+    search.run(observers)
+    return search.results()
+
+
+def resume(
+    checkpoint: Location,
+    *,
+    instance: Instance | None = None,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    patience: int | None = None,
+    device: str | torch.device | None = None,
+    backend: str | None = None,
+    checkpoint_seconds: float = DEFAULT_SECONDS,
+    observers: Sequence[Observer] = (),
+) -> list[Result]:
+    """Go on with the search saved in the folder `checkpoint`, and keep saving there.
+
+    A new stop replaces the saved one and counts from the first start, so a finished run can be given more budget. If
+    `instance` is given, a checkpoint for another one is refused.
+    """
+    stop = Stop(evaluations, seconds, patience)
+    search = load_checkpoint(checkpoint, instance=instance, stop=stop, device=device, backend=backend)
+    folder = Path(checkpoint) if Path(checkpoint).is_dir() else Path(checkpoint).parent
+    search.run([*observers, _saver(folder, checkpoint_seconds)])
+    return search.results()
+
+
+def _claim(folder: Path, search: Search) -> None:
+    """Save at once, so that a folder that cannot be used is found before the search."""
+    if (folder / FILE_NAME).exists():
+        raise InputError(f"{folder} already holds a checkpoint: resume() goes on with it, or choose another folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+    save_checkpoint(search, folder)
+
+
+def _saver(folder: Location, seconds: float) -> Observer:
+    checkpointer = Checkpointer(folder, seconds)
+
+    def save_or_warn(search: Search) -> None:
+        try:
+            checkpointer(search)
+        except InputError as error:  # a full disk must not cost the front
+            warnings.warn(f"{error}; the search goes on, and the last checkpoint stays", stacklevel=2)
+
+    return save_or_warn
