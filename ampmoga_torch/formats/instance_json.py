@@ -1,0 +1,76 @@
+"""The project's own instance format."""
+
+import math
+from datetime import datetime
+from typing import Any
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats import strict_json
+from ampmoga_torch.formats.atomic import write_text
+from ampmoga_torch.formats.files import PathLike
+from ampmoga_torch.limits import check_shop_size
+from ampmoga_torch.problem.calendar import Calendar
+from ampmoga_torch.problem.instance import ARRAYS, LABELS, Instance, check_instance
+
+FORMAT = 1
+_CALENDAR_KEYS = ("start", "unit")
+
+
+def write_instance(instance: Instance, path: PathLike) -> None:
+    """Save `instance` as JSON, from which `read` gives an equal one."""
+    write_text(path, strict_json.dumps(instance_to_dict(instance)))
+
+
+def instance_to_dict(instance: Instance) -> dict[str, Any]:
+    """`instance` in plain values. A job without a due date has `None`."""
+    document: dict[str, Any] = {"format": FORMAT, "name": check_instance(instance).name}
+    document |= {key: getattr(instance, key).tolist() for key in ARRAYS}
+    document["due"] = [due if math.isfinite(due) else None for due in document["due"]]
+    document |= {"jobs": list(instance.jobs), "machines": list(instance.machines)}
+    if instance.calendar is not None:
+        document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit}
+    if instance.best_known is not None:
+        document["best_known"] = instance.best_known
+    return document
+
+
+def instance_from_dict(document: object, default_name: str | None = None) -> Instance:
+    """The instance that `instance_to_dict` describes. Only `times` is required."""
+    if isinstance(document, dict):
+        strict_json.check_format(document, FORMAT)  # first, since a newer format may have other keys
+    checked = strict_json.check_keys("an instance", document, ("format", *ARRAYS, *LABELS), required=("times",))
+    arguments = {key: value for key, value in checked.items() if value is not None and key != "format"}
+    for key in ARRAYS:
+        _check_array(key, arguments.get(key))
+    for key in ("jobs", "machines"):
+        _check_names(key, arguments.get(key, []))
+    if "calendar" in arguments:
+        arguments["calendar"] = _calendar(arguments["calendar"])
+    if default_name is not None:
+        arguments.setdefault("name", default_name)
+    return Instance(**arguments)
+
+
+def _check_array(key: str, values: object) -> None:
+    """Refuse what NumPy would take in silence, such as `true` for 1, or at great cost, such as long texts."""
+    rows = values if isinstance(values, list) else []
+    if rows and isinstance(rows[0], list):
+        check_shop_size(len(rows), len(rows[0]))
+    for index, row in enumerate(rows):
+        for entry in row if isinstance(row, list) else [row]:
+            if isinstance(entry, bool | str | list | dict):
+                raise InputError(f"{key} must hold numbers, but {key}[{index}] has {entry!r:.40}")
+
+
+def _check_names(key: str, names: object) -> None:
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str | int | float) for name in names):
+        raise InputError(f"{key} must be a list of names, not {names!r:.60}")
+
+
+def _calendar(value: object) -> Calendar:
+    calendar = strict_json.check_keys("calendar", value, _CALENDAR_KEYS, required=_CALENDAR_KEYS)
+    try:
+        start = datetime.fromisoformat(calendar["start"])
+    except (TypeError, ValueError):
+        raise InputError(f"calendar.start must be like 2025-03-03T06:00, not {calendar['start']!r:.40}") from None
+    return Calendar(start, calendar["unit"])

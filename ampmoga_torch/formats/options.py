@@ -1,0 +1,105 @@
+"""The settings that override what a reader would guess."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
+from ampmoga_torch.problem.calendar import UNIT_SECONDS
+
+_CHOICES: dict[str, Iterable[object]] = {
+    "use_weights": (True, False),
+    "layout": ("rows", "columns", "long"),
+    "unit": UNIT_SECONDS,
+    "date_order": ("dmy", "mdy"),
+    "decimal": ("point", "comma"),
+    "separator": ("comma", "semicolon", "tab", "pipe", "space"),
+}
+_LISTS = ("time_columns", "ignore_columns", "ignore_rows")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read a file. `None` leaves a matter to the reader.
+
+    A column is given by its heading, its letter or its number from 1. With `layout="columns"`, rows and columns
+    change places in these settings too.
+
+    Attributes:
+        instance: The name, or number from 1, of one instance in a benchmark file of several.
+        use_weights: Whether the file's weights count. By default they do, except in Minella's layout.
+        sheet: The name, or number from 1, of the sheet with the processing times.
+        second_file: Another table, with due dates, releases, weights or rates.
+        layout: `rows` (a row per job), `columns` (a column per job) or `long` (a row per job and machine).
+        header_row: The number of the row of headings; 0 if there is none.
+        job_column: The jobs' names.
+        machine_column: The machines' names, in the long layout.
+        time_columns: The processing times, in the order that jobs pass the machines.
+        due_column: The due dates.
+        release_column: The earliest starts.
+        weight_column: The costs of a unit of lateness.
+        rate_column: The deterioration rates.
+        ignore_columns: Columns to leave out.
+        ignore_rows: Rows to leave out, by number or by the job's name.
+        rate: One deterioration rate for every operation, in place of the file's.
+        start: The date and time of the plan's time zero, such as `2025-03-03T06:00`.
+        unit: What the times count: `seconds`, `minutes`, `hours`, `days` or `weeks`.
+        date_order: `dmy` or `mdy`, for dates such as 03/04/2025.
+        decimal: `point` or `comma`, for numbers such as 1,250.
+        separator: `comma`, `semicolon`, `tab`, `pipe` or `space`.
+        encoding: The text encoding, such as `cp1250`.
+    """
+
+    instance: str | int | None = None
+    use_weights: bool | None = None
+    sheet: str | int | None = None
+    second_file: str | None = None
+    layout: str | None = None
+    header_row: int | None = None
+    job_column: str | int | None = None
+    machine_column: str | int | None = None
+    time_columns: Sequence[str | int] | None = None
+    due_column: str | int | None = None
+    release_column: str | int | None = None
+    weight_column: str | int | None = None
+    rate_column: str | int | None = None
+    ignore_columns: Sequence[str | int] | None = None
+    ignore_rows: Sequence[str | int] | None = None
+    rate: float | None = None
+    start: str | date | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            if name in _CHOICES:
+                check_choice(name, value, list(_CHOICES[name]))
+            elif name in _LISTS:
+                several = isinstance(value, Iterable) and not isinstance(value, str)
+                object.__setattr__(self, name, tuple(value) if several else (value,))
+        if self.header_row is not None:
+            check_whole("header_row", self.header_row, 0)
+        if self.rate is not None:
+            check_number("rate", self.rate, 0)
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "ReadOptions":
+        """The options in a dictionary, whose keys may be mistyped."""
+        known = [field.name for field in fields(cls)]
+        for name in options:
+            if name not in known:
+                raise InputError(f"there is no reading option {name!r}; the options are {', '.join(known)}")
+        return cls(**options)
+
+    def given(self) -> dict[str, Any]:
+        """The options that are set."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+def advise(*settings: str) -> str:
+    """Words that recommend settings such as `sheet=NAME` to users of the command and of the library alike."""
+    return f"set {' '.join(f'instance.{setting}' for setting in settings)} (in Python without 'instance.')"

@@ -1,0 +1,161 @@
+"""A run's folder: instance.json, front.csv and result.json."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple, get_origin, get_type_hints
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats import strict_json
+from ampmoga_torch.formats.atomic import write_text
+from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
+from ampmoga_torch.formats.front_csv import format_fronts, parse_points
+from ampmoga_torch.formats.instance_json import instance_from_dict, write_instance
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.result import Milestone, Result
+from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.validation import as_numbers, check_amounts
+
+FORMAT = 1
+INSTANCE_FILE = "instance.json"
+FRONT_FILE = "front.csv"
+RESULT_FILE = "result.json"
+
+_KEYS = ("format", "fingerprint", "results")
+_FIELDS = tuple(field.name for field in fields(Result) if field.name != "instance")
+_TYPES = get_type_hints(Result)
+_NOT_FINITE = "$float"  # JSON has no infinity, so it is stored as {"$float": "inf"}
+
+
+class Front(NamedTuple):
+    """Non-dominated points by rising makespan: `objectives` [k, 2], and `sequences` [k, n] where they are known."""
+
+    objectives: Tensor
+    sequences: Tensor | None
+
+
+def save_results(results: Result | Iterable[Result], folder: PathLike) -> None:
+    """Write runs on one instance into `folder`. result.json comes last, so it marks a complete folder."""
+    runs = [results] if isinstance(results, Result) else list(results)
+    if len({run.instance.fingerprint for run in runs}) != 1:
+        raise InputError("a folder takes one or more results, all on the same instance")
+    instance, folder = runs[0].instance, Path(folder)
+    stored = [{key: _to_json(getattr(run, key)) for key in _FIELDS} for run in runs]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    write_instance(instance, folder / INSTANCE_FILE)
+    write_text(folder / FRONT_FILE, format_fronts(runs))
+    document = {"format": FORMAT, "fingerprint": instance.fingerprint, "results": stored}
+    write_text(folder / RESULT_FILE, strict_json.dumps(document))
+
+
+def load_results(folder: PathLike) -> list[Result]:
+    """The runs that `save_results` wrote. The path of their result.json serves as well as the folder's."""
+    path = _result_path(folder)
+    with naming(path):
+        document = _result_document(_read_text(path))
+    with naming(instance_path := path.parent / INSTANCE_FILE):
+        instance = instance_from_dict(strict_json.loads(_read_text(instance_path)))
+    with naming(path):
+        if document["fingerprint"] != instance.fingerprint:
+            raise InputError(f"these results belong to another instance than the {INSTANCE_FILE} beside them")
+        return [_result(stored, instance) for stored in document["results"]]
+
+
+def read_front(path: PathLike) -> Front:
+    """The best points of all runs in a run's folder, a result.json, or a CSV file of makespan and tardiness."""
+    with naming(path := _result_path(path)):
+        text = _read_text(path)
+        if text.lstrip().startswith("{"):
+            runs = _result_document(text)["results"]
+            points, orders = ([row for run in runs for row in run[key]] for key in ("objectives", "sequences"))
+            return _non_dominated(_checked_front(points, orders))
+        return _non_dominated(_checked_front(*parse_points(text)))
+
+
+def _result_path(path: PathLike) -> Path:
+    return Path(path, RESULT_FILE) if Path(path).is_dir() else Path(path)
+
+
+def _read_text(path: Path) -> str:
+    return decode(read_bytes(path))[0]
+
+
+def _result_document(text: str) -> dict[str, Any]:
+    if isinstance(document := strict_json.loads(text), dict):
+        strict_json.check_format(document, FORMAT)
+    runs = strict_json.check_keys("a result file", document, _KEYS, required=_KEYS)["results"]
+    if not isinstance(runs, list) or not runs:
+        raise InputError("results must be a list of one or more runs")
+    for run in runs:
+        strict_json.check_keys("a result", run, _FIELDS, required=("objectives", "sequences"))
+        for key, value in run.items():
+            _check_type(key, _from_json(value) if isinstance(value, dict) else value, _TYPES[key])
+    return document
+
+
+def _check_type(key: str, value: object, hint: Any) -> None:
+    kind = get_origin(hint) or hint
+    if not isinstance(value, {Tensor: list, tuple: list, float: int | float}.get(kind, kind)):  # type: ignore[arg-type]
+        raise InputError(f"a result's {key} cannot be {value!r:.40}")
+
+
+def _result(stored: dict[str, Any], instance: Instance) -> Result:
+    front = _checked_front(stored["objectives"], stored["sequences"], instance.n_jobs)
+    values = {key: _from_json(value) for key, value in stored.items() if key not in Front._fields}
+    values["history"] = tuple(map(_milestone, values.get("history", ())))
+    return Result(instance, **front._asdict(), **values)
+
+
+def _milestone(row: object) -> Milestone:
+    if not (isinstance(row, list) and len(row) == len(Milestone._fields)):
+        raise InputError(f"a row of history holds {', '.join(Milestone._fields)}, not {row!r:.60}")
+    for value in row:
+        _check_type("history", value, float)
+    return Milestone(*row)
+
+
+def _checked_front(points: list[Any], orders: list[Any] | None, jobs: int | None = None) -> Front:
+    objectives = as_numbers("objectives", points)
+    if objectives.ndim != 2 or objectives.shape[1] != 2:
+        raise InputError("a front holds one or more pairs of makespan and tardiness")
+    check_amounts("objectives", objectives)
+    if orders is None:
+        return Front(torch.from_numpy(objectives), None)
+    numbers = as_numbers("sequences", orders)
+    if numbers.ndim != 2 or numbers.size == 0 or len(numbers) != len(objectives):
+        raise InputError(f"a front of {len(objectives)} points needs as many sequences")
+    return Front(torch.from_numpy(objectives), as_sequences(numbers, jobs or numbers.shape[1]))
+
+
+def _non_dominated(front: Front) -> Front:
+    makespan, tardiness = front.objectives.T
+    order = tardiness.argsort(stable=True)
+    order = order[makespan[order].argsort(stable=True)]
+    least = tardiness[order].cummin(0).values
+    kept = torch.cat([order[:1], order[1:][least[1:] < least[:-1]]])
+    return Front(front.objectives[kept], None if front.sequences is None else front.sequences[kept])
+
+
+def _to_json(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # a tensor, or a NumPy number among the settings
+        return value.tolist() if value.ndim else _to_json(value.tolist())
+    if isinstance(value, dict):
+        return {key: _to_json(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_to_json(entry) for entry in value]
+    return {_NOT_FINITE: str(value)} if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        if value.get(_NOT_FINITE) in ("inf", "-inf", "nan"):
+            return float(value[_NOT_FINITE])
+        return {key: _from_json(entry) for key, entry in value.items()}
+    return [_from_json(entry) for entry in value] if isinstance(value, list) else value
