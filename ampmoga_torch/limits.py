@@ -6,9 +6,13 @@ FILE_BYTES = 512 * 2**20
 UNPACKED_WORKBOOK_BYTES = 512 * 2**20
 JSON_NESTING = 32
 OPERATIONS = 10_000_000  # jobs x machines
+TABLE_CELLS = 60_000_000  # rows x columns in use, in all sheets of a file
+TABLES = 1_000  # in all sheets of a file
 RUNS = 100_000
 INDIVIDUALS = 10_000_000  # runs x population
 STORED_GENES = 2_000_000_000  # runs x (population + archive capacity) x jobs
+EXACT_MEMORY_MB = 65_536  # prefixes that branch and bound remembers
+MIP_ROWS = 100_000  # jobs x jobs x machines
 
 
 def check_limit(what: str, size: int, limit: int) -> None:
