@@ -71,7 +71,8 @@ class Preference:
             index = int((_scaled(candidates.objectives)[:allowed] @ self.weights).argmin())
         else:
             index = {"knee": knee(candidates.objectives), "shortest": 0, "least_late": allowed - 1}[self.choose]
-        return Schedule(candidates.instance, candidates.sequences[index], self._label())
+        label = self._label() if len(candidates.sequences) > 1 else "best found"
+        return Schedule(candidates.instance, candidates.sequences[index], label)
 
     def _count_short_enough(self, candidates: Candidates) -> int:
         makespans, calendar, limit = candidates.objectives[:, 0], candidates.instance.calendar, self.max_makespan

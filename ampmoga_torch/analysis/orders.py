@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 import torch
 
+from ampmoga_torch.analysis.indicators import coverage
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.schedule import Schedule
@@ -23,7 +24,7 @@ def score(instance: Instance, order: str | Iterable[object]) -> Schedule:
     """
     finder = _JobFinder(check_instance(instance).jobs)
     if isinstance(order, str):
-        names = max(_ways_to_split(order), key=lambda way: sum(finder.find(name) is not None for name in way))
+        names = max(_ways_to_split(order), key=finder.fit)
     elif isinstance(order, Iterable):
         names = [str(name) for name in (order.tolist() if hasattr(order, "tolist") else order)]
     else:
@@ -41,6 +42,12 @@ def baselines(instance: Instance) -> list[Schedule]:
     return found
 
 
+def beats(schedule: Schedule, other: Schedule) -> bool:
+    """Whether `schedule` is as good as `other` in both objectives and better in one, rounding aside."""
+    ours, theirs = ([[each.makespan, each.tardiness]] for each in (schedule, other))
+    return coverage(ours, theirs) > coverage(theirs, ours)
+
+
 def compare(schedule: Schedule, other: Schedule) -> str:
     """One line on what `schedule` gains or loses against `other`."""
     changes = [f"makespan {_change(schedule.makespan, other.makespan)}"]
@@ -54,7 +61,9 @@ def _change(value: float, base: float) -> str:
         return "the same"
     if value > 2 * base:
         return f"up from {base:.8g}"
-    return f"{abs(value / base - 1):.1%} {'lower' if value < base else 'higher'}"
+    share = abs(value / base - 1)
+    amount = "under 0.1%" if share < 0.001 else "over 99.9%" if value > 0 and 0.999 < share < 1 else f"{share:.1%}"
+    return f"{amount} {'lower' if value < base else 'higher'}"
 
 
 class _JobFinder:
@@ -65,6 +74,10 @@ class _JobFinder:
 
     def find(self, name: str) -> int | None:
         return self.exact.get(name, self.exact.get(name.strip(), self.loose.get(_folded(name))))
+
+    def fit(self, names: list[str]) -> tuple[int, int]:
+        """Higher for `names` that cover more jobs, and then for fewer names."""
+        return len(set(map(self.find, names)) - {None}), -len(names)
 
     def require(self, name: str) -> int:
         if (job := self.find(name)) is not None:

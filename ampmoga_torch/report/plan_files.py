@@ -1,12 +1,12 @@
 """The files that a planner takes away: the page, and the chosen schedule as CSV and as a workbook."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Limit, Preference, Results
-from ampmoga_torch.analysis.orders import baselines, compare
+from ampmoga_torch.analysis.orders import baselines, beats, compare
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import write_text
 from ampmoga_torch.formats.schedule import fits_workbook, write_schedule
@@ -53,10 +53,9 @@ def write_plan(
 
 def write_plan_of(schedule: Schedule, candidates: Candidates, folder: Path, notes: Sequence[str] = ()) -> Plan:
     """Write the files for a `schedule` that is already settled."""
-    if not fits_workbook(schedule):
-        notes = [*notes, "schedule.xlsx lists only the jobs of so large a shop; schedule.csv has every operation."]
+    usual = tuple(baselines(schedule.instance))
     paths = (folder / name for name in ("report.html", "schedule.csv", "schedule.xlsx"))
-    plan = Plan(schedule, tuple(baselines(schedule.instance)), tuple(notes), *paths)
+    plan = Plan(schedule, usual, (*notes, *_caveats(schedule, usual)), *paths)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -65,3 +64,11 @@ def write_plan_of(schedule: Schedule, candidates: Candidates, folder: Path, note
     write_schedule(schedule, plan.csv)
     write_schedule(schedule, plan.xlsx)
     return plan
+
+
+def _caveats(schedule: Schedule, usual: Sequence[Schedule]) -> Iterator[str]:
+    for baseline in usual:
+        if beats(baseline, schedule):
+            yield f"{baseline.label} gives a better schedule than this one."
+    if not fits_workbook(schedule):
+        yield "schedule.xlsx lists only the jobs of so large a shop; schedule.csv has every operation."

@@ -4,15 +4,17 @@ const byId = (id) => document.getElementById(id);
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
-const twoDecimals = new Intl.NumberFormat("en", { maximumFractionDigits: 2 }).format;
+// One number of decimals for the whole page, so that columns line up.
+const decimals = Object.values(shop).every((values) => values.every((value) => value === Math.round(value))) ? 0 : 2;
+const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;
 const inUnits = (value) => (data.calendar ? `${number(value)} ${data.calendar.unit}` : number(value));
-const scientific = (value, decimals) => value.toExponential(decimals).replace(/\.?0*e\+?/, "e");
+const scientific = (value, digits) => value.toExponential(digits).replace(/\.?0*e\+?/, "e");
 
 function number(value) {
   const size = Math.abs(value);
   if (size >= 1e10) return scientific(value, 3);
-  if (size > 0 && size < 0.1) return String(Number(value.toPrecision(2)));
-  return size >= 1e5 ? whole(value) : twoDecimals(value);
+  if (size > 0 && size < 0.01) return String(Number(value.toPrecision(2)));
+  return size >= 1e5 || size === 0 ? whole(value) : fixed(value);
 }
 
 // A point in time: its date if there is one, else its number.
@@ -48,8 +50,9 @@ function dateTicks(low, high, count) {
   const [from, to] = [secondsOf(low), secondsOf(high)];
   const step = steps.find((size) => size >= (to - from) / count);
   if (!step || to - from < 2 * minute) return numberTicks(low, high, count);
-  return multiples(from, to, step).map((seconds, i) => {
-    const value = (seconds - data.calendar.start) / data.calendar.unitSeconds;
+  const monday = 4 * day; // the first of 1970, so that weekly ticks fall on Mondays
+  return multiples(from - monday, to - monday, step).map((seconds, i) => {
+    const value = (seconds + monday - data.calendar.start) / data.calendar.unitSeconds;
     const [date, clock] = dateOf(value).slice(0, 16).split(" ");
     const beginsDay = i === 0 || clock === "00:00";
     return step >= day ? { value, label: date } : { value, label: clock, below: beginsDay ? date : "" };

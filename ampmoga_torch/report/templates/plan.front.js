@@ -57,7 +57,7 @@ class FrontChart {
     this.placed.slice(pointCount).forEach(({ x, y, label }, i, others) => {
       this.add("path", { class: "other", d: `M${x} ${y - 6}l6 6-6 6-6-6z` });
       const crowd = others.slice(0, i).filter((other) => Math.abs(other.y - y) < 13 && Math.abs(other.x - x) < 150);
-      const [shift, anchor] = x > width / 2 ? [-13, "end"] : [13, "start"];
+      const [shift, anchor] = x > width - 130 ? [-13, "end"] : [13, "start"];
       this.add("text", { x: x + shift, y: y + 4 + (y > height / 2 ? -14 : 14) * crowd.length, "text-anchor": anchor }, label);
     });
     this.ring = this.add("circle", { class: "ring", r: 9 });

@@ -162,7 +162,7 @@ class GanttChart {
     if (this.logarithmic && high > 100 * first) {
       const [from, to] = [Math.log10(first), Math.log10(high)];
       const powers = multiples(from, to, Math.ceil((to - from) / count));
-      return powers.map((power) => ({ value: 10 ** power, label: number(10 ** power) }));
+      return powers.map((power) => ({ value: 10 ** power, label: power >= 0 && to < 7 ? whole(10 ** power) : `1e${power}` }));
     }
     const ticks = dateOf(high) ? dateTicks : numberTicks;
     return ticks(low, high, count);

@@ -35,14 +35,14 @@ function select(index) {
 
 function titleOf(index) {
   if (index >= pointCount) return others[index - pointCount].label;
-  if (index === data.chosen && pointCount > 1) return capitalised(data.chosenLabel);
+  if (index === data.chosen) return capitalised(data.chosenLabel);
   return shortcuts.find(([, target]) => target === index)?.[0] ?? `Schedule ${whole(index + 1)}`;
 }
 
 function showFigures() {
   const { index, makespan, tardiness, late, worst, lost, busy } = shown;
   const texts = {
-    title: titleOf(index),
+    title: titleOf(index) === "Knee" ? "Knee: the best balance" : titleOf(index),
     place: index < pointCount && pointCount > 1 ? `schedule ${whole(index + 1)} of ${whole(pointCount)}` : "",
     makespan: inUnits(makespan),
     "makespan-detail": dateOf(makespan) ? `ends ${moment(makespan)}` : "until the last job ends",
@@ -64,7 +64,8 @@ function showGains() {
       const same = Math.abs(value - base) <= data.onTimeSlack * base;
       const className = same ? "" : value < base ? "better" : "worse";
       const change = same ? "the same" : key === "late" ? countChange(value, base) : amountChange(value, base);
-      cells[column].replaceChildren(element("span", { className }, change), element("small", {}, `${same ? "at" : "than"} ${number(base)}`));
+      const against = `${same ? "at" : "than"} ${key === "late" ? whole(base) : number(base)}`;
+      cells[column].replaceChildren(element("span", { className }, change), element("small", {}, against));
     });
   });
 }
@@ -75,7 +76,10 @@ function countChange(value, base) {
 
 function amountChange(value, base) {
   if (value > 2 * base) return `${number(value - base)} higher`;
-  return `${(100 * Math.abs(value / base - 1)).toFixed(1)}% ${value < base ? "lower" : "higher"}`;
+  const share = Math.abs(value / base - 1);
+  const isNearlyAll = value > 0 && share > 0.999 && share < 1;
+  const amount = share < 0.001 ? "under 0.1" : isNearlyAll ? "over 99.9" : (100 * share).toFixed(1);
+  return `${amount}% ${value < base ? "lower" : "higher"}`;
 }
 
 function showExport() {

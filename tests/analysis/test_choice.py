@@ -1,0 +1,98 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from ampmoga_torch import InputError, Result
+from ampmoga_torch.analysis.choice import Candidates, Preference, choose, knee
+from tests.small_plans import MILL, MONDAY, result_of, solved
+
+RESULT = solved(MILL)
+FRONT = RESULT.objectives.tolist()
+
+
+def point(schedule):
+    return [schedule.makespan, schedule.tardiness]
+
+
+@pytest.mark.parametrize(
+    ("front", "index"),
+    [
+        ([[5, 5]], 0),
+        ([[1, 9], [2, 0]], 0),
+        ([[0, 100], [1, 20], [4, 10], [10, 0]], 1),
+        ([[0, 1e38], [1e-3, 2e37], [4e-3, 1e37], [1e-2, 0]], 1),  # units do not matter
+        ([[0, 10], [4, 9], [7, 7], [9, 4], [10, 0]], 2),  # bent the other way
+        ([[0, 4], [1, 3], [2, 2], [3, 1], [4, 0]], 2),
+    ],
+)
+def test_knee(front, index):
+    assert knee(np.array(front, dtype=float)) == index
+
+
+def test_each_rule_picks_its_point():
+    middle = knee(RESULT.objectives.numpy())
+    assert 0 < middle < len(FRONT) - 1
+    assert point(choose(RESULT)) == point(choose(RESULT, weights=(2, 2))) == FRONT[middle]
+    assert point(choose(RESULT, "shortest")) == point(choose(RESULT, weights=np.array([1, 0]))) == FRONT[0]
+    assert point(choose(RESULT, "Least-late")) == point(choose(RESULT, "weights", weights=[0, 1])) == FRONT[-1]
+
+
+def test_a_limit_gives_the_least_late_schedule_within_it():
+    for row, (makespan, _) in enumerate(FRONT[1:], 1):
+        assert point(choose(RESULT, max_makespan=f"{makespan:.14g}")) == FRONT[row]
+        assert point(choose(RESULT, max_makespan=makespan - 1e-6)) == FRONT[row - 1]
+
+
+def test_weights_choose_within_a_limit():
+    assert point(choose(RESULT, weights=(0, 1), max_makespan=FRONT[1][0])) == FRONT[1]
+    assert point(choose(RESULT, weights=(1, 0), max_makespan=FRONT[1][0])) == FRONT[0]
+
+
+def test_a_limit_may_be_a_date():
+    dated = Result(MILL.replace(calendar=MONDAY), RESULT.objectives, RESULT.sequences)
+    limit = MONDAY.to_moment(FRONT[2][0] + 1 / 60)
+    assert point(choose(dated, max_makespan=limit)) == point(choose(dated, max_makespan=str(limit))) == FRONT[2]
+    with pytest.raises(InputError, match="no plan start"):
+        choose(RESULT, max_makespan=limit)
+
+
+def test_an_impossible_limit_names_the_shortest():
+    with pytest.raises(InputError, match=f"at most 10: the shortest takes {FRONT[0][0]:.14g}"):
+        choose(RESULT, max_makespan=10)
+
+
+def test_several_runs_offer_their_joint_front():
+    parts = [RESULT.sequences[::2], RESULT.sequences[1::2], RESULT.sequences[:1], RESULT.sequences[:1].flip(1)]
+    joint = Candidates.of([result_of(MILL, part) for part in parts])
+    assert joint.objectives.tolist() == FRONT
+    assert [sequence.tolist() for sequence in joint.sequences] == RESULT.sequences.tolist()
+
+
+@pytest.mark.parametrize(
+    "results", [[], MILL, "outputs/run", [RESULT, result_of(MILL.replace(rates=0), RESULT.sequences)]]
+)
+def test_only_results_of_one_instance_have_a_front(results):
+    with pytest.raises(InputError, match=r"expected a Result|different instances"):
+        choose(results)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"choose": "best"}, "one of knee, shortest"),
+        ({"choose": "weights"}, "needs two weights"),
+        ({"choose": "shortest", "weights": (1, 1)}, "not both"),
+        ({"weights": 0.5}, "two numbers"),
+        ({"weights": "11"}, "two numbers"),
+        ({"weights": (0, 0)}, "above 0"),
+        ({"weights": (1, -1)}, "at least 0"),
+        ({"max_makespan": -1}, "at least 0"),
+        ({"max_makespan": "nan"}, "a number"),
+        ({"max_makespan": "2027-03-01"}, "date and time"),
+        ({"max_makespan": datetime.fromisoformat("2027-03-01T06:00Z")}, "time zone"),
+    ],
+)
+def test_a_bad_preference_is_refused_without_a_result(options, message):
+    with pytest.raises(InputError, match=message):
+        Preference(**options)

@@ -1,0 +1,178 @@
+"""The page in a real browser."""
+
+import csv
+import os
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from ampmoga_torch import Instance, generate, timetable
+from ampmoga_torch.analysis.choice import Candidates, choose
+from ampmoga_torch.analysis.orders import baselines, score
+from ampmoga_torch.formats.schedule import write_schedule
+from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.report.plan_page import plan_page
+from tests.oracle import random_orders, random_shop
+from tests.small_plans import MILL, MONDAY, ODD_NAMES, result_of, solved, staircase
+
+RESULT = solved(MILL)
+LATE, LATE_LOST, ON_TIME = [200, 70, 15], [248, 201, 173], [37, 99, 168]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None and not os.environ.get("CI"):
+        pytest.skip("no Chromium was found")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens the page of a result. No test may make it log an error or load anything."""
+    context = browser.new_context(offline=True, timezone_id="America/Los_Angeles")
+    page, path, faults = context.new_page(), tmp_path / "report.html", []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type != "error" or faults.append(message))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
+
+    def open_page(result, chosen=None):
+        html = plan_page(Candidates.of(result), chosen or choose(result), baselines(result.instance), [])
+        path.write_text(html, encoding="utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert faults == []
+
+
+def names_in(page):
+    return page.locator("#jobs .name").all_text_contents()
+
+
+def order_at(row):
+    return Schedule(MILL, RESULT.sequences[row]).order
+
+
+def assert_shows(page, instance, sequence):
+    table = timetable(instance, sequence)
+    start, end = page.evaluate("[[...shown.start], [...shown.end]].map((times) => times.join(' '))")
+    assert np.array(start.split(), float).tolist() == table.start.flatten().tolist()
+    assert np.array(end.split(), float).tolist() == table.completion.flatten().tolist()
+    assert page.evaluate("shown.tardiness") == pytest.approx(Schedule(instance, sequence).tardiness, rel=1e-12)
+
+
+def test_it_opens_at_the_knee_with_its_figures_and_gains(show):
+    page, knee, file_order = show(RESULT), choose(RESULT), baselines(MILL)[0]
+    assert names_in(page) == knee.order
+    assert page.inner_text("#makespan") == f"{knee.makespan:.2f}"
+    assert page.inner_text("#tardiness") == f"{knee.tardiness:.2f}"
+    assert page.inner_text("#lost") == f"{knee.deterioration.sum():.2f}"
+    assert page.locator("#jobs tr.late").count() == knee.lateness.count_nonzero() > 0
+    assert f"{1 - knee.makespan / file_order.makespan:.1%} lower" in page.inner_text("#gains tr >> nth=0")
+
+
+def test_a_click_on_a_point_or_a_baseline_shows_its_timetable(show):
+    page = show(RESULT)
+    for row in (0, len(RESULT) - 1):
+        page.locator("#front .point").nth(row).click(force=True)
+        assert_shows(page, MILL, RESULT.sequences[row])
+    page.get_by_role("button", name="Earliest due date").click()
+    assert names_in(page) == list("ACEFBD")
+
+
+def test_the_keyboard_reaches_schedules_and_jobs(show):
+    page = show(RESULT)
+    for key, row in [("End", -1), ("Home", 0), ("ArrowRight", 1)]:
+        page.press("#slider", key)
+        assert names_in(page) == order_at(row)
+    for key in ("+", "ArrowDown", "ArrowDown"):
+        page.press("#gantt", key)
+    assert page.inner_text("#tip").splitlines()[:2] == [order_at(1)[1], "Job 2 of 6"]
+    assert page.evaluate("gantt.view[1] - gantt.view[0]") == pytest.approx(0.5)
+
+
+def test_the_chart_shades_lost_time_and_marks_late_jobs(show):
+    shop = Instance([[10], [10]], rates=1, due=[10, 5], jobs=["A", "B"])  # B runs from 10 to 30, and loses 10
+    page = show(result_of(shop, Schedule(shop, [0, 1]).sequence[None]))
+    pixel = "(time) => [...gantt.pen.getImageData(gantt.toX(time), 8, 1, 1).data].slice(0, 3)"
+    assert [page.evaluate(pixel, time) for time in (9, 11, 19, 21, 29)] == [ON_TIME, LATE, LATE, LATE_LOST, LATE_LOST]
+    page.hover("#gantt", position={"x": page.evaluate("gantt.toX(25)"), "y": 20})
+    assert page.inner_text("#tip") == "B\nM1\n10 to 30\n10 lost to deterioration\nDue 5: late by 25"
+
+
+@pytest.mark.parametrize("changes", [{}, {"calendar": MONDAY, "jobs": ODD_NAMES}])
+def test_the_download_is_the_schedule_on_show(show, tmp_path, changes):
+    def cells(path):
+        with path.open(encoding="utf-8", newline="") as file:
+            headings, *rows = csv.reader(file)
+        return [headings, *([*row[:2], *(x and float(x) for x in row[2:7]), *row[7:]] for row in rows)]
+
+    result = result_of(MILL.replace(**changes), RESULT.sequences)
+    page = show(result)
+    page.get_by_role("button", name="Shortest").click()
+    with page.expect_download() as download:
+        page.click("#download")
+    write_schedule(choose(result, "shortest"), tmp_path / "expected.csv")
+    assert cells(download.value.path()) == cells(tmp_path / "expected.csv")
+
+
+def test_the_offered_command_picks_the_schedule_on_show(show):
+    page = show(RESULT, choose(RESULT, "shortest"))
+    page.press("#slider", "ArrowRight")
+    assert choose(RESULT, max_makespan=page.inner_text("#export code").split()[-1]).order == order_at(1)
+
+
+def test_names_stay_text_and_dates_keep_the_plans_clock(show):
+    instance = MILL.replace(name=ODD_NAMES[1], jobs=ODD_NAMES, machines=ODD_NAMES[:3], calendar=MONDAY)
+    page = show(result_of(instance, RESULT.sequences), score(instance, ODD_NAMES))
+    assert names_in(page) == ODD_NAMES
+    assert page.inner_text("#title") == "Your order"
+    assert page.title() == f"Plan for {ODD_NAMES[1]}"
+    assert page.locator("img").count() == 0
+    assert "2027-03-01 06:00\t2027-03-01 06:45\t2027-03-01 06:50" in page.inner_text("#jobs tr >> nth=0")
+
+
+def test_a_large_front_is_small_and_exact(show, tmp_path):
+    result = staircase(random_shop(500, 20, seed=0), 1000)
+    page = show(result)
+    assert (tmp_path / "report.html").stat().st_size < 10e6
+    assert page.locator("#front .point").count() == 1000
+    page.press("#slider", "End")
+    assert_shows(page, result.instance, result.sequences[-1])
+    page.click("#more")
+    assert len(names_in(page)) == 500
+    page.fill("#search", "j50")
+    assert sorted(names_in(page)) == ["J50", "J500"]
+
+
+def test_a_thinned_front_keeps_its_ends_and_the_chosen_point(show, monkeypatch):
+    monkeypatch.setattr("ampmoga_torch.report.plan_page.MOST_GENES", 20 * 30)
+    result = staircase(generate(30, 2), 100)
+    page = show(result, choose(result, max_makespan=3))
+    assert "22 of the 100 found" in page.inner_text("main")
+    assert_shows(page, result.instance, result.sequences[2])
+    page.press("#slider", "End")
+    assert_shows(page, result.instance, result.sequences[-1])
+
+
+@pytest.mark.parametrize(
+    ("instance", "logarithmic"),
+    [
+        (Instance([[0]]), False),
+        (Instance([[1e-9, 2e-9]], due=[0]), False),
+        (Instance([[1, 2]], due=[-1e30], calendar=MONDAY), False),
+        (generate(60, 3, max_rate=10).replace(calendar=MONDAY), True),
+    ],
+)
+def test_one_point_of_any_size_is_shown(show, instance, logarithmic):
+    sequences = random_orders(1, instance.n_jobs)
+    page = show(result_of(instance, sequences))
+    assert_shows(page, instance, sequences[0])
+    assert page.is_hidden("#slider")
+    assert page.is_checked("#logarithmic") == logarithmic
+    assert not {"NaN", "Infinity", "undefined"} & set(page.inner_text("main").split())

@@ -1,0 +1,51 @@
+"""Small shops and their true fronts, for testing what a planner gets."""
+
+from datetime import datetime
+from itertools import permutations
+
+import torch
+
+from ampmoga_torch import Calendar, Instance, Result
+from ampmoga_torch.problem.timetable import objectives_in_order
+from tests.oracle import non_dominated
+
+MONDAY = Calendar(datetime(2027, 3, 1, 6), "minutes")
+ODD_NAMES = [
+    "=1+1",
+    '</script><img src=x onerror="document.title=1">',
+    r"$\frac{$",
+    "Größe, 圧延",
+    "#N/A",
+    "{{ 7 }}\x1b",
+]
+
+MILL = Instance(
+    times=[[22, 14, 9], [16, 19, 12], [28, 12, 14], [14, 22, 10], [25, 17, 16], [19, 13, 11]],
+    rates=[[rate] * 3 for rate in (0.01, 0.07, 0.01, 0.08, 0.03, 0.05)],
+    due=[50, 200, 80, None, 90, 120],
+    release=[0, 0, 5, 0, 0, 30],
+    weights=[1, 1, 2, 1, 1, 1],
+    name="mill",
+    jobs=list("ABCDEF"),
+    machines=["Furnace", "Mill", "Coiler"],
+)
+
+
+def solved(instance):
+    """The whole front, by trying every order."""
+    sequences = torch.tensor(list(permutations(range(instance.n_jobs))))
+    objectives = objectives_in_order(instance, sequences)
+    points = list(map(tuple, objectives.tolist()))
+    rows = [points.index(point) for point in non_dominated(points)]
+    return Result(instance, objectives[rows], sequences[rows])
+
+
+def result_of(instance, sequences):
+    return Result(instance, objectives_in_order(instance, sequences), sequences)
+
+
+def staircase(instance, points):
+    """A result with random orders whose objectives are made up to form a front of so many `points`."""
+    steps = torch.arange(1.0, points + 1, dtype=torch.float64)
+    sequences = torch.rand(points, instance.n_jobs, generator=torch.Generator().manual_seed(0)).argsort(1)
+    return Result(instance, torch.stack([steps, 1 / steps], dim=1), sequences)
