@@ -24,6 +24,7 @@ from ampmoga_torch.errors import InputError, check_number
 from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
 from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.problem.instance import Instance
@@ -71,6 +72,7 @@ def save_checkpoint(search: Search, folder: Location) -> None:
         "stop": asdict(batch.stop),
         "device": search.kernels.device.type,
         "backend": search.kernels.name,
+        "memory_mb": search.kernels.memory_bytes / 2**20,
         "numbers": {name: value for name, value in values.items() if name not in arrays},
         "annex": search.annex,
     }
@@ -86,6 +88,7 @@ def load_checkpoint(
     stop: Stop | None = None,
     device: str | torch.device | None = None,
     backend: str | None = None,
+    memory_mb: float | None = None,
 ) -> Search:
     """The search saved in a folder or file, ready to `run`.
 
@@ -93,6 +96,7 @@ def load_checkpoint(
         instance: If given, the checkpoint must be for these numbers.
         stop: Replaces the saved stop, unless it is empty. Budgets count from the first start.
         device: Replaces the saved device, and `backend` the saved back end. The front may then differ by rounding.
+        memory_mb: Replaces the saved memory budget.
     """
     path = Path(location) / FILE_NAME if Path(location).is_dir() else Path(location)
     if not path.is_file():
@@ -107,9 +111,9 @@ def load_checkpoint(
         saved = instance_from_dict(header["instance"])
         if instance is not None and instance.fingerprint != saved.fingerprint:
             raise InputError(f"it is for another instance: {saved!r}, not {instance!r}")
-        kernels = select_kernels(
-            saved, device or header["device"], backend or ("auto" if device else header["backend"])
-        )
+        backend = backend or ("auto" if device else header["backend"])
+        memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
+        kernels = select_kernels(saved, device or header["device"], backend, memory_mb)
         stop = stop if stop and stop != Stop() else Stop(**header["stop"])
         search = Search(kernels, as_algorithm(header["algorithm"], **header["settings"]), header["seeds"], stop)
         _restore(search, header["numbers"] | arrays)
