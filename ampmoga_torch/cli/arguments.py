@@ -1,0 +1,78 @@
+"""Turning what people type into what Hydra reads."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from ampmoga_torch.errors import InputError
+
+_OVERRIDE = re.compile(r"[+~]*[A-Za-z_][\w./@-]*=.*|~[A-Za-z_][\w.]*", re.DOTALL | re.ASCII)
+_FLAGS_WITH_A_VALUE = re.compile(r"-(c|p|i|cp|cn|cd)|--(cfg|package|info|config-(path|name|dir)|experimental-rerun)")
+_PATH_KEYS = ("resume", "warm_start", "reference", "instance.path", "instance.second_file")
+
+
+def for_hydra(arguments: Sequence[str]) -> list[str]:
+    """The overrides and then the flags. A file's name becomes the overrides that choose it."""
+    files, overrides, flags = _sorted_out(arguments)
+    keys = {override.partition("=")[0] for override in overrides}
+    if len(files) > 1:
+        raise InputError(f"{files[1]!r} is neither a setting (key=value) nor the one file, which is {files[0]!r}")
+    if files and ("instance.path" in keys or any(re.match(r"instance=(?!file$)", each) for each in overrides)):
+        raise InputError(f"give either the file {files[0]!r} or another instance, not both")
+    if {"resume", "hydra.run.dir"} <= keys:
+        raise InputError("resume goes on in the run's own folder, so it takes no hydra.run.dir")
+    overrides = [_readable(override) for override in overrides]
+    if files:
+        overrides.insert(0, f"instance.path={_literal(files[0])}")
+    if (files or "instance.path" in keys) and "instance" not in keys:
+        overrides.insert(0, "instance=file")
+    if "resume" in keys:
+        overrides.append("hydra.run.dir=.")  # or Hydra would make a new folder
+    return [*overrides, *flags]
+
+
+def _sorted_out(arguments: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    files, overrides, flags = [], [], []
+    for before, word in zip(["", *arguments], arguments, strict=False):
+        if _FLAGS_WITH_A_VALUE.fullmatch(before):
+            flags.append(word)
+        elif not (files or overrides) and os.path.isfile(word):  # noqa: PTH113 (Path raises on a very long name)
+            files.append(word)
+        elif word.startswith("-"):
+            flags.append(word)
+        else:
+            (overrides if _OVERRIDE.fullmatch(word) else files).append(word)
+    return files, overrides, flags
+
+
+def _readable(override: str) -> str:
+    """`override` with quotes around a path that exists, and around text that Hydra's grammar has no room for."""
+    key, equals, value = override.partition("=")
+    if key.startswith("algorithm."):
+        key = f"++{key}"  # the dataclass says which settings there are, so a YAML file need not list them
+    if key in _PATH_KEYS and os.path.lexists(value):
+        return f"{key}={_literal(value)}"
+    if _parses(key + equals + value):
+        return key + equals + value
+    if value.startswith("[") and value.endswith("]"):
+        items = (item.strip() for item in value[1:-1].split(","))
+        return f"{key}=[{','.join(item if _parses(f'{key}={item}') else _literal(item) for item in items)}]"
+    return f"{key}={_literal(value)}"
+
+
+def _parses(override: str) -> bool:
+    try:
+        OverridesParser.create().parse_overrides([override])
+    except HydraException:
+        return False
+    return True
+
+
+def _literal(text: str) -> str:
+    """A value that Hydra and then OmegaConf read back as `text`, or as the same path."""
+    escaped = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+    return QuotedString("./???" if text == "???" else escaped, Quote.single).with_quotes()

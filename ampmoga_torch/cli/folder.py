@@ -1,0 +1,100 @@
+"""A run's folder: who may write there, and what is there already."""
+
+import hashlib
+import json
+import os
+import shlex
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ampmoga_torch import checkpoint
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats import strict_json
+from ampmoga_torch.formats.atomic import PARTIAL_PREFIX, write_text
+from ampmoga_torch.formats.results import FRONT_FILE, INSTANCE_FILE, RESULT_FILE
+
+EVENTS_PREFIX = "events.out.tfevents."
+HYDRA_FOLDER = ".hydra"
+
+_RECIPE_FILE = Path(HYDRA_FOLDER, "recipe.json")
+_RECIPE_FORMAT = 1
+_PLAN_FILES = ("report.html", "schedule.csv", "schedule.xlsx")
+_RUN_FILES = (RESULT_FILE, checkpoint.FILE_NAME, FRONT_FILE, INSTANCE_FILE, *_PLAN_FILES)
+
+
+def digest(recipe: Mapping[str, Any]) -> str:
+    """A hash of plain settings."""
+    return hashlib.sha256(json.dumps(recipe, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@contextmanager
+def holding(folder: Path, *, wait: bool) -> Iterator[None]:
+    """Keep other runs out of `folder`. The system lets go of the lock when the process dies."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except BlockingIOError:
+            raise InputError(f"another run is at work in {folder}") from None
+        except OSError:
+            pass  # some network file systems have no locks
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that takes no files, and clear away what a killed run was writing."""
+    probe = folder / f"{PARTIAL_PREFIX}probe"
+    try:
+        probe.write_bytes(b"\0")
+    except OSError as error:
+        raise InputError(f"cannot write in the folder {folder}: {error.strerror}") from None
+    finally:
+        for partial in folder.glob(f"{PARTIAL_PREFIX}*"):
+            with suppress(OSError):
+                partial.unlink()
+
+
+def check_unused(folder: Path) -> None:
+    """Refuse a folder with any file that a run would replace."""
+    if taken := [name for name in _RUN_FILES if os.path.lexists(folder / name)]:
+        go_on = f"go on with it by {resume_command(folder)}, " if checkpoint.FILE_NAME in taken else ""
+        raise InputError(
+            f"{folder} already holds {taken[0]}: {go_on}choose another folder, or replace it with overwrite=true"
+        )
+
+
+def begin(folder: Path, recipe: str, config_files: Mapping[str, str]) -> None:
+    """Clear an earlier run away, and note how the new one is made."""
+    for path in [*(folder / name for name in _RUN_FILES), *folder.glob(f"{EVENTS_PREFIX}*")]:
+        path.unlink(missing_ok=True)
+    (folder / HYDRA_FOLDER).mkdir(exist_ok=True)
+    for name, text in config_files.items():
+        write_text(folder / HYDRA_FOLDER / name, text)
+    write_text(folder / _RECIPE_FILE, _recipe_text(recipe))
+
+
+def was_begun_with(folder: Path, recipe: str) -> bool:
+    """Whether the run in `folder` has that recipe."""
+    try:
+        return (folder / _RECIPE_FILE).read_bytes() == _recipe_text(recipe).encode()
+    except OSError:
+        return False
+
+
+def resume_command(folder: Path) -> str:
+    """What to type to go on with the run in `folder`."""
+    return f"ampmoga resume={shlex.quote(str(folder))}"
+
+
+def _recipe_text(recipe: str) -> str:
+    return strict_json.dumps({"format": _RECIPE_FORMAT, "recipe": recipe})

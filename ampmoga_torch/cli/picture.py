@@ -1,0 +1,54 @@
+"""A quick picture of a front. Importing matplotlib would by itself use up the time that logging may take."""
+
+from io import BytesIO
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from ampmoga_torch.analysis.indicators import Points
+
+WIDTH, HEIGHT = 640, 440
+
+_LEFT, _TOP, _RIGHT, _BOTTOM = 90, 44, 600, 392
+_ORIGIN, _EXTENT = np.array([_LEFT, _BOTTOM]), np.array([_RIGHT - _LEFT, _TOP - _BOTTOM])
+_MARGIN = 0.04
+_GRID_LINES = 5
+
+
+def draw_front(title: str, front: Points, earlier: Points | None, reference: Points | None) -> bytes:
+    """A PNG of `front` [k, 2], over the front of the last picture and the reference front."""
+    layers = [("reference", reference, "darkorange", 4), ("before", earlier, "darkgrey", 3), ("now", front, "navy", 2)]
+    shown = [(name, points, colour, radius) for name, points, colour, radius in layers if points is not None]
+    low, span = _limits(np.concatenate([points for _, points, _, _ in shown]))
+    image = Image.new("P", (WIDTH, HEIGHT), "white")
+    pen = ImageDraw.Draw(image)
+    pen.font = ImageFont.load_default(13)
+    _draw_axes(pen, low, span)
+    pen.text((_LEFT, 12), title, "black")
+    for place, (name, points, colour, radius) in enumerate(shown):
+        pen.text((_RIGHT - 70 * place, 12), name, colour, anchor="ra")
+        for x, y in np.unique((_ORIGIN + (points - low) / span * _EXTENT).round(), axis=0).tolist():
+            pen.ellipse((x - radius, y - radius, x + radius, y + radius), colour)
+    image.save(png := BytesIO(), "PNG")
+    return png.getvalue()
+
+
+def _limits(points: Points) -> tuple[Points, Points]:
+    """The lower ends [2] and the lengths [2] of axes that hold `points`, even a single one."""
+    low = points.min(axis=0)
+    span = np.ptp(points, axis=0)
+    span = np.where(span > 0, span, np.maximum(low, 1) / 10)
+    return low - _MARGIN * span, (1 + 2 * _MARGIN) * span
+
+
+def _draw_axes(pen: ImageDraw.ImageDraw, low: Points, span: Points) -> None:
+    inset = _MARGIN / (1 + 2 * _MARGIN)
+    for share in np.linspace(inset, 1 - inset, _GRID_LINES):
+        (x, y), (makespan, tardiness) = _ORIGIN + share * _EXTENT, low + share * span
+        pen.line((x, _TOP, x, _BOTTOM), "gainsboro")
+        pen.line((_LEFT, y, _RIGHT, y), "gainsboro")
+        pen.text((x, _BOTTOM + 6), f"{makespan:.6g}", "black", anchor="ma")
+        pen.text((_LEFT - 6, y), f"{tardiness if tardiness > span[1] * 1e-9 else 0:.6g}", "black", anchor="rm")
+    pen.rectangle((_LEFT, _TOP, _RIGHT, _BOTTOM), outline="black")
+    pen.text(((_LEFT + _RIGHT) / 2, _BOTTOM + 26), "makespan", "black", anchor="ma")
+    pen.text((_LEFT - 6, _TOP - 6), "tardiness", "black", anchor="rd")

@@ -1,0 +1,71 @@
+"""`resume=FOLDER`. Only the checkpoint is read, as data: the folder's YAML files are for people."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
+from ampmoga_torch.cli import folder
+from ampmoga_torch.cli.algorithms import label, load_algorithm
+from ampmoga_torch.cli.console import say
+from ampmoga_torch.cli.instances import load_instance
+from ampmoga_torch.cli.job import Job
+from ampmoga_torch.cli.monitor import read_reference
+from ampmoga_torch.cli.running import KEPT_SETTINGS, SETTINGS_KEY, run_search
+from ampmoga_torch.cli.settings import Settings
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.search.search import Search
+
+_FIXED = ("seed", "runs", "warm_start", "overwrite")
+
+
+def resume_job(job: Job) -> float:
+    """Go on with a saved search, under its own settings but for those that were typed. Returns the mean hypervolume."""
+    for key in filter(job.typed, _FIXED):
+        raise InputError(f"{key} cannot be set with resume; to begin a new run from this one's front, use warm_start")
+    given = Path(str(job.settings.resume)).expanduser()
+    place = given.parent if given.name == FILE_NAME else given
+    if not (place / FILE_NAME).is_file():
+        raise InputError(f"there is no {FILE_NAME} in {place}, so there is nothing to resume")
+    with folder.holding(place, wait=False):
+        search = _saved_search(job, place)
+        job = replace(job, folder=place, settings=_merged_settings(job, search.annex.get(SETTINGS_KEY, {})))
+        reference = read_reference(job.settings.reference, search.instance)
+        folder.check_writable(place)
+        say(f"Going on from {search.batch.evaluations:,} evaluations and {search.batch.seconds:.1f} s.")
+        return run_search(search, job, reference)
+
+
+def _saved_search(job: Job, place: Path) -> Search:
+    settings = job.settings
+    # Naming an algorithm from outside the package is what imports it.
+    algorithm = load_algorithm(settings.algorithm, job.module_folders) if job.typed("algorithm") else None
+    search = load_checkpoint(
+        place,
+        instance=load_instance(settings.instance).instance if job.typed("instance") else None,
+        stop=settings.stop,
+        device=settings.device if job.typed("device") else None,
+        backend=settings.backend if job.typed("backend") else None,
+        memory_mb=settings.memory_mb if job.typed("memory_mb") else None,
+    )
+    if algorithm not in (None, search.algorithm):
+        raise InputError(f"the run in {place} is of {label(search.algorithm)}, which cannot change on resuming")
+    batch = search.batch
+    if spent := settings.stop.reached(batch.evaluations, batch.seconds):
+        raise InputError(
+            f"stop.{spent} counts from the run's first start, and it has spent {batch.evaluations:,} evaluations and "
+            f"{batch.seconds:.1f} s: give more than that, or no stop to keep the saved one"
+        )
+    return search
+
+
+def _merged_settings(job: Job, saved: Any) -> Settings:
+    values = asdict(job.settings)
+    try:
+        for section in KEPT_SETTINGS:
+            if section in saved and section not in job.typed_keys:
+                kept = {key: value for key, value in saved[section].items() if f"{section}.{key}" not in job.typed_keys}
+                values[section] |= kept
+    except (AttributeError, TypeError):
+        raise InputError(f"cannot resume from {job.settings.resume}: its saved settings are damaged") from None
+    return Settings.of(values)

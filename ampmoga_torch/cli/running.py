@@ -1,0 +1,85 @@
+"""Running a search with all that watches it, and keeping what it found."""
+
+import shlex
+import tempfile
+from contextlib import closing
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from ampmoga_torch.analysis.indicators import Points
+from ampmoga_torch.checkpoint import Checkpointer, save_checkpoint
+from ampmoga_torch.cli import summary
+from ampmoga_torch.cli.console import say, tolerating
+from ampmoga_torch.cli.folder import resume_command
+from ampmoga_torch.cli.job import Job
+from ampmoga_torch.cli.monitor import Monitor, mean_hypervolume
+from ampmoga_torch.cli.progress import showing_progress
+from ampmoga_torch.cli.signals import interrupting
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.front_csv import format_fronts
+from ampmoga_torch.formats.results import save_results
+from ampmoga_torch.problem.result import Result
+from ampmoga_torch.search.search import Observer, Search
+
+SETTINGS_KEY = "settings"  # in the search's annex
+KEPT_SETTINGS = ("logging", "checkpoint", "plan")
+
+
+def run_search(search: Search, job: Job, reference: Points | None) -> float:
+    """Run `search` to its stop or a signal, and write the job's folder. Returns the mean hypervolume."""
+    settings = job.settings
+    search.annex[SETTINGS_KEY] = {section: asdict(getattr(settings, section)) for section in KEPT_SETTINGS}
+    if not job.in_sweep:
+        say(summary.heading(search))
+    with interrupting(search), closing(Monitor(search, job.folder, settings.logging, reference)) as monitor:
+        save_checkpoint(search, job.folder)  # from here on, a killed run can be resumed
+        with showing_progress(monitor, job) as progress:
+            search.run([monitor, _saver(job), progress])
+        results = [replace(result, history=monitor.history(run)) for run, result in enumerate(search.results())]
+        _save(results, job.folder)
+        say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
+        if search.stopped_by == "interrupt":
+            say(f"Interrupted, with the best front so far in {job.folder}. To go on:\n  {resume_command(job.folder)}")
+            return mean_hypervolume(results)
+    if settings.plan.write:
+        _write_plan(results, job)
+    if not job.in_sweep:
+        say(summary.files(job.folder))
+    return mean_hypervolume(results)
+
+
+def _saver(job: Job) -> Observer:
+    checkpointer = Checkpointer(job.folder, job.settings.checkpoint.seconds)
+
+    def save(search: Search) -> None:
+        with tolerating("the last checkpoint stays"):
+            checkpointer(search)
+
+    return save
+
+
+def _save(results: list[Result], folder: Path) -> None:
+    try:
+        save_results(results, folder)
+    except InputError as error:
+        raise InputError(f"{error}. {_rescue(results)}") from None
+
+
+def _rescue(results: list[Result]) -> str:
+    """Keep results that their folder has no room for, and say where."""
+    try:
+        save_results(results, elsewhere := tempfile.mkdtemp(prefix="ampmoga-"))
+    except (InputError, OSError):
+        say(format_fronts(results))
+        return "The front is printed above instead"
+    return f"The results are in {elsewhere} instead"
+
+
+def _write_plan(results: list[Result], job: Job) -> None:
+    wish = job.settings.plan
+    with tolerating(f"the front is saved, but not the plan (ampmoga-plan {shlex.quote(str(job.folder))} tries again)"):
+        from ampmoga_torch.report.plan_files import write_plan
+
+        plan = write_plan(results, job.folder, choose=wish.choose, weights=wish.weights, max_makespan=wish.max_makespan)
+        if not job.in_sweep:
+            say(f"\n{plan.summary()}")

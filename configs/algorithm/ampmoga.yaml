@@ -1,0 +1,3 @@
+# The paper's algorithm.
+defaults:
+  - /ampmoga_defaults@_here_

@@ -1,0 +1,6 @@
+# Ablation: no mates from other subpopulations.
+defaults:
+  - ampmoga
+  - _self_
+
+mate_other: 0

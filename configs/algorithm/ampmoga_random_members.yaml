@@ -1,0 +1,6 @@
+# Ablation: random members in place of similar ones.
+defaults:
+  - ampmoga
+  - _self_
+
+similarity: random

@@ -1,0 +1,3 @@
+# Bi-objective multi-start simulated annealing.
+defaults:
+  - /bmsa_defaults@_here_

@@ -1,0 +1,3 @@
+# MOEA/D with Tchebycheff values.
+defaults:
+  - /moead_defaults@_here_

@@ -1,0 +1,3 @@
+# NSGA-II.
+defaults:
+  - /nsga2_defaults@_here_

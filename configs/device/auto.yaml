@@ -1,0 +1,2 @@
+# @package _global_
+# CUDA where there is one, else the CPU.

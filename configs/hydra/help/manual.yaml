@@ -1,0 +1,51 @@
+defaults:
+  - default
+  - _self_
+
+template: |
+  ampmoga: job orders for a flow shop that trade makespan against tardiness
+
+  USAGE
+    ampmoga [FILE] [GROUP=OPTION ...] [KEY=VALUE ...] [-m]
+
+  EXAMPLES
+    ampmoga                                    a built-in instance
+    ampmoga orders.xlsx stop.seconds=10        a workbook, table or benchmark file
+    ampmoga orders.xlsx plan.choose=shortest   which schedule to write out
+    ampmoga instance=taillard instance.number=51 instance.draw_due_dates=true
+    ampmoga instance=paper instance.jobs=50 algorithm=ampmoga seed=1 runs=30
+    ampmoga instance=large stop.evaluations=1e6 hydra.run.dir=outputs/big
+    ampmoga resume=outputs/big                 go on after Ctrl-C or a crash
+    ampmoga resume=outputs/big stop.evaluations=5e6
+    ampmoga -m algorithm=ampmoga,nsga2 instance.jobs=20,50
+    ampmoga experiment=paper                   the paper's whole study
+
+  MAIN SETTINGS
+    stop.seconds, stop.evaluations, stop.patience
+                     The first that is reached ends the search. With none, the
+                     algorithm chooses a stop for the instance.
+    seed, runs       One batch of runs, with the seeds seed .. seed+runs-1.
+    device, backend  auto, cpu, cuda or cuda:N; auto, torch, numba or triton.
+    warm_start       Begin from an earlier run's folder or front.csv.
+    reference        A front against which TensorBoard shows the IGD.
+    plan.choose, plan.weights, plan.max_makespan
+                     The point of the front that becomes the schedule.
+    hydra.run.dir    The run's folder; by default a new one in outputs/. A run
+                     that is there stays, unless overwrite=true.
+
+  SWEEPS
+    -m makes a job of every combination of the values between commas. Add
+    hydra/launcher=joblib for all cores, or hydra/launcher=slurm_gpu for a cluster.
+    Running again into the same hydra.sweep.dir does only what is left.
+
+  RESULTS
+    report.html shows the front and its schedules, and front.csv lists them.
+    ampmoga-plan FOLDER picks another schedule, ampmoga-report FOLDER compares
+    runs, and tensorboard --logdir outputs draws their progress.
+
+  GROUPS
+  $APP_CONFIG_GROUPS
+  ALL SETTINGS of the chosen groups (try: ampmoga instance=file algorithm=nsga2 --help)
+
+  $CONFIG
+  --cfg job prints only the settings, and --hydra-help lists Hydra's own flags.

@@ -1,0 +1,6 @@
+defaults:
+  - large
+  - _self_
+
+jobs: 2000
+machines: 20

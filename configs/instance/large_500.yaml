@@ -1,0 +1,6 @@
+defaults:
+  - large
+  - _self_
+
+jobs: 500
+machines: 20

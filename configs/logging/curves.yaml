@@ -1,0 +1,2 @@
+# TensorBoard without pictures.
+pictures: 0

@@ -1,0 +1,1 @@
+# Progress, and TensorBoard with pictures.

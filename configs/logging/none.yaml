@@ -1,0 +1,3 @@
+# Neither progress nor TensorBoard. result.json still gets the history.
+tensorboard: false
+progress: false

@@ -1,0 +1,1 @@
+# No limit is set, so the algorithm's own stop for the instance applies.

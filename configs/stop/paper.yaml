@@ -1,0 +1,2 @@
+# The paper's budget.
+evaluations: 100000
