@@ -8,13 +8,14 @@ from typing import Any
 from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
 from ampmoga_torch.problem.calendar import UNIT_SECONDS
 
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}  # the first wins a tie
 _CHOICES: dict[str, Iterable[object]] = {
     "use_weights": (True, False),
     "layout": ("rows", "columns", "long"),
     "unit": UNIT_SECONDS,
     "date_order": ("dmy", "mdy"),
     "decimal": ("point", "comma"),
-    "separator": ("comma", "semicolon", "tab", "pipe", "space"),
+    "separator": SEPARATORS,
 }
 _LISTS = ("time_columns", "ignore_columns", "ignore_rows")
 
@@ -30,7 +31,7 @@ class ReadOptions:
         instance: The name, or number from 1, of one instance in a benchmark file of several.
         use_weights: Whether the file's weights count. By default they do, except in Minella's layout.
         sheet: The name, or number from 1, of the sheet with the processing times.
-        second_file: Another table, with due dates, releases, weights or rates.
+        second_file: Another table (in Python also a DataFrame), with due dates, releases, weights or rates.
         layout: `rows` (a row per job), `columns` (a column per job) or `long` (a row per job and machine).
         header_row: The number of the row of headings; 0 if there is none.
         job_column: The jobs' names.

@@ -1,29 +1,123 @@
-"""Reading an instance from any supported source."""
+"""Reading an instance from any supported source, whose format is told by its content."""
 
+import os
+import re
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ampmoga_torch.formats import strict_json
-from ampmoga_torch.formats.files import decode, naming, read_bytes
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats import benchmarks, strict_json
+from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.instance_json import instance_from_dict
+from ampmoga_torch.formats.notes import Reading, choose
 from ampmoga_torch.formats.options import ReadOptions
+from ampmoga_torch.formats.tables.assembly import read_tables
+from ampmoga_torch.formats.tables.dates import calendar_of
+from ampmoga_torch.formats.tables.delimited import read_delimited
+from ampmoga_torch.formats.tables.frame import is_frame, read_frame
+from ampmoga_torch.formats.tables.grid import Grid
+from ampmoga_torch.formats.tables.workbook import is_workbook, read_workbook
 from ampmoga_torch.problem.instance import Instance
 
+__all__ = ["Reading", "read", "read_with_notes"]
 
-class Reading(NamedTuple):
-    """An instance, and a few lines that tell a person how it was read."""
-
-    instance: Instance
-    notes: tuple[str, ...]
+_FOR_EVERY_FORMAT = {"instance", "use_weights", "rate", "start", "unit", "date_order", "encoding"}
+_JSON_START = re.compile(r'\s*(\{\s*(["\'}]|$)|\[\s*([\[{\]]|$))')
 
 
 def read(source: Any, *, instance: str | int | None = None, **options: Any) -> Instance:
-    """The instance in a file or a DataFrame. The options are the fields of `ReadOptions`."""
+    """The instance in a JSON, benchmark, CSV or xlsx file, or in a pandas DataFrame.
+
+    Args:
+        source: A path or a DataFrame.
+        instance: The name, or number from 1, of one instance in a file of several; the first by default.
+        options: Other fields of `ReadOptions`, which override what the reader would guess.
+    """
     return read_with_notes(source, instance=instance, **options).instance
 
 
 def read_with_notes(source: Any, **options: Any) -> Reading:
-    """Like `read`, and say how the source was understood."""
-    with naming(source):
-        text, notes = decode(read_bytes(source), ReadOptions.of(options).encoding)
-        return Reading(instance_from_dict(strict_json.loads(text), Path(source).stem), tuple(notes))
+    """Like `read`, with a few lines that say how the source was understood."""
+    settings = ReadOptions.of(options)
+    if is_frame(source):
+        reading = _from_grids([read_frame(source)], "table", settings)
+    else:
+        with naming(_checked_path(source)):
+            reading = _from_file(source, settings)
+    return _overridden(reading, settings)
+
+
+def _checked_path(source: Any) -> PathLike:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a path or a DataFrame, not a {type(source).__name__}; Instance() takes arrays")
+    return source
+
+
+def _from_file(path: PathLike, options: ReadOptions) -> Reading:
+    content, name = read_bytes(path), Path(path).stem
+    if is_workbook(content):
+        return _from_grids(read_workbook(content), name, options)
+    text, notes = decode(content, options.encoding)
+    instance, more = _from_text(text, name, options)
+    return Reading(instance, (*more, *notes))
+
+
+def _from_text(text: str, name: str, options: ReadOptions) -> Reading:
+    if _JSON_START.match(text):
+        _refuse_table_options(options, "a JSON instance")
+        instance = instance_from_dict(strict_json.loads(text), name)
+        _check_choice_of_one(instance.name, options)
+        return _with_calendar(Reading(instance, ()), options)
+    insists_on_table = options.layout is not None or options.header_row is not None
+    if not insists_on_table and (entries := benchmarks.find_entries(text, name)):
+        _refuse_table_options(options, "a benchmark file")
+        return _with_calendar(benchmarks.read_entry(entries, options), options)
+    return _from_grids([read_delimited(text, options.separator)], name, options)
+
+
+def _from_grids(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
+    _check_choice_of_one(name, options)
+    return read_tables(grids, _second_grids(options), name, options)
+
+
+def _second_grids(options: ReadOptions) -> list[Grid]:
+    if (source := options.second_file) is None:
+        return []
+    if is_frame(source):
+        return [replace(read_frame(source), file="the second table")]
+    with naming(_checked_path(source)):
+        content = read_bytes(source)
+        if is_workbook(content):
+            grids = read_workbook(content)
+        else:
+            grids = [read_delimited(decode(content, options.encoding)[0], None)]
+    return [replace(grid, file=Path(source).name) for grid in grids]
+
+
+def _check_choice_of_one(name: str, options: ReadOptions) -> None:
+    if options.instance is not None:
+        choose("instance", options.instance, [name])
+
+
+def _refuse_table_options(options: ReadOptions, kind: str) -> None:
+    if misplaced := sorted(options.given().keys() - _FOR_EVERY_FORMAT):
+        raise InputError(f"the setting {misplaced[0]} is for spreadsheets, but this is {kind}")
+
+
+def _with_calendar(reading: Reading, options: ReadOptions) -> Reading:
+    if options.start is None:
+        return reading
+    known = reading.instance.calendar
+    calendar = calendar_of(options.start, options.unit or (known.unit if known else None), options.date_order)
+    return reading._replace(instance=reading.instance.replace(calendar=calendar))
+
+
+def _overridden(reading: Reading, options: ReadOptions) -> Reading:
+    instance, notes = reading
+    if options.rate is not None:
+        instance = instance.replace(rates=options.rate)
+        notes += (f"As set, every operation has the deterioration rate {options.rate:g}.",)
+    if options.use_weights is False:
+        instance = instance.replace(weights=None)
+    return Reading(instance, notes)

@@ -1,0 +1,34 @@
+"""Telling users what was read, and what else they can choose."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem.instance import Instance
+
+
+class Reading(NamedTuple):
+    """An instance, and a few lines that tell a person how it was read."""
+
+    instance: Instance
+    notes: tuple[str, ...]
+
+
+def count(number: int, noun: str) -> str:
+    """Such as `1 job` or `1,200 jobs`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def shortlist(names: Iterable[str], most: int = 12) -> str:
+    """`names` between commas, without the middle of a long list."""
+    shown = [f"{name:.80}" for name in names]
+    return ", ".join(shown if len(shown) <= most else [*shown[: most - 3], "...", *shown[-2:]])
+
+
+def choose(what: str, wanted: object, names: Sequence[str]) -> int:
+    """The index of the one among `names` that `wanted` gives by name, in any letter case, or by number from 1."""
+    for labels in (names, [str(number) for number in range(1, len(names) + 1)]):
+        for index, label in enumerate(labels):
+            if label.strip().casefold() == str(wanted).strip().casefold():
+                return index
+    raise InputError(f"there is no {what} {wanted!r}; the file has {count(len(names), what)}: {shortlist(names, 40)}")

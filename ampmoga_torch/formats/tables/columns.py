@@ -1,0 +1,287 @@
+"""Deciding what each column of a table holds: by the user's word, by its heading, and by its numbers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.options import ReadOptions, advise
+from ampmoga_torch.formats.tables.dates import is_date
+from ampmoga_torch.formats.tables.grid import filled
+from ampmoga_torch.formats.tables.headings import Table
+from ampmoga_torch.formats.tables.numbers import is_amount, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.references import COLUMN_OPTIONS, chosen_columns
+from ampmoga_torch.formats.tables.words import (
+    JOB_FACTS,
+    Role,
+    is_numbered_machine,
+    look_like_machines,
+    normal,
+    role_of,
+    stem_of,
+    unit_in,
+)
+
+_NAMING = (Role.JOB, Role.NAME, Role.UNKNOWN, Role.SERIAL)  # the best first
+_OUTLIER_FACTOR = 10
+
+
+@dataclass
+class Columns:
+    """The `roles` of a table's columns. `chosen` holds those that the user set, in the user's order."""
+
+    table: Table
+    roles: list[Role]
+    chosen: dict[int, Role]
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def numbers(self) -> NDArray[np.float64]:
+        """[rows, columns] rough values; NaN where there is none."""
+        body = self.table.body
+        return np.array([[rough_value(cell) for cell in row] for row in body.cells]).reshape(body.height, body.width)
+
+    @property
+    def is_long(self) -> bool:
+        return Role.MACHINE in self.roles and Role.JOB in self.roles
+
+    def having(self, role: Role) -> list[int]:
+        given = [column for column, chosen in self.chosen.items() if chosen is role]
+        return given or [column for column, found in enumerate(self.roles) if found is role]
+
+    def first(self, role: Role) -> int | None:
+        return next(iter(self.having(role)), None)
+
+    def only(self, role: Role) -> int:
+        """The one column that has `role`."""
+        first, *more = self.having(role)
+        if more:
+            both = f"both {self.table.label(first)} and {self.table.label(more[0])}"
+            advice = advise(f"{COLUMN_OPTIONS[role]}=NAME")
+            raise InputError(f"{self.table.place}: {both} may be the {JOB_FACTS.get(role, 'times')}; {advice}")
+        return first
+
+    def guessed(self, *roles: Role) -> list[int]:
+        return [column for column, role in enumerate(self.roles) if role in roles and column not in self.chosen]
+
+    def set_aside(self, column: int, role: Role, reason: str) -> None:
+        """Take a column of numbers for something other than a machine, and say so."""
+        self.roles[column] = role
+        label = self.table.label(column)
+        self.notes.append(
+            f"{label} is not taken as a machine: {reason}. To change that, {advise('time_columns=[...]')}."
+        )
+
+
+def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:
+    """The role of every column. Options that give columns by position hold for the main table alone."""
+    chosen = chosen_columns(table, options, by_position=is_main)
+    guesses = [role_of(heading) for heading in table.headings]
+    guesses = [Role.OTHER if role in set(chosen.values()) - {Role.OTHER} else role for role in guesses]
+    columns = Columns(table, [chosen.get(column, role) for column, role in enumerate(guesses)], chosen)
+    layout = options.layout if is_main else None
+    _find_long_form(columns, layout)
+    _find_job_column(columns)
+    _find_times(columns)
+    return columns
+
+
+def _is_text(columns: Columns, column: int) -> bool:
+    """Whether most of what the column says is no number."""
+    cells = [cell for cell in columns.table.body.column(column) if not is_placeholder(cell)]
+    return 2 * sum(map(is_amount, cells)) < len(cells)
+
+
+def _repeats(columns: Columns, column: int) -> bool:
+    cells = filled(columns.table.body.column(column))
+    return len(set(cells)) < len(cells)
+
+
+def _find_long_form(columns: Columns, layout: str | None) -> None:
+    """Leave a MACHINE column only where it names the machine of each row."""
+    roles = columns.roles
+    keys = [*columns.having(Role.MACHINE), *columns.guessed(Role.STEP)]
+    has_value = Role.TIME in roles or Role.RATE in roles
+    is_long = layout == "long" or Role.MACHINE in columns.chosen.values()
+    if keys and layout in (None, "long") and (is_long or has_value or _repeats(columns, keys[0])):
+        keys.sort(key=lambda column: column not in columns.chosen and not _is_text(columns, column))
+        for column in keys[1:]:
+            roles[column] = Role.OTHER if _is_text(columns, column) else Role.STEP
+        roles[keys[0]] = Role.MACHINE
+        return
+    for column in keys:
+        roles[column] = Role.OTHER if _is_text(columns, column) else Role.UNKNOWN
+    unnamed = [
+        c for c, role in enumerate(roles) if role in _NAMING and not is_numbered_machine(columns.table.headings[c])
+    ]
+    if len(unnamed) > 1 and (is_long or (layout is None and _are_crossed(columns, *unnamed[:2]))):
+        job, machine = unnamed[:2]
+        if roles[machine] is Role.JOB or look_like_machines(columns.table.body.column(job)):
+            job, machine = machine, job
+        roles[job], roles[machine] = Role.JOB, Role.MACHINE
+
+
+def _are_crossed(columns: Columns, first: int, second: int) -> bool:
+    """Whether two columns hold each pair of their values once, as the jobs and machines of a long table do."""
+    left, right = (columns.table.body.column(column) for column in (first, second))
+    sizes = len(set(left)), len(set(right))
+    is_clear = len(left) >= 6 or (_is_text(columns, first) and _is_text(columns, second))
+    is_narrow = len(columns.guessed(Role.UNKNOWN, Role.TIME)) <= 3 and len(columns.roles) >= 3
+    is_full = len(set(zip(left, right, strict=True))) == len(left) == sizes[0] * sizes[1]
+    return is_clear and is_narrow and is_full and min(sizes) > 1
+
+
+def _find_job_column(columns: Columns) -> None:
+    roles, headings = columns.roles, columns.table.headings
+    open_columns = columns.guessed(*_NAMING)
+    candidates = [column for column in open_columns if _may_name_jobs(columns, column)]
+
+    def rank(column: int) -> tuple[object, ...]:
+        repeats = roles[column] is not Role.JOB and _repeats(columns, column)
+        is_plain = "job" not in normal(headings[column])
+        return repeats, _NAMING.index(roles[column]), is_plain, not _is_text(columns, column)
+
+    best = None if Role.JOB in columns.chosen.values() else min(candidates, key=rank, default=None)
+    if best is not None and roles[best] is Role.UNKNOWN and not _is_text(columns, best) and not _counts(columns, best):
+        columns.set_aside(best, Role.JOB, "its numbers look like the jobs' ids")
+    for column in open_columns:
+        if roles[column] is not Role.UNKNOWN:
+            roles[column] = Role.OTHER
+    if best is not None:
+        roles[best] = Role.JOB
+
+
+def _may_name_jobs(columns: Columns, column: int) -> bool:
+    heading, cells = columns.table.headings[column], filled(columns.table.body.column(column))
+    if columns.roles[column] is not Role.UNKNOWN:
+        return bool(cells) and not (columns.roles[column] is not Role.JOB and column and _repeats(columns, column))
+    if not cells or is_numbered_machine(heading) or unit_in(heading) or any(map(is_date, cells[:3])):
+        return False
+    is_first = not any(filled(columns.table.body.column(before)) for before in range(column))
+    if _is_text(columns, column):
+        return is_first or (len(cells) == columns.table.body.height and not _repeats(columns, column))
+    if not is_first or len(columns.roles) == 1 or _is_in_series(columns, column):
+        return False
+    is_corner = columns.table.has_headings and not heading
+    return is_corner or _counts(columns, column) or _look_like_ids(columns, column)
+
+
+def _is_in_series(columns: Columns, column: int) -> bool:
+    return stem_of(columns.table.headings[column]) is not None
+
+
+def _present(columns: Columns, column: int) -> NDArray[np.float64]:
+    values = columns.numbers[:, column]
+    return values[np.isfinite(values)]
+
+
+def _counts(columns: Columns, column: int) -> bool:
+    """Whether the column counts its rows. A few small times may rise by one by chance."""
+    values = _present(columns, column)
+    if len(values) < 2 or (np.diff(values) != 1).any():
+        return False
+    return len(values) >= 5 or values[0] >= 100 or (column == 0 and values[0] in (0, 1) and len(values) >= 3)
+
+
+def _look_like_ids(columns: Columns, column: int) -> bool:
+    values = _present(columns, column)
+    if len(values) < 2 or (values != values.round()).any():
+        return False
+    others = [other for other in columns.guessed(Role.UNKNOWN) if other != column]
+    if not others:
+        return False
+    is_shuffled_count = len(values) >= 5 and sorted(values - values.min()) == list(range(len(values)))
+    rises = len(values) >= 8 and bool((np.diff(values) > 0).all())
+    before_machines = all(is_numbered_machine(columns.table.headings[other]) for other in others[:2])
+    is_padded = any(str(cell).startswith("00") for cell in columns.table.body.column(column))
+    is_huge = values.min() >= 1000 and _towers(columns, column, others)
+    return is_shuffled_count or rises or is_padded or is_huge or (before_machines and len(others) > 1)
+
+
+def _towers(columns: Columns, column: int, others: list[int]) -> bool:
+    """Whether the column's values are far above all of the others."""
+    values, rest = _present(columns, column), np.nan_to_num(columns.numbers[:, others])
+    return bool(len(values) and rest.any() and np.median(values) > _OUTLIER_FACTOR * np.median(rest[rest != 0]))
+
+
+def _find_times(columns: Columns) -> None:
+    roles, table = columns.roles, columns.table
+    unknown = columns.guessed(Role.UNKNOWN)
+    plain = columns.guessed(Role.TIME)
+    found = [] if Role.TIME in columns.chosen.values() else list(_numeric(columns, unknown))
+    if columns.is_long and plain:
+        found = []
+    if (
+        table.topic in JOB_FACTS
+        and table.topic not in roles
+        and len(lone := _lone_values(columns, unknown + plain)) == 1
+    ):
+        roles[lone[0]] = table.topic
+        found, plain = [], []
+    for column in unknown:
+        if roles[column] is Role.UNKNOWN:
+            roles[column] = Role.TIME if column in found else Role.OTHER
+    if found:
+        for column in plain:  # `Duration` beside several machines is their total
+            if len(plain) == 1 and len(found) > 1:
+                columns.set_aside(column, Role.TOTAL, "its heading names none")
+        _set_aside_impostors(columns)
+
+
+def _lone_values(columns: Columns, candidates: list[int]) -> list[int]:
+    """The columns that a title such as `Due dates` may be about."""
+    headings, body = columns.table.headings, columns.table.body
+    dated = [column for column in columns.guessed(Role.OTHER) if any(map(is_date, body.column(column)))]
+    values = [c for c in candidates if not _is_text(columns, c) or any(map(is_date, body.column(c)))]
+    return [] if any(is_numbered_machine(headings[column]) for column in values) else values + dated
+
+
+def _numeric(columns: Columns, candidates: list[int]) -> Iterator[int]:
+    """The candidates that hold times, even faulty ones: a machine must not vanish because its cells are wrong."""
+    table = columns.table
+    stems = Counter(stem_of(heading) for heading in table.headings)
+    with_numbers = [column for column in candidates if len(_present(columns, column))]
+    for column in candidates:
+        heading, cells = table.headings[column], table.body.column(column)
+        in_series = _is_in_series(columns, column) and stems[stem_of(heading)] > 1
+        is_amid = bool(heading and with_numbers) and with_numbers[0] < column < with_numbers[-1]
+        if _is_text(columns, column):
+            has_digits = all(str(cell)[0].isdecimal() and not is_date(cell) for cell in filled(cells))
+            if is_numbered_machine(heading) or (is_amid and has_digits) or (in_series and column in with_numbers):
+                yield column
+        elif any(map(is_amount, cells)) or is_numbered_machine(heading) or is_amid:
+            yield column
+
+
+def _set_aside_impostors(columns: Columns) -> None:
+    """Find counters, totals and strangers among the columns of numbers."""
+    headings = columns.table.headings
+    machines = [column for column in columns.having(Role.TIME) if is_numbered_machine(headings[column])]
+    for column in [column for column in columns.guessed(Role.TIME) if not _is_in_series(columns, column)][::-1]:
+        others = [other for other in columns.having(Role.TIME) if other != column]
+        if others and _counts(columns, column):
+            columns.set_aside(column, Role.OTHER, "it counts the rows")
+        elif _is_sum(columns, column, others):
+            columns.set_aside(column, Role.TOTAL, "it is the sum of the other times")
+        elif len(machines) > 1 and headings[column] and not machines[0] < column < machines[-1]:
+            columns.set_aside(column, Role.OTHER, f"its heading is unlike {columns.table.label(machines[0])}")
+        elif (
+            len(others) > 1 and headings[column] and not unit_in(headings[column]) and _towers(columns, column, others)
+        ):
+            columns.notes.append(
+                f"{columns.table.label(column)} is taken as a machine, though its numbers are far larger than the other "
+                f"times. If it is none, {advise('due_column=NAME')} or ignore_columns=[NAME]."
+            )
+
+
+def _is_sum(columns: Columns, column: int, others: list[int]) -> bool:
+    """Whether the column adds up all the other times, or those to its left."""
+    total = columns.numbers[:, column]
+    if len(total) < 2 or not (total > 0).any():
+        return False
+    groups = (others, [other for other in others if other < column])
+    return any(len(group) > 1 and np.allclose(columns.numbers[:, group].sum(1), total, rtol=1e-6) for group in groups)

@@ -1,0 +1,99 @@
+"""Finding the separate tables of a sheet, above or beside each other."""
+
+from itertools import islice, pairwise
+
+from ampmoga_torch import limits
+from ampmoga_torch.formats.tables.grid import Grid, filled
+from ampmoga_torch.formats.tables.headings import heads_names, is_heading_row, is_value
+from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, role_of
+
+_TITLE_ROWS = 3
+
+
+def split(grid: Grid) -> list[Grid]:
+    """The tables of `grid` in reading order, each with its title."""
+    return [table for band in _stacked(grid) for side in _side_by_side(band) for table in _stacked(side)]
+
+
+def check_tables(count: int) -> None:
+    """Refuse a file with too many tables."""
+    limits.check_limit("the number of tables", count, limits.TABLES)
+
+
+def _stacked(grid: Grid) -> list[Grid]:
+    starts, has_data = [0], False
+    for row, cells in enumerate(grid.cells):
+        if has_data and _opens_table(grid, row):
+            starts.append(row)
+            has_data = False
+        has_data = has_data or not is_heading_row(cells)
+    tables: list[list[int]] = []
+    first_cells: set[object] = set()
+    for start, end in pairwise([*starts, grid.height]):
+        rows = list(range(start, end))
+        names = {filled(grid.cells[row])[0] for row in rows if not is_heading_row(grid.cells[row])}
+        header = _header(grid, rows)
+        repeats = tables and header is not None and grid.cells[header] in [grid.cells[r] for r in tables[-1][:10]]
+        if repeats and first_cells.isdisjoint(names):  # the same table goes on, as after a page break
+            tables[-1] += [row for row in rows if row > (header or 0)]
+            first_cells |= names
+        else:
+            tables.append(rows)
+            first_cells = names
+    check_tables(len(tables))
+    return [grid.part(rows) for rows in tables if rows]
+
+
+def _header(grid: Grid, rows: list[int]) -> int | None:
+    wide = (row for row in rows[: _TITLE_ROWS + 1] if len(filled(grid.cells[row])) > 1)
+    row = next(wide, None)
+    return row if row is not None and is_heading_row(grid.cells[row]) else None
+
+
+def _opens_table(grid: Grid, row: int) -> bool:
+    cells = grid.cells[row]
+    if not is_heading_row(cells):
+        return False
+    after_gap = grid.rows[row] > grid.rows[row - 1] + 1
+    if after_gap:
+        return _header(grid, list(range(row, min(row + _TITLE_ROWS + 1, grid.height - 1)))) is not None
+    return len(filled(cells)) > 1 and role_of(filled(cells)[0]) is Role.JOB
+
+
+def _side_by_side(grid: Grid) -> list[Grid]:
+    gaps = [column for column in range(1, grid.width) if _may_part(grid, column)]
+    check_tables(len(gaps))
+    tables: list[list[int]] = []
+    for start, end in pairwise([0, *gaps, grid.width]):
+        columns = list(range(start, end))
+        if tables and not _stands_alone(grid.part(columns=columns), grid.part(columns=tables[-1][:3])):
+            tables[-1] += columns
+        else:
+            tables.append(columns)
+    return [grid.part(columns=columns) for columns in tables]
+
+
+def _may_part(grid: Grid, column: int) -> bool:
+    """Whether an empty column, or the first heading once more, comes at this place."""
+    if grid.columns[column] > grid.columns[column - 1] + 1:
+        return True
+    top = grid.cells[: _TITLE_ROWS + 1]
+    if any(cells[column] == cells[0] and role_of(cells[0]) is Role.JOB for cells in top):
+        return True
+    only_a_title_between = all(cells[column - 1] is None for cells in islice(grid.cells, 1, None))
+    return only_a_title_between and any(heads_names(cells[column]) for cells in top[1:])
+
+
+def _stands_alone(right: Grid, left: Grid) -> bool:
+    """Whether `right` is a table of its own, and not more columns of `left` after a spacer."""
+    labels = right.column(0)
+    if right.width == 1:
+        return left.width > 1 and not any(map(is_value, labels)) and not heads_names(labels[0])
+    if left.width == 1:
+        return left.height == 1
+    if any(map(heads_names, labels[: _TITLE_ROWS + 1])):
+        return True
+    roles = {role_of(cell) for cells in right.cells[:2] for cell in cells}
+    names_rows = 2 * sum(map(is_value, labels)) < len(filled(labels))
+    repeats_names = set(filled(labels)[1:]) == set(filled(left.column(0))[1:])
+    return repeats_names or (names_rows and (roles.isdisjoint(JOB_FACTS) or role_of(labels[0]) is not Role.OTHER))

@@ -1,0 +1,88 @@
+"""Turning the cells of a table into the numbers of an instance."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from functools import partial
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.options import ReadOptions, advise
+from ampmoga_torch.formats.tables.columns import Columns
+from ampmoga_torch.formats.tables.dates import evident_order, is_date, plan_time, read_date
+from ampmoga_torch.formats.tables.grid import Cell, text_of
+from ampmoga_torch.formats.tables.headings import Table
+from ampmoga_torch.formats.tables.numbers import NumberReader, is_placeholder
+from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, says_deterioration, unit_in
+from ampmoga_torch.problem.calendar import Calendar
+
+BLANK_MEANS = {Role.DUE: math.inf, Role.RELEASE: 0.0, Role.WEIGHT: 1.0, Role.RATE: 0.0}
+
+
+@dataclass
+class Clock:
+    """How all tables of a reading count time. `dates` gathers the calendar dates that were read."""
+
+    unit: str | None
+    calendar: Calendar | None
+    dates: list[datetime] = field(default_factory=list)
+
+    @property
+    def has_whole_days(self) -> bool:
+        return any(moment.time() == time() for moment in self.dates)
+
+
+class ValueReader:
+    """Reads the cells of one table."""
+
+    def __init__(self, columns: Columns, clock: Clock, options: ReadOptions) -> None:
+        self._columns, self._clock = columns, clock
+        body = columns.table.body
+        cells = [cell for role in (Role.TIME, *JOB_FACTS) for c in columns.having(role) for cell in body.column(c)]
+        self._numbers = NumberReader(cells, body.separator, options.decimal)
+        self._date_order = options.date_order or evident_order(set(cells))
+
+    def column(self, column: int, role: Role, table: Table | None = None) -> list[float | None]:
+        """The values of a column in `role`; `None` for a blank, which a time must not be."""
+        table = table or self._columns.table
+        heading = table.headings[column]
+        if role is Role.TIME:
+            parser = partial(self._time, unit=unit_in(heading))
+        elif role is Role.RATE:
+            context = [heading, *table.titles, *(text_of(cells[0]) for cells in table.body.cells[:1])]
+            is_certain = column in self._columns.chosen or any(map(says_deterioration, context))
+            parser = partial(read_rate, self._numbers, context=" ".join(context), is_certain=is_certain)
+        elif role is Role.WEIGHT:
+            parser = partial(self._numbers.fraction)
+        else:
+            parser = partial(self._moment, unit=unit_in(heading), role=role)
+        return [
+            None
+            if role is not Role.TIME and is_placeholder(cells[column])
+            else table.body.parse(row, column, parser, heading)
+            for row, cells in enumerate(table.body.cells)
+        ]
+
+    def _time(self, cell: Cell, unit: str | None) -> float:
+        return self._numbers.duration(cell, unit, self._clock.unit)
+
+    def _moment(self, cell: Cell, unit: str | None, role: Role) -> float:
+        calendar = self._clock.calendar
+        if not is_date(cell):
+            may_be_overdue = role is Role.DUE and calendar is not None
+            return self._numbers.duration(cell, unit, self._clock.unit, signed=may_be_overdue)
+        if calendar is None:
+            settings = ["start=2025-03-03T06:00"] + ([] if self._clock.unit else ["unit=minutes"])
+            raise InputError(f"{text_of(cell)} is a calendar date, so the plan needs its start; {advise(*settings)}")
+        self._clock.dates.append(moment := read_date(cell, self._date_order))
+        return plan_time(moment, calendar) if role is Role.DUE else max(plan_time(moment, calendar), 0.0)
+
+
+def read_rate(numbers: NumberReader, cell: Cell, *, context: str, is_certain: bool) -> float:
+    """A deterioration rate. One above 1 that is just called a rate is more likely a price or a speed."""
+    rate = numbers.fraction(cell, in_percent="%" in context or "percent" in context.lower())
+    if rate > 1 and not is_certain:
+        raise InputError(
+            f"{text_of(cell)} is very high for a deterioration rate. If it is one, call it 'deterioration rate'; "
+            f"to leave the file's rates out, {advise('rate=0')}"
+        )
+    return rate
