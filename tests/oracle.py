@@ -9,6 +9,7 @@ import torch
 from ampmoga_torch import Instance
 
 DATA = Path(__file__).parent / "data"
+HEURISTICS = ["ampmoga", "ampmoga_ls", "nsga2", "moead", "bmsa"]
 
 
 def double_loop(instance, sequence):
