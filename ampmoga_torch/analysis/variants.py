@@ -111,7 +111,7 @@ def _extent(amounts: Iterable[float]) -> str:
 
 def _spelled(settings: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """Nested settings as flat text, much as they are typed on the command line."""
-    flat = {}
+    flat: dict[str, str] = {}
     for name, value in settings.items():
         flat |= _spelled(value, f"{prefix}{name}.") if isinstance(value, Mapping) else {prefix + name: _spell(value)}
     return flat
