@@ -11,7 +11,7 @@ TABLES = 1_000  # in all sheets of a file
 RUNS = 100_000
 INDIVIDUALS = 10_000_000  # runs x population
 STORED_GENES = 2_000_000_000  # runs x (population + archive capacity) x jobs
-EXACT_MEMORY_MB = 65_536  # prefixes that branch and bound remembers
+EXACT_MEMORY_MB = 65_536  # each of the two tables of branch and bound
 MIP_ROWS = 100_000  # jobs x jobs x machines
 
 

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls import AmpMogaLs
-from ampmoga_torch.algorithms.exact.layout import NO_JOB, Memory, Shop
+from ampmoga_torch.algorithms.exact.layout import NO_JOB, Memory, Shop, Tails
 from ampmoga_torch.algorithms.proving import Proving, blended_order, has_stalled, offer_to_all
 from ampmoga_torch.limits import EXACT_MEMORY_MB
 from ampmoga_torch.search.batch import Batch
@@ -21,7 +21,7 @@ _STEPS_PER_ROUND = 20_000_000
 
 @dataclass
 class ExactState:
-    """Where the depth-first search stands.
+    """Where the depth-first search stands. The `Tails` are no field: a resumed search works them out again.
 
     Attributes:
         order: [n] the jobs in the order in which the tree tries them. `path` counts jobs along it.
@@ -30,6 +30,7 @@ class ExactState:
         depth: The length of the prefix.
         nodes: Prefixes looked at.
         rounds: Rounds of the heuristic made.
+        blend: The makespan's share in the blended bound, which runs parallel to the first round's front.
     """
 
     order: Tensor
@@ -40,23 +41,32 @@ class ExactState:
     depth: int = 0
     nodes: int = 0
     rounds: int = 0
+    blend: float = 0.5
+
+    def __post_init__(self) -> None:
+        self.tails: Tails | None = None
+        self.tail_tasks = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exact(Proving[ExactState]):
     """Depth-first branch and bound over prefixes, against the front found so far. A prefix counts as an evaluation.
 
+    Less memory costs time, and never the proof.
+
     Attributes:
-        prefix_memory_mb: Room for remembered prefixes, which cut off worse orders of the same jobs. Less room costs
-            time, and never the proof.
+        bound_memory_mb: Room for the strongest bounds, which take `48 * machines * 2^jobs` bytes or are left out.
+        prefix_memory_mb: Room for remembered prefixes, which cut off worse orders of the same jobs.
     """
 
     name: ClassVar[str] = "exact"
 
+    bound_memory_mb: float = 512.0
     prefix_memory_mb: float = 64.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._number("bound_memory_mb", 0, EXACT_MEMORY_MB)
         self._number("prefix_memory_mb", 0, EXACT_MEMORY_MB)
 
     def start(self, batch: Batch) -> ExactState:
@@ -71,9 +81,16 @@ class Exact(Proving[ExactState]):
         # Rounds thin out as the search goes on: a proof that takes long needs nodes more than new points.
         if state.nodes >= state.rounds**2 * _fitting(batch, _STEPS_PER_SLICE):
             self._improve_front(batch, seed=state.rounds)
+            state.blend = state.blend if state.rounds else _parallel_blend(batch)
             state.rounds += 1
+            return
+        shop = Shop.of(batch.instance, state.order.numpy())
+        if state.tails is None:
+            state.tails = Tails.empty(batch.instance, int(self.bound_memory_mb * 2**20), state.blend)
+        if state.tail_tasks < 2 * len(state.tails.lines):
+            state.tail_tasks = _fill_tails(batch, shop, state.tails, state.tail_tasks)
         else:
-            self._branch(batch, state)
+            _branch(batch, shop, state.tails, state)
 
     def _improve_front(self, batch: Batch, seed: int) -> None:
         """A short heuristic run from the present front. The better the front, the more the bounds cut."""
@@ -91,20 +108,36 @@ class Exact(Proving[ExactState]):
         batch.evaluations += budget
         offer_to_all(batch, inner.archive.front(0)[1])
 
-    def _branch(self, batch: Batch, state: ExactState) -> None:
-        from ampmoga_torch.algorithms.exact.tree import explore
 
-        # Back ends round differently, and a tie that went unseen could leave a whole plateau to search.
-        front = batch.archive.objectives[0, : int(batch.archive.size[0])].cpu().numpy() * (1 - ROUNDING)
-        memory = Memory(state.heads.numpy(), state.links.numpy(), state.points.numpy())
-        budget = min(_fitting(batch, _STEPS_PER_SLICE), batch.evaluations_left)
-        shop = Shop.of(batch.instance, state.order.numpy())
-        state.depth, nodes, found = explore(shop, front, memory, state.path.numpy(), state.depth, budget)
-        state.nodes += nodes
-        batch.evaluations += nodes - found
-        if found:
-            offer_to_all(batch, state.order[state.path][None])
-        batch.proven = state.depth < 0
+def _parallel_blend(batch: Batch) -> float:
+    """The makespan's share in a weighted sum that is equal at both ends of the front."""
+    best, worst = batch.archive.corners()
+    width, height = (worst - best)[0, 0].tolist()
+    return height / (width + height) if height else 0.5
+
+
+def _fill_tails(batch: Batch, shop: Shop, tails: Tails, done: int) -> int:
+    """Do a slice of the tasks, and return how many are then done."""
+    from ampmoga_torch.algorithms.exact.tails import fill
+
+    last = min(done + _fitting(batch, 4 * _STEPS_PER_SLICE // batch.instance.n_machines), 2 * len(tails.lines))
+    fill(shop, tails, done, last)
+    return last
+
+
+def _branch(batch: Batch, shop: Shop, tails: Tails, state: ExactState) -> None:
+    from ampmoga_torch.algorithms.exact.tree import explore
+
+    # Back ends round differently, and a tie that went unseen could leave a whole plateau to search.
+    front = batch.archive.objectives[0, : int(batch.archive.size[0])].cpu().numpy() * (1 - ROUNDING)
+    memory = Memory(state.heads.numpy(), state.links.numpy(), state.points.numpy())
+    budget = min(_fitting(batch, _STEPS_PER_SLICE), batch.evaluations_left)
+    state.depth, nodes, found = explore(shop, tails, front, memory, state.path.numpy(), state.depth, budget)
+    state.nodes += nodes
+    batch.evaluations += nodes - found
+    if found:
+        offer_to_all(batch, state.order[state.path][None])
+    batch.proven = state.depth < 0
 
 
 def _fitting(batch: Batch, steps: int) -> int:

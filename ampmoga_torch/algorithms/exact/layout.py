@@ -15,6 +15,9 @@ Flags = NDArray[np.bool_]
 
 NO_JOB = -1
 MOST_JOBS_IN_A_SET = 62  # a set of jobs is the bits of one integer
+GOALS = 3
+MAKESPAN, TARDINESS, BLEND = range(GOALS)
+SLOPE, OFFSET = range(2)
 
 
 class Shop(NamedTuple):
@@ -24,7 +27,6 @@ class Shop(NamedTuple):
         times: [n, m], and `growth` [n, m] is one plus the rate.
         due: [n], as are `release` and `weights`.
         quickest: [m, n] the order in which each machine, on its own, would end soonest.
-        by_due: [n] the jobs by rising due date.
     """
 
     times: Floats
@@ -33,7 +35,6 @@ class Shop(NamedTuple):
     release: Floats
     weights: Floats
     quickest: Integers
-    by_due: Integers
 
     @classmethod
     def of(cls, instance: Instance, order: Integers) -> "Shop":
@@ -41,7 +42,7 @@ class Shop(NamedTuple):
         arrays = instance.times, instance.rates, instance.due, instance.release, instance.weights
         times, rates, due, release, weights = (array.numpy()[order] for array in arrays)
         quickest = np.ascontiguousarray(one_machine_order(times.T, rates.T))
-        return cls(times, 1 + rates, due, release, weights, quickest, due.argsort(kind="stable"))
+        return cls(times, 1 + rates, due, release, weights, quickest)
 
 
 class Memory(NamedTuple):
@@ -66,3 +67,23 @@ class Memory(NamedTuple):
         fitting = size // (8 * (width + 3)) if jobs <= MOST_JOBS_IN_A_SET else 0
         rows = 2 ** min(int(math.log2(fitting)), jobs + 3) if fitting else 0
         return cls(np.zeros(rows + 1, np.int64), np.zeros((rows, 2), np.int64), np.zeros((rows, width)))
+
+
+class Tails(NamedTuple):
+    """Bounds on what follows a prefix; `tails.fill` works them out.
+
+    Attributes:
+        goals: [3, 2] weights of makespan and tardiness: each alone, and a blend.
+        lines: [2^n, m, 3, 2] by set of jobs done, machine and goal. With the machine free at time x, the makespan and
+            the tardiness still to come weigh at least `slope * x + offset`. It has no rows if it would not fit.
+    """
+
+    goals: Floats
+    lines: Floats
+
+    @classmethod
+    def empty(cls, instance: Instance, size: int, blend: float) -> "Tails":
+        """At most `size` bytes. `blend` is the makespan's share of the third goal."""
+        sets, row = 2**instance.n_jobs, (instance.n_machines, GOALS, 2)
+        fits = 8 * sets * math.prod(row) <= size
+        return cls(np.array([[1, 0], [0, 1], [blend, 1 - blend]]), np.empty((sets if fits else 0, *row)))

@@ -10,16 +10,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.algorithms.exact.layout import NO_JOB, Flags, Floats, Integers, Memory, Shop
+from ampmoga_torch.algorithms.exact.layout import (
+    BLEND,
+    MAKESPAN,
+    NO_JOB,
+    OFFSET,
+    SLOPE,
+    TARDINESS,
+    Flags,
+    Floats,
+    Integers,
+    Memory,
+    Shop,
+    Tails,
+)
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
+from ampmoga_torch.kernels.numba_backend.merge import count_up_to
 
 _MOST_PLACES_BACK = 6  # how far the newest job is moved in search of a better prefix
-_MOST_RANKED_JOBS = 64  # the bound by positions takes quadratic time
 _HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
 class Scratch(NamedTuple):
-    """What the bounds work out for the r jobs that are left. Arrays [n] are indexed by job unless said otherwise.
+    """What the bounds work out for the jobs that are left. Arrays [n] are indexed by job, but for the queue.
 
     Attributes:
         raised: [m + 1] the prefix's point, with each machine busy until the first job can reach it.
@@ -27,9 +40,7 @@ class Scratch(NamedTuple):
         soonest: A job's completion if it comes next.
         as_last: A bound on the makespan if the job comes last.
         before: When a machine has done the jobs ahead of this one in its quickest order.
-        queue: The jobs left, in the order that is needed at the time.
-        dates: By place in the queue, due dates.
-        ends: [n + 1] bounds on the completion of the i-th job from now, and `alone` those from one machine alone.
+        queue: The jobs left, in that order.
     """
 
     raised: Floats
@@ -38,23 +49,19 @@ class Scratch(NamedTuple):
     as_last: Floats
     before: Floats
     queue: Integers
-    dates: Floats
-    ends: Floats
-    alone: Floats
 
 
 @kernel
 def explore(
-    shop: Shop, front: Floats, memory: Memory, path: Integers, depth: int, budget: int
+    shop: Shop, tails: Tails, front: Floats, memory: Memory, path: Integers, depth: int, budget: int
 ) -> tuple[int, int, bool]:
     """Look at up to `budget` prefixes, or until `path` is a whole order that no point of `front` [k, 2] is as good as.
 
     Returns the new depth, which is -1 once the tree is done, the prefixes looked at, and whether an order was found.
     """
     jobs, machines = shop.times.shape
-    rows, ranks = np.empty((4, jobs)), np.empty((2, jobs + 1))
-    raised, trial, queue = np.empty(machines + 1), np.empty(machines + 1), np.empty(jobs, np.int64)
-    scratch = Scratch(raised, trial, rows[0], rows[1], rows[2], queue, rows[3], ranks[0], ranks[1])
+    per_point, per_job = np.empty((2, machines + 1)), np.empty((3, jobs))
+    scratch = Scratch(per_point[0], per_point[1], per_job[0], per_job[1], per_job[2], np.empty(jobs, np.int64))
     points, left = np.zeros((jobs + 1, machines + 1)), np.ones(jobs, np.bool_)
     for place in range(depth):
         _append(shop, points[place], path[place], points[place + 1])
@@ -75,7 +82,7 @@ def explore(
         _append(shop, points[depth], job, point)
         if depth + 1 < jobs:
             left[job] = False
-            if _is_worth_branching(shop, front, memory, path[: depth + 1], points, left, scratch):
+            if _is_worth_branching(shop, tails, front, memory, path[: depth + 1], points, left, scratch):
                 depth += 1
             else:
                 left[job] = True
@@ -86,16 +93,38 @@ def explore(
 
 @helper
 def _is_worth_branching(
-    shop: Shop, front: Floats, memory: Memory, prefix: Integers, points: Floats, left: Flags, scratch: Scratch
+    shop: Shop,
+    tails: Tails,
+    front: Floats,
+    memory: Memory,
+    prefix: Integers,
+    points: Floats,
+    left: Flags,
+    scratch: Scratch,
 ) -> bool:
     """Try the cuts, cheapest first. `points[i]` is the point of the first i jobs of `prefix`."""
     tardiness = _look_ahead(shop, points[len(prefix)], left, scratch)
-    if _has_better_order(shop, prefix, points, scratch):
-        return False
-    _bound_makespans(shop, left, scratch)
-    if _every_end_is_covered(shop, front, left, tardiness, scratch):
-        return False
-    return not _was_met_before(memory, prefix, scratch.raised)
+    least_makespan, least_tardiness = 0.0, tardiness
+    if len(tails.lines):
+        lines = tails.lines[_as_set(prefix)]
+        least_makespan = _tail_bound(tails, lines, MAKESPAN, scratch.raised)
+        least_tardiness = max(tardiness, _tail_bound(tails, lines, TARDINESS, scratch.raised))
+        least_blend = _tail_bound(tails, lines, BLEND, scratch.raised)
+        if not _has_gap(front, least_makespan, least_tardiness, tails.goals[BLEND], least_blend):
+            return False
+    return (
+        not _has_better_order(shop, prefix, points, scratch)
+        and _has_open_end(shop, front, left, tardiness, least_makespan, least_tardiness, scratch)
+        and not _was_met_before(memory, prefix, scratch.raised)
+    )
+
+
+@helper
+def _as_set(jobs: Integers) -> int:
+    members = 0
+    for job in jobs:
+        members |= 1 << job
+    return members
 
 
 @helper
@@ -110,17 +139,34 @@ def _append(shop: Shop, point: Floats, job: int, longer: Floats) -> None:
 
 @helper
 def _is_covered(front: Floats, makespan: float, tardiness: float) -> bool:
-    low, high = 0, len(front)
-    while low < high:
-        middle = (low + high) >> 1
-        if front[middle, 0] <= makespan:
-            low = middle + 1
-        else:
-            high = middle
-    return low > 0 and front[low - 1, 1] <= tardiness
+    shorter = count_up_to(front, len(front), makespan)
+    return shorter > 0 and front[shorter - 1, 1] <= tardiness
+
+
+@helper
+def _has_gap(front: Floats, makespan: float, tardiness: float, weights: Floats, blend: float) -> bool:
+    """Whether a point could lie beyond these three bounds, and yet inside a corner of the front's staircase."""
+    shorter = count_up_to(front, len(front), makespan)
+    if shorter == 0 or tardiness < front[-1, 1]:
+        return True
+    for left in range(shorter - 1, len(front) - 1):
+        if front[left, 1] <= tardiness:
+            break
+        if weights[0] * front[left + 1, 0] + weights[1] * front[left, 1] > blend:
+            return True
+    return False
 
 
 # Bounds
+
+
+@helper
+def _tail_bound(tails: Tails, lines: Floats, goal: int, point: Floats) -> float:
+    """The least value of a goal over all whole orders, from the `lines` [m, 3, 2] of the prefix's set."""
+    bound = 0.0
+    for machine in range(len(lines)):
+        bound = max(bound, lines[machine, goal, SLOPE] * point[machine] + lines[machine, goal, OFFSET])
+    return bound + tails.goals[goal, 1] * point[-1]
 
 
 @helper
@@ -174,76 +220,27 @@ def _bound_makespans(shop: Shop, left: Flags, scratch: Scratch) -> None:
 
 
 @helper
-def _bound_positions(shop: Shop, left: Flags, scratch: Scratch) -> None:
-    """Fill `ends`. The i jobs that a machine can end soonest are a subsequence of its quickest order."""
-    ends, alone, queue = scratch.ends, scratch.alone, scratch.queue
-    for rank in range(len(ends)):
-        ends[rank] = 0.0
-    for machine in range(len(shop.quickest)):
-        count = _queue_up(shop.quickest[machine], left, queue)
-        alone[0] = ends[0] = scratch.raised[machine]
-        least_growth = least_time = np.inf
-        for place in range(count):
-            growth, time = shop.growth[queue[place], machine], shop.times[queue[place], machine]
-            least_growth, least_time = min(least_growth, growth), min(least_time, time)
-            alone[place + 1] = np.inf
-            for rank in range(place + 1, 0, -1):
-                alone[rank] = min(alone[rank], growth * alone[rank - 1] + time)
-        for rank in range(1, count + 1):
-            ends[rank] = max(alone[rank], least_growth * max(ends[rank], ends[rank - 1]) + least_time)
-
-
-@helper
-def _every_end_is_covered(shop: Shop, front: Floats, left: Flags, tardiness: float, scratch: Scratch) -> bool:
-    """Whether the front covers the bounds for each choice of the last job.
+def _has_open_end(
+    shop: Shop,
+    front: Floats,
+    left: Flags,
+    tardiness: float,
+    least_makespan: float,
+    least_tardiness: float,
+    scratch: Scratch,
+) -> bool:
+    """Whether some choice of the last job has bounds that the front does not cover.
 
     `tardiness` has each job's lateness up to its soonest completion, so only lateness past that date is added here.
     """
-    queue, dates, ends = scratch.queue, scratch.dates, scratch.ends
-    count, least_weight, is_open = 0, np.inf, False
+    _bound_makespans(shop, left, scratch)
     for job in range(len(left)):
         if left[job]:
-            is_open = is_open or not _is_covered_as_last(shop, front, job, tardiness, scratch)
-    if not is_open or len(left) > _MOST_RANKED_JOBS:
-        return not is_open
-    _bound_positions(shop, left, scratch)
-    for job in shop.by_due:
-        if left[job]:
-            can_cost = shop.weights[job] > 0 and shop.due[job] < np.inf
-            least_weight = min(least_weight, shop.weights[job] if can_cost else np.inf)
-            _insert(queue, dates, count, job, max(shop.due[job], scratch.soonest[job]) if can_cost else np.inf)
-            count += 1
-    if least_weight == np.inf:
-        return False
-    # The others are least late in the order of their dates. Those behind the last job's place move up by one.
-    behind = scratch.alone
-    behind[count - 1] = ahead = 0.0
-    for place in range(count - 1, 0, -1):
-        behind[place - 1] = behind[place] + max(ends[place] - dates[place], 0.0)
-    for place in range(count):
-        if not _is_covered_as_last(
-            shop, front, queue[place], tardiness + least_weight * (ahead + behind[place]), scratch
-        ):
-            return False
-        ahead += max(ends[place + 1] - dates[place], 0.0)
-    return True
-
-
-@helper
-def _is_covered_as_last(shop: Shop, front: Floats, job: int, tardiness: float, scratch: Scratch) -> bool:
-    makespan = scratch.as_last[job]
-    later = max(makespan - max(shop.due[job], scratch.soonest[job]), 0.0)
-    return _is_covered(front, makespan, tardiness + shop.weights[job] * later)
-
-
-@helper
-def _insert(queue: Integers, dates: Floats, count: int, job: int, date: float) -> None:
-    """Add a job to the first `count`, which are sorted by date."""
-    place = count
-    while place > 0 and dates[place - 1] > date:
-        queue[place], dates[place] = queue[place - 1], dates[place - 1]
-        place -= 1
-    queue[place], dates[place] = job, date
+            makespan = max(scratch.as_last[job], least_makespan)
+            later = max(makespan - max(shop.due[job], scratch.soonest[job]), 0.0)
+            if not _is_covered(front, makespan, max(tardiness + shop.weights[job] * later, least_tardiness)):
+                return True
+    return False
 
 
 # Dominance
@@ -286,9 +283,7 @@ def _was_met_before(memory: Memory, prefix: Integers, point: Floats) -> bool:
     rows = len(links)
     if rows == 0:
         return False
-    members = 0
-    for job in prefix:
-        members |= 1 << job
+    members = _as_set(prefix)
     chain, newest = ((members * _HASH_FACTOR) >> 30) & (rows - 1), heads[rows]
     entry = heads[chain]
     while entry > max(newest - rows, 0):
