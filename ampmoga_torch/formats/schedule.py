@@ -18,7 +18,7 @@ from ampmoga_torch.formats.cells import csv_cell
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.schedule import Schedule
 
-WORKBOOK_OPERATIONS = 20_000  # more rows than this would take longer to write than many searches take
+WORKBOOK_OPERATIONS = 10_000  # more rows than this would take longer to write than many searches take
 
 Columns = dict[str, list[Any]]
 

@@ -72,7 +72,8 @@ function showTip(lines, x, y) {
   tip.hidden = false;
   tip.style.left = "0";
   const { width, height } = tip.getBoundingClientRect();
-  tip.style.left = `${Math.max(4, x + width + 24 > innerWidth ? x - width - 14 : x + 14)}px`;
+  // On the left where there is room: a job's later operations lie to the right and below.
+  tip.style.left = `${x > width + 18 ? x - width - 14 : Math.min(x + 14, innerWidth - width - 4)}px`;
   tip.style.top = `${Math.max(4, y + height + 24 > innerHeight ? y - height - 14 : y + 14)}px`;
 }
 

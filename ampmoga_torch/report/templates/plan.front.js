@@ -66,7 +66,8 @@ class FrontChart {
 
   drawAxes(width, height) {
     const [[x0, x1], [y0, y1]] = [this.range("makespan"), this.range("tardiness")];
-    const yTicks = numberTicks(Math.max(y0, 0), y1, height / 45);
+    const isAnyLate = this.points.some((point) => point.tardiness > 0);
+    const yTicks = isAnyLate ? numberTicks(Math.max(y0, 0), y1, height / 45) : [{ value: 0, label: "0" }];
     const left = 30 + 7.5 * Math.max(...yTicks.map((tick) => tick.label.length), 1);
     const [right, top, bottom] = [width - 20, 6, height - 38];
     const toX = (value) => left + ((value - x0) / (x1 - x0)) * (right - left);
@@ -82,7 +83,7 @@ class FrontChart {
     const unit = data.calendar ? ` (${data.calendar.unit})` : "";
     const upright = `translate(11 ${(top + bottom) / 2}) rotate(-90)`;
     this.add("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, `Makespan${unit}`);
-    this.add("text", { transform: upright, "text-anchor": "middle" }, `Total tardiness${unit}`);
+    this.add("text", { class: "due", transform: upright, "text-anchor": "middle" }, `Total tardiness${unit}`);
     return { toX, toY };
   }
 

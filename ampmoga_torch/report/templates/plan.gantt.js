@@ -10,6 +10,7 @@ class GanttChart {
   constructor(canvas) {
     this.canvas = canvas;
     this.pen = canvas.getContext("2d");
+    this.picture = document.createElement("canvas");
     this.view = [0, 1]; // the visible part, as shares of the whole axis
     this.focus = null; // the position of the job that stands out
     canvas.style.height = `${machineCount * ROW + AXIS}px`;
@@ -64,7 +65,7 @@ class GanttChart {
     if (position === null) hideTip();
     if (position === this.focus) return;
     this.focus = position;
-    this.draw();
+    this.drawFocus();
   }
 
   onKey(event) {
@@ -119,6 +120,7 @@ class GanttChart {
 
   draw() {
     const { canvas, pen } = this;
+    if (!canvas.clientWidth) return; // in a frame that is not on show yet
     canvas.width = canvas.clientWidth * devicePixelRatio;
     canvas.height = (machineCount * ROW + AXIS) * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
@@ -126,11 +128,15 @@ class GanttChart {
     pen.textBaseline = "middle";
     this.drawMachineNames();
     this.drawAxis();
+    pen.save();
     pen.beginPath();
     pen.rect(this.left, 0, this.width + 6, machineCount * ROW + AXIS);
     pen.clip();
     this.drawBars();
-    if (this.focus) this.drawFocus(this.schedule.jobs[this.focus - 1]);
+    pen.restore();
+    // Kept, so that pointing at a job does not draw every bar again.
+    Object.assign(this.picture, { width: canvas.width, height: canvas.height }).getContext("2d").drawImage(canvas, 0, 0);
+    this.drawFocus();
   }
 
   drawMachineNames() {
@@ -234,8 +240,14 @@ class GanttChart {
     return [from, Math.round(machine * ROW + (ROW - BAR) / 2), to - from];
   }
 
-  drawFocus({ job, due }) {
-    const { pen } = this;
+  drawFocus() {
+    const { pen, picture } = this;
+    const size = [picture.width / devicePixelRatio, picture.height / devicePixelRatio];
+    pen.clearRect(0, 0, ...size);
+    pen.drawImage(picture, 0, 0, ...size);
+    if (!this.focus) return;
+    const { job, due } = this.schedule.jobs[this.focus - 1];
+    pen.setLineDash([]);
     pen.strokeStyle = colour("ink");
     pen.lineWidth = 2;
     for (let machine = 0; machine < machineCount; machine++) {
@@ -243,7 +255,7 @@ class GanttChart {
       const [x, top, width] = this.box(start, end, machine);
       if (width || (x > this.left && x < this.left + this.width)) pen.strokeRect(x, top, width, BAR);
     }
-    if (due < 0 || due > this.schedule.makespan) return;
+    if (due < this.toTime(this.left) || due > this.toTime(this.left + this.width)) return;
     pen.setLineDash([4, 3]);
     pen.stroke(new Path2D(`M${this.toX(due)} 0v${machineCount * ROW + 4}`));
     pen.fillStyle = colour("ink");
