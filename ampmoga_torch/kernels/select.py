@@ -1,5 +1,7 @@
 """Choosing a device and a back end."""
 
+import warnings
+
 import torch
 
 from ampmoga_torch.errors import InputError, check_choice, check_number
@@ -42,4 +44,25 @@ def select_kernels(
         from ampmoga_torch.kernels.numba_backend.kernels import NumbaKernels
 
         return NumbaKernels(instance, chosen, memory_mb)
-    return Kernels(instance, chosen, memory_mb)
+    if chosen.type == "cuda" and chosen.index is None:  # the active GPU may change while the kernels live
+        chosen = torch.device("cuda", torch.cuda.current_device())
+    return (Kernels if backend == "torch" else _triton_class(chosen, backend))(instance, chosen, memory_mb)
+
+
+def _triton_class(device: torch.device, backend: str) -> type[Kernels]:
+    """The Triton back end if it works on `device`. If not, `auto` gets torch's and a warning."""
+    try:
+        from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+        from ampmoga_torch.kernels.triton_backend.trial import first_fault
+    except ImportError as error:
+        fault: str | None = f"Triton is missing ({error}); torch's GPU builds for Linux bring it along"
+    else:
+        if device.type == "cpu" and not TritonKernels.is_interpreted():
+            fault = "it needs a GPU, or TRITON_INTERPRET=1 in the environment for Triton's slow interpreter"
+        elif (fault := first_fault(device)) is None:
+            return TritonKernels
+    problem = f"the triton back end cannot run on {device}: {fault}"
+    if backend != "auto":
+        raise InputError(f"{problem}. Choose backend=auto or backend=torch")
+    warnings.warn(f"{problem}. Using the torch back end", stacklevel=3)
+    return Kernels

@@ -1,0 +1,169 @@
+"""The `triton` back end: makes room for the results and launches the kernels."""
+
+import math
+from typing import ClassVar
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.goals import Goals
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.tensors import sort_by, take
+from ampmoga_torch.kernels.torch_backend.ranking import order_by_crowding
+from ampmoga_torch.kernels.triton_backend import breeding, merge, moves, ranking, scan, subpopulations
+from ampmoga_torch.kernels.triton_backend.jit import doubles
+
+# Past these sizes torch's many launches should cost less than the kernels' quadratic work. Neither is tuned.
+MOST_COMPARED = 8192  # rows that are ordered by comparing all pairs
+WIDEST_CLASSIC = 1024  # places that are scanned one by one although Taillard's acceleration applies
+
+_MOST_PROGRAMS = 2**20
+
+
+class TritonKernels(Kernels):
+    """No operation takes a launch per individual, machine, weight vector or front."""
+
+    name: ClassVar[str] = "triton"
+
+    @staticmethod
+    def is_interpreted() -> bool:
+        """Whether TRITON_INTERPRET was set when the kernels were loaded."""
+        return scan.evaluate.is_interpreted
+
+    def uniform(self, keys: Tensor, drawn: int, count: int) -> Tensor:
+        draws = self._floats(len(keys), count)
+        breeding.uniform((breeding.uniform.tiles(draws.numel()),), keys, draws, drawn, count, draws.numel())
+        return draws
+
+    def evaluate(self, sequences: Tensor) -> Tensor:
+        return self._scan(sequences, sequences.shape[-1])[..., 0, :]
+
+    def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
+        finish = self._floats(*sequences.shape)
+        return self._scan(sequences, sequences.shape[-1], finish=finish)[..., 0, :], finish
+
+    def offer(self, archive: Archive, sequences: Tensor, objectives: Tensor) -> None:
+        merge.offer(archive, sequences, objectives)
+
+    def breed(
+        self, pool: Tensor, first: Tensor, second: Tensor, draws: Tensor, crossover: float, mutation: float
+    ) -> Tensor:
+        (_, parents, jobs), brood = pool.shape, first.shape[1]
+        children = self._integers(*first.shape, jobs)
+        scratch, odds = torch.empty_like(children, dtype=torch.int32), doubles(self.device, crossover, mutation)
+        breeding.breed((first.numel(),), pool, first, second, draws, odds, scratch, children, parents, brood, jobs)
+        return children
+
+    def leaders(self, objectives: Tensor, goals: Goals) -> Tensor:
+        (runs, population, _), problems = objectives.shape, goals.weights.shape[1]
+        claimed, leaders = self._integers(runs, population), self._integers(runs, problems)
+        subpopulations.choose_leaders((runs,), objectives, *goals, claimed, leaders, population, problems)
+        return leaders
+
+    def subpopulations(self, features: Tensor, leaders: Tensor, room: int) -> Tensor:
+        (runs, population, _), problems = features.shape, leaders.shape[1]
+        if population > MOST_COMPARED:
+            return super().subpopulations(features, leaders, room)
+        distances, groups = torch.cdist(features, take(features, leaders), p=1), self._integers(runs, population)
+        scratch = self._integers(runs, population), self._floats(runs, population), self._integers(runs, problems)
+        subpopulations.assign((runs,), distances, leaders, *scratch, groups, population, problems, room)
+        return groups
+
+    def mates(self, groups: Tensor, draws: Tensor, own: float, other: float, elite: int) -> Tensor:
+        runs, population = groups.shape
+        if population > MOST_COMPARED:
+            return super().mates(groups, draws, own, other, elite)
+        order, mates = groups.argsort(dim=1, stable=True), self._integers(runs, population)
+        grid, thresholds = (runs, subpopulations.choose_mates.tiles(population)), doubles(self.device, own, own + other)
+        subpopulations.choose_mates(grid, groups, order, draws, thresholds, mates, population, elite)
+        return mates
+
+    def survivors(self, objectives: Tensor, groups: Tensor, goals: Goals, duplicates_last: bool) -> Tensor:
+        (runs, rows, _), population, problems = objectives.shape, groups.shape[1], goals.weights.shape[1]
+        if rows > MOST_COMPARED:
+            return super().survivors(objectives, groups, goals, duplicates_last)
+        merits, survivors = self._floats(runs, rows, 2), self._integers(runs, population)
+        grid = runs, subpopulations.judge_rows.tiles(rows)
+        sizes = rows, population, problems, int(duplicates_last)
+        subpopulations.judge_rows(grid, objectives, groups, *goals, merits, *sizes)
+        subpopulations.choose_survivors(grid, objectives, groups, merits, survivors, rows, population)
+        return survivors
+
+    def crowded_order(self, objectives: Tensor) -> Tensor:
+        runs, count, _ = objectives.shape
+        order, ranks = self._sorted(objectives), self._integers(runs, count)
+        ranking.rank_points((runs,), objectives, order, self._floats(runs, count), ranks, count)
+        if count > MOST_COMPARED:
+            return order_by_crowding(objectives, order, ranks)
+        keys = self._floats(runs, count, 2)
+        ranking.measure_crowding((runs, ranking.measure_crowding.tiles(count)), objectives, order, ranks, keys, count)
+        return order.gather(1, self._sorted(keys))
+
+    def insertions(self, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
+        length = sequences.shape[-1]
+        return self._try_places(sequences, length, origins, min(width or length, length))
+
+    def reinsert(
+        self, archive: Archive, sequences: Tensor, jobs: Tensor, weights: Tensor, placed: int, width: int
+    ) -> tuple[Tensor, Tensor]:
+        runs, walkers, complete = sequences.shape
+        jobs, weights, grid = jobs.contiguous(), weights.expand(runs, walkers, 2).contiguous(), (runs * walkers,)
+        origins, objectives = self._integers(runs, walkers), self._floats(runs, walkers, 2)
+        for move in range(jobs.shape[-1]):
+            length = min(placed + move + 1, complete)
+            tries = min(width, length)
+            moves.find_jobs(grid, sequences, jobs, origins, complete, jobs.shape[-1], move)
+            tried, moved = self._try_places(sequences, length, origins, tries), self._integers(*sequences.shape)
+            if length == complete:
+                merge.offer(archive, sequences, tried.flatten(1, 2), origins)
+            moves.make_best_moves(grid, sequences, origins, tried, weights, moved, objectives, complete, length, tries)
+            sequences = moved
+        return sequences, objectives
+
+    def move_steps(self, width: int) -> int:
+        if self._uses_taillard(width):
+            return super().move_steps(width)
+        return self.instance.n_jobs * self.instance.n_machines * width
+
+    def _uses_taillard(self, width: int) -> bool:
+        return self.shop.is_classic and width > WIDEST_CLASSIC
+
+    def _try_places(self, sequences: Tensor, length: int, origins: Tensor, width: int) -> Tensor:
+        if self._uses_taillard(width):
+            return super().insertions(sequences[..., :length], origins, width)
+        return self._scan(sequences, length, origins, width)
+
+    def _scan(
+        self,
+        sequences: Tensor,
+        length: int,
+        origins: Tensor | None = None,
+        width: int = 1,
+        finish: Tensor | None = None,
+    ) -> Tensor:
+        """Objectives [..., width, 2] of the first `length` jobs of `sequences` [..., L], or of their neighbours."""
+        *batch, stride = sequences.shape
+        shop, rows, (machines, jobs) = self.shop, math.prod(batch) * width, self.shop.times.shape
+        # The carry is the only scratch memory. Where it must be small, fewer programs take more rows each.
+        programs = min(rows, _MOST_PROGRAMS, max(1, self.memory_bytes // (8 * machines)))
+        carry, objectives = self._floats(programs, machines), self._floats(*batch, width, 2)
+        tables = shop.times, shop.growth, shop.release, shop.due, shop.weights
+        sizes = rows, stride, length, width, jobs, machines
+        scan.evaluate((programs,), sequences, origins, *tables, carry, objectives, finish, *sizes)
+        return objectives
+
+    def _sorted(self, points: Tensor) -> Tensor:
+        """The stable order [R, N] of `points` [R, N, 2]."""
+        runs, count, _ = points.shape
+        if count > MOST_COMPARED:
+            return sort_by(*points.unbind(-1))
+        order = self._integers(runs, count)
+        ranking.sort_points((runs, ranking.sort_points.tiles(count)), points, order, count)
+        return order
+
+    def _floats(self, *shape: int) -> Tensor:
+        return torch.empty(shape, dtype=torch.float64, device=self.device)
+
+    def _integers(self, *shape: int) -> Tensor:
+        return torch.empty(shape, dtype=torch.int64, device=self.device)
