@@ -39,6 +39,7 @@ _BAND: dict[str, Any] = {"alpha": 0.12, "linewidth": 0}
 _MOST_BANDS = 4  # more shaded bands than this hide each other
 _MOST_MARKERS = 60
 _CURVE_POINTS = 200
+_EARLY = 0.05  # the share of a search that a convergence figure may cut off
 _LINE_LENGTH = 70
 _DPI = 150
 _WIDE_RATIO = 20  # an axis over more than this factor is logarithmic
@@ -171,12 +172,13 @@ def _draw_convergence(axes: Axes, comparison: Comparison, styles: Styles) -> dic
         if len(comparison.runs) <= _MOST_BANDS:
             axes.fill_between(evaluations, lower, upper, step="post", color=style["color"], **_BAND)
         ends.append(evaluations[-1])
-        early.append(np.interp(evaluations[-1] / 20, evaluations, median))
+        early.append(np.interp(evaluations[-1] * _EARLY, evaluations, median))
         final += [lower[-1], upper[-1]]
     if lines:
         axes.set(xlabel="Evaluations", ylabel="Hypervolume on the instance's scale")
         if max(ends) > 3 * min(ends) > 0:
             axes.set_xscale("log")
+            axes.set_xlim(min(ends) * _EARLY / 2, max(ends) * 1.2)
         # The steep start would leave no room for the differences that matter.
         floor, top = min(np.median(early), *final), max(final)
         if (span := top - floor) > 1e-9:
