@@ -24,7 +24,7 @@ from ampmoga_torch.search.stopping import Stop
 
 Observer = Callable[["Search"], None]
 
-_STEPS_BETWEEN_LOOKS = 32  # off the CPU, asking whether all runs have stalled means waiting for the device
+_STEPS_BETWEEN_LOOKS = 32  # off the CPU, asking for the time, or whether all runs have stalled, means waiting
 
 
 class Search:
@@ -65,6 +65,9 @@ class Search:
             while True:
                 tick()
                 self.stopped_by = self._reason_to_stop(steps)
+                if self.batch.device.type == "cuda" and self._needs_true_time(steps):
+                    torch.cuda.synchronize(self.batch.device)
+                    tick()
                 for observer in observers:
                     observer(self)
                 if self.stopped_by:
@@ -129,6 +132,10 @@ class Search:
         if looks and not batch.archive.open.any():
             return "patience"
         return "interrupt" if self._interrupted else None
+
+    def _needs_true_time(self, steps: int) -> bool:
+        """A GPU lags behind the host. Work that is only queued must not escape the clock."""
+        return bool(self.stopped_by or (self.batch.stop.seconds and steps % _STEPS_BETWEEN_LOOKS == 0))
 
     @contextmanager
     def _clock(self) -> Iterator[Callable[[], None]]:
