@@ -10,6 +10,8 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from ampmoga_torch.cli.console import shortened
+from ampmoga_torch.cli.explaining import explaining_errors
+from ampmoga_torch.cli.failure import reporting_errors
 from ampmoga_torch.cli.job import Job
 from ampmoga_torch.cli.resuming import resume_job
 from ampmoga_torch.cli.settings import Settings
@@ -23,14 +25,15 @@ def task(config: DictConfig) -> float:
     hydra = HydraConfig.get()
     folder = shortened(Path(hydra.runtime.output_dir))
     if hydra.mode == RunMode.MULTIRUN:
-        with recording_failure(folder):
+        with recording_failure(folder), explaining_errors():
             job = _job(config, folder, in_sweep=True)
             if job.settings.resume is not None:
                 raise InputError("a sweep takes no resume: run it again into the same hydra.sweep.dir")
             return start_job(replace(job, device=spread_device(job.settings, hydra.job.num)))
     try:
-        job = _job(config, folder, in_sweep=False)
-        return start_job(job) if job.settings.resume is None else resume_job(job)
+        with reporting_errors(), explaining_errors():  # here, or Hydra would add a line of its own
+            job = _job(config, folder, in_sweep=False)
+            return start_job(job) if job.settings.resume is None else resume_job(job)
     finally:
         if not any(override.startswith("hydra.run.dir=") for override in hydra.overrides.hydra):
             with suppress(OSError):

@@ -1,0 +1,142 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+from ampmoga_torch import generate, solve_many
+from ampmoga_torch.cli.main import main
+from ampmoga_torch.formats.instance_json import write_instance
+from ampmoga_torch.formats.results import load_results
+from tests.command import QUICK, refusal, run
+
+
+def test_the_default_run_has_a_real_front_and_says_where_it_is(capsys):
+    main(["stop.evaluations=2e6"])
+    (folder,) = Path("outputs").iterdir()
+    names = {"instance.json", "result.json", "front.csv", "checkpoint.npz", "report.html", "schedule.xlsx", ".hydra"}
+    assert names <= {path.name for path in folder.iterdir()}
+    assert len(load_results(folder)[0]) >= 24
+    out, err = capsys.readouterr()
+    assert f"Saved in {folder}" in out
+    assert "Lower bound on makespan" in out
+    assert not err
+
+
+def test_runs_are_those_of_the_library():
+    results = load_results(run("instance.jobs=12", "instance.machines=3", "seed=4", "runs=3"))
+    expected = solve_many(generate(12, 3), "nsga2", range(4, 7), evaluations=1000)
+    assert [(r.seed, r.sequences.tolist()) for r in results] == [(r.seed, r.sequences.tolist()) for r in expected]
+
+
+@pytest.mark.parametrize("name", ["a=b, 'c' \"d\" [é]*.json", "${oc.env:HOME} \\${x} ${.json", "-m\\", "???", "1e3"])
+@pytest.mark.parametrize("sweep", [[], ["-m"]])
+def test_a_file_may_have_any_name(name, sweep):
+    write_instance(instance := generate(5, 2, seed=9), name)
+    main([name, *sweep, *QUICK])
+    (result,) = Path("outputs").rglob("result.json")
+    assert load_results(result)[0].instance == instance
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("absent.xlsx", "absent.xlsx: cannot read"),
+        ("a.csv b.csv", "'b.csv' is neither"),
+        ("a.csv instance=taillard", "not both"),
+        ("instance=file", "needs a file"),
+        ("algorithm=nsga3", "nsga2"),
+        ("algorithm.populaton=9", "did you mean 'population'"),
+        ("algorithm.population=1", "algorithm.population must be a whole number from 2"),
+        ("algorithm._target_=pathlib.Path", "subclass of Algorithm"),
+        ("stop.second=3", "there is no setting stop.second"),
+        ("stop.seconds=-1", "stop.seconds must be a number above 0"),
+        ("instance=large instance.jobs=0", "instance.jobs must be"),
+        ("instance.jobs=9000 instance.machines=20", "overflow"),
+        ("device=cuda:99", "not available"),
+        ("runs=1e12", "past the limit"),
+        ("seed=1,2", "--multirun"),
+        ("seed=${nothing}", "nothing"),
+        ("plan.choose=best", "plan.choose must be one of"),
+        ("logging.points=0", "logging.points must be"),
+        ("warm_start=nowhere", "nowhere"),
+    ],
+)
+def test_bad_input_gets_one_message_and_leaves_no_folder(arguments, cause, capsys):
+    message = refusal(capsys, *arguments.split())
+    assert message.startswith("error: ")
+    assert cause in message
+    assert not list(Path().glob("outputs/*"))
+
+
+def test_a_warm_start_keeps_the_earlier_front():
+    first = run("stop.evaluations=5000", folder="first, é")
+    second = run(f"warm_start={first}", "stop.evaluations=100", "seed=1")
+    assert load_results(second)[0].objectives.tolist() == load_results(first)[0].objectives.tolist()
+
+
+def test_the_summary_has_the_best_known_gap_and_a_full_archive(capsys):
+    overrides = ("instance=taillard", "instance.draw_due_dates=true", "algorithm.archive_capacity=2")
+    shortest = load_results(run(*overrides))[0].objectives[0, 0].item()
+    out = capsys.readouterr().out
+    assert f"Best known 1,278 (gap {shortest / 1278 - 1:.2%})" in out
+    assert "The archive filled" in out
+    assert "Due dates were drawn" in out
+
+
+def test_the_plan_settings_reach_the_plan(capsys):
+    run("instance=large", "instance.jobs=30", "plan.write=true", "plan.weights=[3,1]")
+    assert "weights 3 : 1" in capsys.readouterr().out
+
+
+def test_a_terminal_gets_a_bar(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    run()
+    assert "━" in capsys.readouterr().out
+
+
+def test_help_has_examples_groups_and_settings(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--help"])
+    out = capsys.readouterr().out
+    assert all(part in out for part in ("ampmoga orders.xlsx", "ampmoga_no_exchange", "population: 100"))
+
+
+OUTSIDE = """
+from dataclasses import dataclass
+from ampmoga_torch.search.algorithm import Algorithm
+
+@dataclass
+class Nothing:
+    pass
+
+@dataclass(frozen=True, kw_only=True)
+class Guessing(Algorithm):
+    name = "guessing"
+    guesses: int = 10
+
+    def start(self, batch):
+        self.step(batch, None)
+        return Nothing()
+
+    def step(self, batch, state):
+        batch.evaluate(batch.permutations(self.guesses, batch.instance.n_jobs))
+"""
+
+
+def test_an_outside_algorithm_is_a_module_and_a_yaml_file_and_is_never_imported_from_a_checkpoint(capsys):
+    Path("mine/algorithm").mkdir(parents=True)
+    Path("mine/guessing.py").write_text(OUTSIDE)
+    Path("mine/algorithm/guessing.yaml").write_text("_target_: guessing.Guessing")
+    naming = ["--config-dir", "mine", "algorithm=guessing", "algorithm.guesses=50"]
+    assert load_results(run(*naming))[0].settings["guesses"] == 50
+
+    def forget():
+        sys.modules.pop("guessing").Algorithm.known.pop("guessing")
+
+    forget()
+    assert "guessing" in refusal(capsys, "resume=run", "--config-dir", "mine")
+    assert "guessing" not in sys.modules
+    main(["resume=run", "stop.evaluations=2000", *naming])
+    forget()
+    assert load_results("run")[0].evaluations == 2000

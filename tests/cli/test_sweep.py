@@ -1,0 +1,76 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import torch
+
+from ampmoga_torch import generate
+from ampmoga_torch.cli import task
+from ampmoga_torch.cli.main import main
+from ampmoga_torch.cli.settings import Settings
+from ampmoga_torch.cli.sweep import spread_device
+from ampmoga_torch.formats.instance_json import write_instance
+from ampmoga_torch.formats.results import load_results
+from tests.command import QUICK, after_evaluations, contents, refusal, run
+
+SWEEP = [*QUICK, "-m", "hydra.sweep.dir=sweep"]
+
+
+def finished():
+    return [load_results(path)[0] for path in sorted(Path("sweep").glob("*/result.json"))]
+
+
+def test_a_sweep_run_again_does_only_the_new_jobs_and_returns_the_same_figures(monkeypatch, capsys):
+    returned, start_job = [], task.start_job
+    monkeypatch.setattr(task, "start_job", lambda job: returned.append(start_job(job)))
+    main([*SWEEP, "seed=1,2"])
+    before = {path: data for path, data in contents("sweep").items() if path.name != "multirun.yaml"}
+    main([*SWEEP, "seed=0,1,2"])
+    assert before.items() <= contents("sweep").items()
+    assert capsys.readouterr().out.count("skipped") == 2
+    assert returned[2:] == [result.history[-1].hypervolume for result in finished()]
+    assert returned[:2] == returned[3:]
+
+
+def test_a_failed_job_fails_the_sweep_after_the_others(capsys):
+    assert "algorithm.population must be" in refusal(capsys, *SWEEP, "algorithm.population=1,20")
+    assert [result.settings["population"] for result in finished()] == [20]
+    (error,) = Path("sweep").glob("*/error.txt")
+    assert "algorithm.population" in error.read_text()
+
+
+def test_a_signal_ends_the_sweep_and_the_next_call_goes_on(monkeypatch, capsys):
+    after_evaluations(monkeypatch, 400, lambda: os.kill(os.getpid(), signal.SIGTERM))
+    with pytest.raises(SystemExit, match="143"):
+        main([*SWEEP, "seed=0,1"])
+    assert [result.evaluations for result in finished()] == [400]
+    main([*SWEEP, "seed=0,1"])
+    assert "going on from 400" in capsys.readouterr().out
+    assert finished()[0].sequences.tolist() == load_results(run())[0].sequences.tolist()
+
+
+def test_a_changed_file_is_neither_skipped_nor_overwritten(capsys):
+    write_instance(generate(5, 2), "shop.json")
+    main(["shop.json", *SWEEP])
+    write_instance(generate(6, 2), "shop.json")
+    assert "overwrite=true" in refusal(capsys, "shop.json", *SWEEP)
+    assert finished()[0].instance.n_jobs == 5
+
+
+def test_the_gpus_take_turns(monkeypatch):
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 2)
+    assert [spread_device(Settings(), number) for number in range(3)] == ["cuda:0", "cuda:1", "cuda:0"]
+    kept = (Settings(device="cpu"), Settings(device="cuda:0"), Settings(backend="numba"))
+    assert [spread_device(settings, 1) for settings in kept] == ["cpu", "cuda:0", "auto"]
+
+
+@pytest.mark.parametrize("launcher", ["joblib hydra.launcher.n_jobs=2", "submitit_local"])
+def test_other_processes_do_the_jobs_and_one_may_fail(launcher):
+    write_instance(generate(5, 2), name := "${a}, é.json")
+    arguments = [name, *SWEEP, "algorithm.population=1,20", *f"hydra/launcher={launcher}".split()]
+    done = subprocess.run([sys.executable, "-m", "ampmoga_torch", *arguments], capture_output=True, text=True)
+    assert (done.returncode, "algorithm.population must be" in done.stderr) == (2, True), done.stderr
+    assert [result.settings["population"] for result in finished()] == [20]
