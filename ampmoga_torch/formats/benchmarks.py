@@ -79,7 +79,7 @@ def _has_size_line(lines: list[Line]) -> bool:
     """Whether the first line gives jobs and machines, and is not just the first job of a two-machine table."""
     if len(lines) < 2 or len(size := lines[0].words) != 2 or not all(word.isdecimal() for word in size):
         return False
-    if not lines[1].is_numeric:
+    if not lines[1].words[0][0].isdecimal():
         return False
     jobs = sum(len(line.words) == 2 for line in lines[1:])
     return len(lines[1].words) != 2 or (size[0] == str(jobs) and size[1] in ("1", "2"))

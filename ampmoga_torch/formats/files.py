@@ -51,6 +51,9 @@ def read_bytes(path: PathLike) -> bytes:
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text with plain line ends, and a note if the encoding was a guess."""
     notes = []
+    if not encoding and _is_damaged_utf8(content):
+        content = content.decode(errors="replace").encode()
+        notes.append("Some bytes are not UTF-8 like the rest of the text, and show as \ufffd.")
     if not (encoding := encoding or _evident_encoding(content)):
         encoding = _likely_code_page(content)
         notes.append(
@@ -83,6 +86,15 @@ def _evident_encoding(content: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Whether a few stray bytes stand among many proper UTF-8 letters, which no code page gives by chance."""
+    if content.isascii() or _evident_encoding(content):
+        return False
+    text = content.decode(errors="replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - stray >= 3 * stray
 
 
 def _likely_code_page(content: bytes) -> str:

@@ -64,7 +64,7 @@ def _from_file(path: PathLike, options: ReadOptions) -> Reading:
 
 
 def _from_text(text: str, name: str, options: ReadOptions) -> Reading:
-    if _JSON_START.match(text):
+    if _JSON_START.match(text) or '"times":' in text:  # the second finds JSON behind a comment, to say so
         _refuse_table_options(options, "a JSON instance")
         instance = instance_from_dict(strict_json.loads(text), name)
         _check_choice_of_one(instance.name, options)

@@ -1,6 +1,5 @@
 """Deciding what each column of a table holds: by the user's word, by its heading, and by its numbers."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +17,7 @@ from ampmoga_torch.formats.tables.references import COLUMN_OPTIONS, chosen_colum
 from ampmoga_torch.formats.tables.words import (
     JOB_FACTS,
     Role,
+    by_number,
     is_numbered_machine,
     look_like_machines,
     normal,
@@ -28,6 +28,7 @@ from ampmoga_torch.formats.tables.words import (
 
 _NAMING = (Role.JOB, Role.NAME, Role.UNKNOWN, Role.SERIAL)  # the best first
 _OUTLIER_FACTOR = 10
+_EDGE_COLUMNS = 20  # in a very wide table, only those at either end are suspected of being no machines
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Columns:
     roles: list[Role]
     chosen: dict[int, Role]
     notes: list[str] = field(default_factory=list)
+    route: list[int] | None = None  # the columns of times, if the machines' order is not theirs
 
     @cached_property
     def numbers(self) -> NDArray[np.float64]:
@@ -50,6 +52,8 @@ class Columns:
         return Role.MACHINE in self.roles and Role.JOB in self.roles
 
     def having(self, role: Role) -> list[int]:
+        if role is Role.TIME and self.route:
+            return self.route
         given = [column for column, chosen in self.chosen.items() if chosen is role]
         return given or [column for column, found in enumerate(self.roles) if found is role]
 
@@ -81,13 +85,26 @@ def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:
     """The role of every column. Options that give columns by position hold for the main table alone."""
     chosen = chosen_columns(table, options, by_position=is_main)
     guesses = [role_of(heading) for heading in table.headings]
-    guesses = [Role.OTHER if role in set(chosen.values()) - {Role.OTHER} else role for role in guesses]
+    settled = set(chosen.values())
+    guesses = [Role.OTHER if role in settled else role for role in guesses]
     columns = Columns(table, [chosen.get(column, role) for column, role in enumerate(guesses)], chosen)
     layout = options.layout if is_main else None
     _find_long_form(columns, layout)
     _find_job_column(columns)
     _find_times(columns)
+    _undo_text_sorting(columns)
     return columns
+
+
+def _undo_text_sorting(columns: Columns) -> None:
+    """A pivot table puts M10 before M2."""
+    by_name = {columns.table.headings[column]: column for column in columns.guessed(Role.TIME)}
+    names = list(by_name)
+    if len(names) == len(columns.having(Role.TIME)) and names == sorted(names):
+        route = by_number(names)
+        if route and route != names:
+            columns.route = [by_name[name] for name in route]
+            columns.notes.append("The machines were sorted as text, and are taken in the order of their numbers.")
 
 
 def _is_text(columns: Columns, column: int) -> bool:
@@ -243,15 +260,17 @@ def _lone_values(columns: Columns, candidates: list[int]) -> list[int]:
 def _numeric(columns: Columns, candidates: list[int]) -> Iterator[int]:
     """The candidates that hold times, even faulty ones: a machine must not vanish because its cells are wrong."""
     table = columns.table
-    stems = Counter(stem_of(heading) for heading in table.headings)
     with_numbers = [column for column in candidates if len(_present(columns, column))]
     for column in candidates:
         heading, cells = table.headings[column], table.body.column(column)
-        in_series = _is_in_series(columns, column) and stems[stem_of(heading)] > 1
         is_amid = bool(heading and with_numbers) and with_numbers[0] < column < with_numbers[-1]
         if _is_text(columns, column):
             has_digits = all(str(cell)[0].isdecimal() and not is_date(cell) for cell in filled(cells))
-            if is_numbered_machine(heading) or (is_amid and has_digits) or (in_series and column in with_numbers):
+            if (
+                is_numbered_machine(heading)
+                or (is_amid and has_digits)
+                or 4 * len(_present(columns, column)) >= len(cells)
+            ):
                 yield column
         elif any(map(is_amount, cells)) or is_numbered_machine(heading) or is_amid:
             yield column
@@ -261,7 +280,8 @@ def _set_aside_impostors(columns: Columns) -> None:
     """Find counters, totals and strangers among the columns of numbers."""
     headings = columns.table.headings
     machines = [column for column in columns.having(Role.TIME) if is_numbered_machine(headings[column])]
-    for column in [column for column in columns.guessed(Role.TIME) if not _is_in_series(columns, column)][::-1]:
+    suspects = [column for column in columns.guessed(Role.TIME) if not _is_in_series(columns, column)]
+    for column in sorted({*suspects[:_EDGE_COLUMNS], *suspects[-_EDGE_COLUMNS:]}, reverse=True):
         others = [other for other in columns.having(Role.TIME) if other != column]
         if others and _counts(columns, column):
             columns.set_aside(column, Role.OTHER, "it counts the rows")
@@ -273,8 +293,8 @@ def _set_aside_impostors(columns: Columns) -> None:
             len(others) > 1 and headings[column] and not unit_in(headings[column]) and _towers(columns, column, others)
         ):
             columns.notes.append(
-                f"{columns.table.label(column)} is taken as a machine, though its numbers are far larger than the other "
-                f"times. If it is none, {advise('due_column=NAME')} or ignore_columns=[NAME]."
+                f"{columns.table.label(column)} is taken as a machine, though its numbers are far larger than the "
+                f"other times. If it is none, {advise('due_column=NAME')} or ignore_columns=[NAME]."
             )
 
 

@@ -19,7 +19,7 @@ def describe(instance: Instance, facts: Facts, unused: list[Parsed]) -> tuple[st
     lines = [_shop(instance, facts), _sources(instance, facts)]
     if ignored:
         lines.append(f"Ignored: {shortlist(ignored)}.")
-    return (*lines, *facts.shop.columns.notes, *_doubts(instance, facts, unused))
+    return (*lines, *facts.shop.columns.notes, *facts.clock.notes, *_doubts(instance, facts, unused))
 
 
 def _name(parsed: Parsed) -> str:

@@ -1,5 +1,6 @@
 """Cells that remember where they came from."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -54,7 +55,11 @@ class Grid:
         """The grid of the `filled` cells."""
         rows = sorted(row for row in filled if filled[row])
         columns = sorted({column for cells in filled.values() for column in cells})
-        check_cells(len(rows) * len(columns))
+        check_cells(size := len(rows) * len(columns))
+        if size > limits.EMPTY_CELLS + 11 * (count := sum(map(len, filled.values()))):
+            raise InputError(
+                f"{count:,} cells are scattered over {len(rows):,} x {len(columns):,}: too few for a table"
+            )
         return cls([[filled[row].get(column) for column in columns] for row in rows], rows, columns, **origin)
 
     @property
@@ -136,7 +141,7 @@ def text_of(cell: object) -> str:
     """A cell as a name."""
     if isinstance(cell, float):
         return repr(float(cell)).removesuffix(".0")
-    return "" if cell is None else " ".join(str(cell).split())
+    return "" if cell is None else unicodedata.normalize("NFC", " ".join(str(cell).split()))
 
 
 def filled(cells: Sequence[Cell]) -> list[Cell]:

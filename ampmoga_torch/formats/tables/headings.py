@@ -7,7 +7,7 @@ from statistics import median_low
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.dates import is_date
-from ampmoga_torch.formats.tables.grid import Cell, Grid, Label, filled, text_of
+from ampmoga_torch.formats.tables.grid import Cell, Grid, filled, text_of
 from ampmoga_torch.formats.tables.numbers import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.words import (
     JOB_FACTS,
@@ -15,6 +15,7 @@ from ampmoga_torch.formats.tables.words import (
     look_like_jobs,
     look_like_machines,
     role_of,
+    setting_named,
     stem_of,
     topic_of,
     unit_named,
@@ -69,7 +70,7 @@ def heads_names(cell: Cell) -> bool:
 def is_heading_row(cells: Sequence[Cell]) -> bool:
     """Whether the cells are words, or numbers that follow a heading such as `Job`."""
     present = filled(cells)
-    if present and (heads_names(present[0]) or isinstance(present[0], Label)):
+    if present and heads_names(present[0]):
         return True
     return not any(is_value(cell) or is_placeholder(cell) for cell in present)
 
@@ -110,8 +111,9 @@ def _first_table_row(grid: Grid) -> int:
     """The header, or else the first row that is no title."""
     if (header := _find_header(grid)) is not None:
         return header
-    no_titles = (row for row, cells in enumerate(grid.cells) if len(filled(cells)) > 1 or not is_heading_row(cells))
-    return next(no_titles, 0)
+    title_size = grid.width - 1 if grid.separator == " " else 1
+    is_title = (len(filled(cells)) <= title_size and is_heading_row(cells) for cells in grid.cells)
+    return next((row for row, title in enumerate(is_title) if not title), 0)
 
 
 def _find_header(grid: Grid) -> int | None:
@@ -129,6 +131,8 @@ def _find_header(grid: Grid) -> int | None:
                 return row
             is_preamble = 2 * sum(map(is_amount, top[row])) <= size
             widest_data = max(widest_data, size // 2 if is_preamble else size)
+        elif grid.separator == " " and size < width and stem_of(filled(top[row])[-1]) is None:
+            continue  # a title, cut at its spaces
         elif size > widest_data and (size > 1 or width == 1 or (top[row][0] is None and grid.width == 2)):
             candidates.append(row)
     if candidates and row + 1 < len(top) and top[row][0] is None and _numbers_columns(top[row], top[row + 1 :]):
@@ -162,8 +166,10 @@ def _headings(grid: Grid, header: int) -> tuple[list[str], int]:
 
 
 def _continues_header(upper: list[Cell], lower: list[Cell]) -> bool:
-    if all(unit_named(cell) or is_placeholder(cell) or cell == "%" for cell in lower[1:]) and filled(lower[1:]):
-        return any(map(unit_named, lower[1:])) and not any(map(is_amount, lower))
+    is_unnamed = is_placeholder(lower[0]) or unit_named(lower[0]) or setting_named(lower[0]) == "unit"
+    has_units = any(map(unit_named, lower)) or all(map(is_placeholder, lower))
+    if is_unnamed and has_units and not any(map(is_value, lower)):
+        return True
     fills_gaps = any(above is None and below is not None for above, below in zip(upper, lower, strict=True))
     numbered = fills_gaps and _numbers_columns(lower, [upper])
     return lower[0] is None and len(filled(lower)) > 1 and (is_heading_row(lower) or numbered)
@@ -172,9 +178,10 @@ def _continues_header(upper: list[Cell], lower: list[Cell]) -> bool:
 def _stacked_headings(upper: list[str], lower: list[str]) -> list[str]:
     """One heading from two. An upper one reaches to the next, as a merged cell does."""
     headings, group = [], ""
+    are_units = all(upper[1:]) and any(map(unit_named, lower))
     for above, below in zip(upper, lower, strict=True):
         group = above or group
-        if above.strip() and (unit_named(below) or below == "%"):
+        if above.strip() and not is_placeholder(below or None) and (are_units or unit_named(below) or below == "%"):
             headings.append(f"{above} ({below.strip('()[]')})")
         elif role_of(group) is Role.RATE and below and role_of(below) is Role.UNKNOWN:
             headings.append(f"{group} {below}")
@@ -188,6 +195,8 @@ def _has_jobs_across(grid: Grid, top: int) -> bool:
     corner, *across = grid.cells[top] if has_header else [None]
     down = filled(grid.column(0)[top + has_header :])
     roles_across = {role_of(cell) for cell in across}
+    if role_of(corner) is Role.MACHINE and sum(role_of(cell) is Role.UNKNOWN for cell in across) > 1:
+        roles_across.discard(Role.RATE)  # a column with each machine's rate
     if len(set(down)) < len(down) or roles_across & {Role.JOB, *JOB_FACTS} or look_like_machines(filled(across)):
         return False
     if role_of(corner) in (Role.MACHINE, Role.STEP) or (across and look_like_jobs(filled(across))):

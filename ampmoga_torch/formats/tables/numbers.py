@@ -111,7 +111,7 @@ class NumberReader:
         if not (given := suffix or column_unit) or given == unit:
             return number
         if unit is None:
-            raise InputError(f"{text_of(cell)!r} has a unit, but the times have none; {advise('unit=minutes')}")
+            raise InputError(f"{text_of(cell)!r} needs the unit of the times; {advise('unit=minutes')} or another")
         return number * UNIT_SECONDS[given] / UNIT_SECONDS[unit]
 
     def _read(self, cell: Cell, *, signed: bool = False) -> tuple[float, str]:

@@ -1,6 +1,5 @@
 """Which job and machine each cell of a table is about, in the wide and in the long layout."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.columns import Columns
 from ampmoga_torch.formats.tables.grid import text_of
 from ampmoga_torch.formats.tables.values import ValueReader
-from ampmoga_torch.formats.tables.words import Role, normal, stem_of
+from ampmoga_torch.formats.tables.words import Role, by_number
 from ampmoga_torch.limits import check_shop_size
 
 Values = list[float | None]
@@ -114,11 +113,10 @@ def _machine_order(columns: Columns, routes: dict[str, dict[str, int]]) -> list[
         orders = [list(route) for route in routes.values()]
     order = orders[0]
     odd = next((job for job, other in zip(routes, orders, strict=True) if other != order), None)
-    stems = {stem_of(name) for name in order}
-    if step is None and len(stems) == 1 and None not in stems and (odd is not None or order == sorted(order)):
+    if step is None and (odd is not None or order == sorted(order)) and (numbered := by_number(order)):
         if odd is not None:
             columns.notes.append("The rows list the machines in different orders, so their numbers give the order.")
-        return sorted(order, key=lambda name: [int(digits) for digits in re.findall(r"\d+", normal(name))])
+        return numbered
     if odd is not None:
         cause = f"job {odd!r} passes the machines in another order than the first job, but a flow shop has only one"
         raise columns.table.body.fault(min(routes[odd].values()), columns.having(Role.JOB)[0], cause)

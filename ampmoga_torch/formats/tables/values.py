@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from functools import partial
 
 from ampmoga_torch.errors import InputError
@@ -11,20 +11,23 @@ from ampmoga_torch.formats.tables.columns import Columns
 from ampmoga_torch.formats.tables.dates import evident_order, is_date, plan_time, read_date
 from ampmoga_torch.formats.tables.grid import Cell, text_of
 from ampmoga_torch.formats.tables.headings import Table
-from ampmoga_torch.formats.tables.numbers import NumberReader, is_placeholder
+from ampmoga_torch.formats.tables.numbers import NumberReader, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, says_deterioration, unit_in
-from ampmoga_torch.problem.calendar import Calendar
+from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 
 BLANK_MEANS = {Role.DUE: math.inf, Role.RELEASE: 0.0, Role.WEIGHT: 1.0, Role.RATE: 0.0}
+_DAY_ZERO = datetime(1899, 12, 30)
+_SERIAL_REACH_DAYS = 730
 
 
 @dataclass
 class Clock:
-    """How all tables of a reading count time. `dates` gathers the calendar dates that were read."""
+    """How all tables of a reading count time. It gathers the calendar `dates` read, and `notes` on them."""
 
     unit: str | None
     calendar: Calendar | None
     dates: list[datetime] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def has_whole_days(self) -> bool:
@@ -54,7 +57,8 @@ class ValueReader:
         elif role is Role.WEIGHT:
             parser = partial(self._numbers.fraction)
         else:
-            parser = partial(self._moment, unit=unit_in(heading), role=role)
+            are_serials = not unit_in(heading) and self._are_serials(table, column)
+            parser = partial(self._moment, unit=unit_in(heading), role=role, is_serial=are_serials)
         return [
             None
             if role is not Role.TIME and is_placeholder(cells[column])
@@ -65,8 +69,23 @@ class ValueReader:
     def _time(self, cell: Cell, unit: str | None) -> float:
         return self._numbers.duration(cell, unit, self._clock.unit)
 
-    def _moment(self, cell: Cell, unit: str | None, role: Role) -> float:
+    def _are_serials(self, table: Table, column: int) -> bool:
+        """Whether the column's dates have lost their format, and show as a spreadsheet's count of days."""
+        if self._clock.calendar is None:
+            return False
+        start = self._clock.calendar.start.toordinal() - _DAY_ZERO.toordinal()
+        days = [rough_value(cell) for cell in table.body.column(column) if not is_placeholder(cell)]
+        if found := bool(days) and all(abs(day - start) <= _SERIAL_REACH_DAYS for day in days):
+            self._clock.notes.append(
+                f"The numbers in {table.label(column)} are read as a spreadsheet's dates. If they count "
+                f"{self._clock.unit}, add '({self._clock.unit})' to the heading."
+            )
+        return found
+
+    def _moment(self, cell: Cell, unit: str | None, role: Role, is_serial: bool) -> float:
         calendar = self._clock.calendar
+        if is_serial:
+            cell = _DAY_ZERO + timedelta(seconds=round(self._numbers.amount(cell) * UNIT_SECONDS["days"]))
         if not is_date(cell):
             may_be_overdue = role is Role.DUE and calendar is not None
             return self._numbers.duration(cell, unit, self._clock.unit, signed=may_be_overdue)

@@ -44,8 +44,9 @@ TOTAL = """total totals sum subtotal grandtotal overall average avg mean median 
     suma totales promedio soma totale somma totaal razem lacznie ogolem srednia celkem summa totalt yhteensa osszesen
     toplam итого всего сумма разом σύνολο 合计 总计 合計 총계 합계"""
 EXTREME = "min max minimum maximum"
-OTHER = """customer client qty quantity amount pcs pieces units count price cost costs value revenue profit margin hourly
-    priority prio status note notes comment comments remark remarks description colour color size length width height
+OTHER = """customer client qty quantity amount pcs pieces units count price cost costs value revenue profit margin
+    hourly priority prio status note notes comment comments remark remarks description colour color size
+    length width height
     thickness diameter volume mass temperature grade phone zip postcode year month slack lateness tardiness makespan
     completion capacity kg tonnes tons lb lbs mm cm eur usd gbp
     kunde kundennummer kundennr artikelnummer menge anzahl stuck stuckzahl preis kosten prioritat bemerkung breite lange

@@ -166,6 +166,14 @@ def stem_of(name: object) -> str | None:
     return " ".join(word for word in words if not word.isdecimal()) if any(map(str.isdecimal, words)) else None
 
 
+def by_number(names: list[str]) -> list[str] | None:
+    """Names such as M10 and M2 in the order of their numbers; `None` unless they differ only in those."""
+    stems = set(map(stem_of, names))
+    if len(stems) != 1 or None in stems:
+        return None
+    return sorted(names, key=lambda name: [int(word) for word in normal(name).split() if word.isdecimal()])
+
+
 def is_numbered_machine(name: object) -> bool:
     """Whether `name` is like `M3`, `Stage 2` or `p_machine1`."""
     words = set((stem_of(name) or "").split())

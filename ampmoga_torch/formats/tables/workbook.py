@@ -12,7 +12,7 @@ from ampmoga_torch.formats.tables.grid import Cell, Grid, Percentage, SparseRows
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_LAST_ROW = 2**20  # of any xlsx sheet
+_LAST_ROW, _LONGEST_TEXT = 2**20, 2**15  # in any xlsx sheet
 
 
 def is_workbook(content: bytes) -> bool:
@@ -74,5 +74,7 @@ def _filled_cells(cells: tuple[Any, ...], sources: tuple[Any, ...]) -> dict[int,
 def _value(cell: Any, source: Any) -> Cell:
     if cell.value is None and source.data_type == "f" and cell.data_type == "n":  # an empty text has another type
         return UnsavedFormula(source.value)
+    if isinstance(cell.value, str):
+        limits.check_limit("the length of a cell's text", len(cell.value), _LONGEST_TEXT)
     value = as_cell(cell.value)
     return Percentage(value) if isinstance(value, float) and cell.number_format.endswith("%") else value

@@ -1,0 +1,37 @@
+import math
+from datetime import datetime
+
+import pytest
+
+from ampmoga_torch import Calendar
+from ampmoga_torch.cli.template import main
+from ampmoga_torch.formats.reading import read_with_notes
+
+
+def test_the_workbook_reads_back_without_any_setting(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main([])
+    assert "ampmoga orders.xlsx" in capsys.readouterr().out
+    instance, notes = read_with_notes("orders.xlsx")
+    assert (instance.n_jobs, instance.machines) == (8, ("Roughing", "Finishing", "Coiling"))
+    assert (instance.times[0].tolist(), instance.rates[7].tolist()) == ([14, 22, 8], [0.02, 0.015, 0])
+    assert instance.due[:5].tolist() == [70, 120, 180, 90, math.inf]
+    assert (instance.release[5], instance.weights[3]) == (30, 3)
+    assert instance.calendar == Calendar(datetime(2025, 3, 3, 6), "minutes")
+    assert notes[2:] == ("Ignored: 'Customer'.",)
+
+
+def test_a_file_is_replaced_only_on_request(tmp_path, capsys):
+    (path := tmp_path / "mine.xlsx").write_text("my orders")
+    with pytest.raises(SystemExit, match="2"):
+        main([str(path)])
+    assert path.read_text() == "my orders" and "--overwrite" in capsys.readouterr().err
+    main([str(path), "--overwrite"])
+    assert read_with_notes(path).instance.n_jobs == 8
+
+
+@pytest.mark.parametrize(("name", "message"), [("orders.csv", "must end in .xlsx"), ("absent/a.xlsx", "cannot write")])
+def test_a_bad_path_gets_a_message(tmp_path, capsys, name, message):
+    with pytest.raises(SystemExit, match="2"):
+        main([str(tmp_path / name)])
+    assert message in capsys.readouterr().err

@@ -1,0 +1,37 @@
+import openpyxl
+import pytest
+
+from ampmoga_torch.formats.reading import read_with_notes
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Writes text or bytes to a file, or a dictionary of sheets and their rows to a workbook."""
+
+    def write(content, name="shop"):
+        path = tmp_path / name
+        if isinstance(content, dict):
+            workbook = openpyxl.Workbook()
+            workbook.remove(workbook.active)
+            for title, rows in content.items():
+                sheet = workbook.create_sheet(title.removeprefix("hidden "))
+                sheet.sheet_state = "hidden" if title.startswith("hidden ") else "visible"
+                for row in rows:
+                    sheet.append(row)
+            workbook.save(path)
+        else:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def reading(file):
+    """Reads content as a file, and gives the instance and all notes as one text."""
+
+    def read(content, **options):
+        instance, notes = read_with_notes(file(content), **options)
+        return instance, "\n".join(notes)
+
+    return read

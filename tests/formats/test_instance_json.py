@@ -1,0 +1,51 @@
+import json
+from datetime import datetime
+
+import pytest
+
+from ampmoga_torch import Calendar, InputError, generate
+from ampmoga_torch.formats.instance_json import write_instance
+from ampmoga_torch.formats.reading import read
+
+
+def test_every_field_comes_back_from_strict_json(tmp_path):
+    instance = generate(3, 2).replace(
+        due=[None, -1.5, 7],
+        release=[0, 1, 2],
+        weights=[1, 2, 0.1],
+        name='"[{ 鋼',
+        jobs=["=1", "ä", "[" * 99],
+        calendar=Calendar(datetime(2025, 3, 3, 6), "hours"),
+        best_known=12,
+    )
+    write_instance(instance, path := tmp_path / "any.name")
+    assert read(path) == instance
+    document = json.loads(path.read_bytes(), parse_constant=pytest.fail)
+    assert (document["format"], document["due"]) == (1, [None, -1.5, 7])
+
+
+def test_only_times_are_required(reading):
+    instance, _ = reading('\ufeff {"times": [[1, 2]], "rates": null}')
+    assert (instance.name, instance.times.tolist(), instance.has_rates) == ("shop", [[1, 2]], False)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"times": [[1]], "dues": [1]}', "unknown key 'dues'; did you mean 'due'"),
+        ('{"format": 2, "stages": []}', "format 2, but this version reads up to 1"),
+        ('{"due": [1]}', "lacks the key 'times'"),
+        ('{"times": [[1]], "times": [[2]]}', "given twice"),
+        ('{"times": [[1]], "due": [Infinity]}', "write null"),
+        ('{"times": [[1, true]]}', "must hold numbers"),
+        ('{"times": [[1, 2], [3]]}', "ragged"),
+        ('{"times": [[1]], "jobs": {"a": 1}}', "list of names"),
+        ('{"times": [[1]], "calendar": {"start": "soon", "unit": "days"}}', "calendar.start"),
+        ('{"times": [[1]],\n}', "line 2, column 1|line 1, column 16"),
+        ("[[1, 2], [3, 4]]", "must be a JSON object with the key times"),
+        pytest.param('{"times": ' + "[" * 100_000, "nesting depth", id="deep"),
+    ],
+)
+def test_faults_are_named(reading, text, message):
+    with pytest.raises(InputError, match=f"shop: .*({message})"):
+        reading(text)
