@@ -124,6 +124,8 @@ def _clock(main: Columns, settings: dict[str, Setting], options: ReadOptions) ->
     units = [options.unit, unit_named(settings["unit"].value) if "unit" in settings else None]
     units += map(unit_in, [*table.titles, *(table.headings[column] for column in times)])
     units += (unit_of(cell) for cells in table.body.cells[:1] for cell in map(cells.__getitem__, times))
+    # Times are hardly counted more coarsely than due dates, but often more finely.
+    units += (unit for unit in map(unit_in, table.headings) if unit in ("seconds", "minutes"))
     unit = next(filter(None, units), None)
     if options.start is not None:
         return Clock(unit, calendar_of(options.start, unit, options.date_order))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,7 +85,7 @@ class Columns:
 def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:
     """The role of every column. Options that give columns by position hold for the main table alone."""
     chosen = chosen_columns(table, options, by_position=is_main)
-    guesses = [role_of(heading) for heading in table.headings]
+    guesses = _roles_by_heading(table.headings)
     settled = set(chosen.values())
     guesses = [Role.OTHER if role in settled else role for role in guesses]
     columns = Columns(table, [chosen.get(column, role) for column, role in enumerate(guesses)], chosen)
@@ -94,6 +95,13 @@ def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:
     _find_times(columns)
     _undo_text_sorting(columns)
     return columns
+
+
+def _roles_by_heading(headings: list[str]) -> list[Role]:
+    """A lone d is a due date beside p1 and p2, but a machine beside A, B and C."""
+    letters = {heading.lower() for heading in headings if len(heading) == 1 and heading.isascii() and heading.isalpha()}
+    are_machines = not letters <= set("ijpdrw")
+    return [Role.UNKNOWN if are_machines and text.lower() in letters else role_of(text) for text in headings]
 
 
 def _undo_text_sorting(columns: Columns) -> None:
@@ -124,7 +132,7 @@ def _find_long_form(columns: Columns, layout: str | None) -> None:
     keys = [*columns.having(Role.MACHINE), *columns.guessed(Role.STEP)]
     has_value = Role.TIME in roles or Role.RATE in roles
     is_long = layout == "long" or Role.MACHINE in columns.chosen.values()
-    if keys and layout in (None, "long") and (is_long or has_value or _repeats(columns, keys[0])):
+    if keys and layout in (None, "long") and (is_long or has_value or _repeats(columns, columns.first(Role.JOB) or 0)):
         keys.sort(key=lambda column: column not in columns.chosen and not _is_text(columns, column))
         for column in keys[1:]:
             roles[column] = Role.OTHER if _is_text(columns, column) else Role.STEP
@@ -178,7 +186,7 @@ def _may_name_jobs(columns: Columns, column: int) -> bool:
         return bool(cells) and not (columns.roles[column] is not Role.JOB and column and _repeats(columns, column))
     if not cells or is_numbered_machine(heading) or unit_in(heading) or any(map(is_date, cells[:3])):
         return False
-    is_first = not any(filled(columns.table.body.column(before)) for before in range(column))
+    is_first = not any(cell is not None for cells in columns.table.body.cells for cell in islice(cells, column))
     if _is_text(columns, column):
         return is_first or (len(cells) == columns.table.body.height and not _repeats(columns, column))
     if not is_first or len(columns.roles) == 1 or _is_in_series(columns, column):
@@ -229,16 +237,15 @@ def _find_times(columns: Columns) -> None:
     roles, table = columns.roles, columns.table
     unknown = columns.guessed(Role.UNKNOWN)
     plain = columns.guessed(Role.TIME)
-    found = [] if Role.TIME in columns.chosen.values() else list(_numeric(columns, unknown))
-    if columns.is_long and plain:
-        found = []
+    is_settled = Role.TIME in columns.chosen.values() or (columns.is_long and plain)
+    found = set() if is_settled else set(_numeric(columns, unknown))
     if (
         table.topic in JOB_FACTS
-        and table.topic not in roles
+        and set(JOB_FACTS).isdisjoint(roles)
         and len(lone := _lone_values(columns, unknown + plain)) == 1
     ):
         roles[lone[0]] = table.topic
-        found, plain = [], []
+        found, plain = set(), []
     for column in unknown:
         if roles[column] is Role.UNKNOWN:
             roles[column] = Role.TIME if column in found else Role.OTHER

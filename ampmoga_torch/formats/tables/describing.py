@@ -6,7 +6,7 @@ from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.facts import Facts
 from ampmoga_torch.formats.tables.rows import Parsed
-from ampmoga_torch.formats.tables.words import Role
+from ampmoga_torch.formats.tables.words import Role, is_numbered_machine
 from ampmoga_torch.problem.instance import Instance
 
 _SERIAL_DAYS = 40_000, 60_000  # what spreadsheets store for dates from 2009 to 2064
@@ -59,13 +59,14 @@ def _sources(instance: Instance, facts: Facts) -> str:
 def _doubts(instance: Instance, facts: Facts, unused: list[Parsed]) -> Iterator[str]:
     columns = facts.shop.columns
     table, times = columns.table, columns.having(Role.TIME)
+    is_first_open = times[0] not in columns.chosen and not is_numbered_machine(table.headings[times[0]])
     if not table.has_headings and not columns.chosen:
         span = f"{table.body.name_column(times[0])} to {table.body.name_column(times[-1])}"
         yield (
             f"There are no headings, so the numbers from {span} are all taken as processing times. To say otherwise, "
             f"{advise('due_column=NUMBER')}, or likewise weight_column, release_column, job_column or layout=columns."
         )
-    elif table.has_headings and Role.JOB not in columns.roles and times[0] not in columns.chosen:
+    elif table.has_headings and Role.JOB not in columns.roles and is_first_open:
         yield f"If {table.label(times[0])} holds the jobs' ids and is no machine, {advise('job_column=NAME')}."
     if any(len(other.columns.having(Role.TIME)) > 1 and other.table.body.height > 1 for other in unused):
         yield f"Another table may hold processing times too. To read it, {advise('sheet=NAME')} or header_row=NUMBER."

@@ -15,6 +15,7 @@ from ampmoga_torch.formats.tables.words import (
     look_like_jobs,
     look_like_machines,
     role_of,
+    says_due_or_release,
     setting_named,
     stem_of,
     topic_of,
@@ -201,8 +202,7 @@ def _has_jobs_across(grid: Grid, top: int) -> bool:
         return False
     if role_of(corner) in (Role.MACHINE, Role.STEP) or (across and look_like_jobs(filled(across))):
         return True
-    labels = [cell for cell in down if isinstance(cell, str) and len(cell) > 2]
-    if any(role_of(label) in (Role.DUE, Role.RELEASE) and stem_of(label) is None for label in labels):
+    if any(map(says_due_or_release, down)):
         return True
     machines = [cell for cell in down if role_of(cell) is Role.UNKNOWN]
     counts_from_one = bool(machines) and text_of(machines[0]).lstrip("Mm _-0") in ("1", "")

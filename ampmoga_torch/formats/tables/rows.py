@@ -88,7 +88,8 @@ def _is_remark(table: Table, row: int, stem: str | None) -> bool:
     if len(present) > 1:  # such as `Printed on:` and a date
         return label.endswith(":") and 2 * len(present) <= body.width + 1 and not is_total_label(label)
     is_sentence = len(label.split()) > 3 or ": " in label or label.startswith(("*", "#", "(")) or label.endswith(".")
-    return is_sentence or body.cells[row][0] is None or stem is not None or (after_gap and row == body.height - 1)
+    is_footer_or_section = after_gap if row == body.height - 1 else stem is not None
+    return is_sentence or body.cells[row][0] is None or is_footer_or_section
 
 
 def _is_summary(label: str, stem: str | None) -> bool:

@@ -87,6 +87,8 @@ def _may_part(grid: Grid, column: int) -> bool:
 def _stands_alone(right: Grid, left: Grid) -> bool:
     """Whether `right` is a table of its own, and not more columns of `left` after a spacer."""
     labels = right.column(0)
+    if set(right.rows).isdisjoint(left.rows):
+        return True
     if right.width == 1:
         return left.width > 1 and not any(map(is_value, labels)) and not heads_names(labels[0])
     if left.width == 1:

@@ -1,6 +1,7 @@
 """Turning the cells of a table into the numbers of an instance."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -16,6 +17,7 @@ from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, says_deteriorati
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 
 BLANK_MEANS = {Role.DUE: math.inf, Role.RELEASE: 0.0, Role.WEIGHT: 1.0, Role.RATE: 0.0}
+_COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
 _DAY_ZERO = datetime(1899, 12, 30)
 _SERIAL_REACH_DAYS = 730
 
@@ -86,6 +88,8 @@ class ValueReader:
         calendar = self._clock.calendar
         if is_serial:
             cell = _DAY_ZERO + timedelta(seconds=round(self._numbers.amount(cell) * UNIT_SECONDS["days"]))
+        elif calendar and calendar.unit != "seconds" and (compact := _COMPACT_DATE.fullmatch(text_of(cell))):
+            cell = "-".join(compact.groups())
         if not is_date(cell):
             may_be_overdue = role is Role.DUE and calendar is not None
             return self._numbers.duration(cell, unit, self._clock.unit, signed=may_be_overdue)

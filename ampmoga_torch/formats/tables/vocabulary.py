@@ -28,7 +28,7 @@ DUE = """due duedate duedates deadline deadlines
     vencimiento vencimento plazo prazo scadenza leverdatum vervaldatum leveransdatum forfallodatum leveringsdato
     erapaiva hatarido termen срок дедлайн термін προθεσμία 交期 交货期 交货日期 截止日期 截止时间 納期 납기 납기일"""
 DUE_ALONE = """d dd dj delivery deliver promised promise required needed need target ship requested finishby shipby
-    limite livraison entrega consegna teslim"""
+    latestfinish limite livraison entrega consegna teslim"""
 RELEASE = """r rj release releases released releasedate ready arrival arrives available availability earliest
     earlieststart notbefore freigabe freigabetermin freigabedatum verfugbar fruhesterstart ankunft disponibilite
     disponible arrivee liberacion llegada disponibilidad liberacao chegada rilascio arrivo vrijgave dostepnosc gotowosc
@@ -45,14 +45,15 @@ TOTAL = """total totals sum subtotal grandtotal overall average avg mean median 
     toplam итого всего сумма разом σύνολο 合计 总计 合計 총계 합계"""
 EXTREME = "min max minimum maximum"
 OTHER = """customer client qty quantity amount pcs pieces units count price cost costs value revenue profit margin
-    hourly priority prio status note notes comment comments remark remarks description colour color size
-    length width height
-    thickness diameter volume mass temperature grade phone zip postcode year month slack lateness tardiness makespan
+    hourly priority prio status note notes comment comments remark remarks description fee share utilisation utilization
+    phone zip postcode year month slack lateness tardiness makespan
     completion capacity kg tonnes tons lb lbs mm cm eur usd gbp
     kunde kundennummer kundennr artikelnummer menge anzahl stuck stuckzahl preis kosten prioritat bemerkung breite lange
     dicke kw quantite prix priorite remarque cliente cantidad precio prioridad quantidade preco prioridade quantita
     prezzo priorita klant aantal prijs klient ilosc cena priorytet uwagi клиент количество цена приоритет
     客户 数量 优先级 顧客 備考"""
+PROPERTY = "colour color size length width height thickness diameter volume mass temperature grade"
+OTHER_TIME = "start end lead setup changeover wait waiting idle flow"
 DATE = "date dates datum fecha data дата 日期 日付"
 FILLER = """of the by on at per from for in to grand all
     de du des la le del di da do der ab bis am fur"""

@@ -55,6 +55,7 @@ _JOB, _NAME, _SERIAL = _words(vocabulary.JOB) - {"is"}, _words(vocabulary.NAME),
 _MACHINE, _STEP, _TIME = _words(vocabulary.MACHINE), _words(vocabulary.STEP), _words(vocabulary.TIME)
 _DUE, _TOTAL, _OTHER = _words(vocabulary.DUE), _words(vocabulary.TOTAL), _words(vocabulary.OTHER)
 _DATE, _FILLER = _words(vocabulary.DATE), _words(vocabulary.FILLER)
+_PROPERTY, _OTHER_TIME = _words(vocabulary.PROPERTY), _words(vocabulary.OTHER_TIME)
 _DETERIORATION = _words(vocabulary.DETERIORATION)
 _RATE = _words(vocabulary.RATE) | _DETERIORATION
 _QUALIFIERS = _JOB | _DATE | _FILLER | (_TIME - {"p", "t"}) | {word for word in _UNITS if word != "d"} | {"j"}
@@ -84,17 +85,29 @@ def _role_of(heading: str) -> Role:
     remark = set(normal(" ".join(_BRACKETS.findall(heading))).split())
     present = set(words)
     if present & _DUE:
-        return Role.OTHER if present & {"until", "past", "amount"} else Role.DUE
+        return Role.OTHER if present & {"past", "amount"} else Role.DUE
     if (present | remark) & _RATE:
         return Role.OTHER if (present | remark) & _OTHER and not present & _DETERIORATION else Role.RATE
     if present & _TOTAL:
         return Role.TOTAL
     if _is_corner(words):
         return Role.JOB if words[0] in _JOB else Role.MACHINE
+    if len(words) == 2 and len(words[0]) > 1 and len(words[1]) == 1 and words[0] in _JOB | _NAME | _MACHINE | _STEP:
+        return Role.UNKNOWN  # `Job D` is no due date
     for role, keywords, companions in _WHOLE_HEADINGS:
         if "".join(words) in keywords or (present & keywords and present <= keywords | companions):
             is_mass = role is Role.WEIGHT and remark & (_OTHER | {"t", "g"})
             return Role.OTHER if is_mass else role
+    return _minor_role(heading, words, remark)
+
+
+def _minor_role(heading: str, words: list[str], remark: set[str]) -> Role:
+    """Whether a heading without a keyword speaks of a running number or of something other than a machine."""
+    present = set(words)
+    if present & _OTHER_TIME and words != ["setup"] and (present <= _OTHER_TIME | _QUALIFIERS or words[-1] == "setup"):
+        return Role.OTHER
+    if words and words[-1] in _PROPERTY and "to" not in present:  # but `Cut to length` is a machine
+        return Role.OTHER
     if not words or words[-1].isdecimal() or (unit_in(heading) and not present & _OTHER):
         return Role.UNKNOWN
     if present <= _SERIAL:
@@ -122,6 +135,12 @@ def is_total_label(label: str) -> bool:
     return bool(words & _TOTAL) and words <= _TOTAL | _QUALIFIERS | _MACHINE | {"load", "sub"}
 
 
+def says_due_or_release(label: Cell) -> bool:
+    """Whether a row's label can hardly be a job's name, as `Target` or `Delivery` could."""
+    is_plain = bool(set(normal(label).split()) & (_DUE | {"release"}))
+    return is_plain and role_of(label) in (Role.DUE, Role.RELEASE) and stem_of(label) is None
+
+
 def says_deterioration(text: str) -> bool:
     return bool(set(normal(text).split()) & _DETERIORATION)
 
@@ -145,6 +164,8 @@ def unit_in(heading: str) -> str | None:
             if len(words) == 1 and words[0] in _UNITS:
                 return _UNITS[words[0]]
     *before, last = normal(heading).split() or [""]
+    if before[1:2] in (["until"], ["to"]):  # as in `Days until due`
+        return _UNITS.get(before[0])
     return _UNITS.get(last) if before and (len(last) > 1 or re.search(r"[ _/]h$", heading)) else None
 
 

@@ -96,6 +96,11 @@ WITHOUT_DUE_DATES = {
     "turned, with names across": "Job,J1,J2,J3 / Customer,Al,Bo,Cy / Saw,5,7,4 / Drill,8,3,6 / Paint,2,9,6",
     "jobs named like machines": "Order,Saw,Drill,Paint / M100,5,8,2 / M200,7,3,9 / M300,4,6,6",
     "machines named like keywords": "Job,Order picking,Release agent,Final delivery / a,5,8,2 / b,7,3,9 / c,4,6,6",
+    "machines named like properties": "Job,Cut to length,Colour coating,Process / a,5,8,2 / b,7,3,9 / c,4,6,6",
+    "lettered machines": "Job,B,C,D / a,5,8,2 / b,7,3,9 / c,4,6,6",
+    "lettered jobs": "Job,Saw,Drill,Paint / Job A,5,8,2 / Job B,7,3,9 / Job D,4,6,6",
+    "jobs named like keywords": "Job,Saw,Drill,Paint / Target,5,8,2 / Delivery,7,3,9 / Ship,4,6,6",
+    "times that are no machines": plus(NAMED, "Start,Lead time,Saw setup", "0,9,1", "5,9,1", "12,8,2"),
     "times named for machines": "Job,Saw time,Drill time,Paint time / a,5,8,2 / b,7,3,9 / c,4,6,6",
     "long": "job,machine,time / " + LONG,
     "long without headings": LONG,
@@ -113,11 +118,23 @@ WITH_DUE_DATES = {
     **{
         heading: plus(NAMED, heading, *DUE)
         for heading in (
-            *("DUE", "due_date", "DueDate", "Due by", "Deadline", "d_j", "Delivery date", "Customer due date"),
+            *(
+                "DUE",
+                "due_date",
+                "DueDate",
+                "Due by",
+                "Deadline",
+                "d_j",
+                "d",
+                "Due (min)",
+                "Delivery date",
+                "Customer due date",
+            ),
             *("Fälligkeit", "Liefertermin", "Échéance", "Date de livraison", "Fecha de entrega", "Scadenza"),
             *("Prazo", "Termin", "Срок", "交货期", "納期"),
         )
     },
+    "a process beside unique jobs": "Job,Process,Drill,Paint,Due / a,5,8,2,20 / b,7,3,9,35 / c,4,6,6,30",
     "first": "Due,Job,M1,M2,M3 / 20,a,5,8,2 / 35,b,7,3,9 / 30,c,4,6,6",
     "between machines": "Job,M1,Due,M2,M3 / a,5,20,8,2 / b,7,35,3,9 / c,4,30,6,6",
     "after numbered machines": "Job,1,2,3,Due / a,5,8,2,20 / b,7,3,9,35 / c,4,6,6,30",
@@ -197,6 +214,7 @@ def test_lookalikes_of_ids_and_totals_are_kept(reading, text, times):
     [
         (PLAIN.replace("7,3", "7,"), "row 3, column C: the cell is blank"),
         (NAMED.replace("7,3,9", ",,"), "row 3, column B: the cell is blank"),
+        (PLAIN + " / Rush", "row 5, column B: the cell is blank"),
         (PLAIN + " / J4", "row 5, column B: the cell is blank"),
         (NAMED.replace("8", "").replace("3", "").replace("6,6", ",6"), "row 2, column C: the cell is blank"),
         (NAMED.replace("8", "n/a").replace("3", "-"), "row 2, column C: 'n/a' is not a number"),

@@ -82,7 +82,7 @@ def test_cells_formatted_as_durations_and_percentages(reading, file):
     [
         (b'ref="A1:C3"', b'ref="A1:XFD1048576"'),
         (b'ref="A1:C3"', b'ref="A1:A1"'),
-        (b"</sheetData>", b'<row r="90000"><c r="XFD90000" t="str"><v>stray</v></c></row></sheetData>'),
+        (b"</sheetData>", b'<row r="90000"><c r="XFD90000" t="n"><v>1</v></c></row></sheetData>'),
     ],
 )
 def test_neither_the_claimed_size_nor_a_far_cell_matters(reading, file, old, new):
