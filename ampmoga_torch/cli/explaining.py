@@ -26,4 +26,4 @@ def _explain(error: Exception) -> str:
     message = "\n".join(str(each) for each in (error, error.__cause__) if each and str(each))
     if unknown := re.match(r"Could not override '(.*?)'\.", message):
         return f"there is no setting {unknown[1]} here; --help lists the settings of the chosen groups"
-    return re.split(r"\n\s*(?:Config search path|full_key):", message)[0].strip()
+    return re.split(r"\n\s*(?:Config search path|full_key):", message)[0].strip().expandtabs(2)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shlex
 import sys
 from collections.abc import Iterator, Mapping
@@ -26,8 +27,9 @@ _RUN_FILES = (RESULT_FILE, checkpoint.FILE_NAME, FRONT_FILE, INSTANCE_FILE, *_PL
 
 
 def digest(recipe: Mapping[str, Any]) -> str:
-    """A hash of plain settings."""
-    return hashlib.sha256(json.dumps(recipe, sort_keys=True, default=str).encode()).hexdigest()
+    """A hash of plain settings, in which 1e3 and 1000 are the same."""
+    text = re.sub(r"(?<=\d)\.0(?=[,}\]])", "", json.dumps(recipe, sort_keys=True, default=str))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 @contextmanager

@@ -36,6 +36,7 @@ def hparams_row(search: Search, metric_tags: Iterable[str]) -> list[Summary.Valu
 
 
 def _entries(search: Search) -> dict[str, str | float]:
+    """TensorBoard at first shows only five, by the alphabet: the names put the most telling ones there."""
     instance = search.instance
     return {
         "instance": instance.name,
@@ -44,8 +45,6 @@ def _entries(search: Search) -> dict[str, str | float]:
         "stop": " ".join(f"{key}={limit}" for key, limit in asdict(search.batch.stop).items() if limit) or "none",
         "seed": search.seeds[0],
         "runs": len(search.seeds),
-        "jobs": instance.n_jobs,
-        "machines": instance.n_machines,
-        "backend": search.kernels.name,
-        "device": str(search.kernels.device),
+        "size": f"{instance.n_jobs}x{instance.n_machines}",
+        "using": f"{search.kernels.name} on {search.kernels.device}",
     }

@@ -7,29 +7,29 @@ from PIL import Image, ImageDraw, ImageFont
 
 from ampmoga_torch.analysis.indicators import Points
 
-WIDTH, HEIGHT = 640, 440
+WIDTH, HEIGHT = 660, 480
 
-_LEFT, _TOP, _RIGHT, _BOTTOM = 90, 44, 600, 392
+_LEFT, _TOP, _RIGHT, _BOTTOM = 130, 66, 600, 416
 _ORIGIN, _EXTENT = np.array([_LEFT, _BOTTOM]), np.array([_RIGHT - _LEFT, _TOP - _BOTTOM])
 _MARGIN = 0.04
-_GRID_LINES = 5
+_GRID_LINES = 3
 
 
 def draw_front(title: str, front: Points, earlier: Points | None, reference: Points | None) -> bytes:
     """A PNG of `front` [k, 2], over the front of the last picture and the reference front."""
-    layers = [("reference", reference, "darkorange", 4), ("before", earlier, "darkgrey", 3), ("now", front, "navy", 2)]
+    layers = [("reference", reference, "darkorange", 5), ("before", earlier, "darkgrey", 4), ("now", front, "navy", 3)]
     shown = [(name, points, colour, radius) for name, points, colour, radius in layers if points is not None]
     low, span = _limits(np.concatenate([points for _, points, _, _ in shown]))
-    image = Image.new("P", (WIDTH, HEIGHT), "white")
+    image = Image.new("RGB", (WIDTH, HEIGHT), "white")
     pen = ImageDraw.Draw(image)
-    pen.font = ImageFont.load_default(13)
+    pen.font = ImageFont.load_default(20)  # TensorBoard shows the picture at half its size
     _draw_axes(pen, low, span)
-    pen.text((_LEFT, 12), title, "black")
+    pen.text((_LEFT, 6), title, "black")
     for place, (name, points, colour, radius) in enumerate(shown):
-        pen.text((_RIGHT - 70 * place, 12), name, colour, anchor="ra")
+        pen.text((_RIGHT - 105 * place, 36), name, colour, anchor="ra")
         for x, y in np.unique((_ORIGIN + (points - low) / span * _EXTENT).round(), axis=0).tolist():
             pen.ellipse((x - radius, y - radius, x + radius, y + radius), colour)
-    image.save(png := BytesIO(), "PNG")
+    image.save(png := BytesIO(), "PNG", compress_level=3)
     return png.getvalue()
 
 
@@ -50,5 +50,5 @@ def _draw_axes(pen: ImageDraw.ImageDraw, low: Points, span: Points) -> None:
         pen.text((x, _BOTTOM + 6), f"{makespan:.6g}", "black", anchor="ma")
         pen.text((_LEFT - 6, y), f"{tardiness if tardiness > span[1] * 1e-9 else 0:.6g}", "black", anchor="rm")
     pen.rectangle((_LEFT, _TOP, _RIGHT, _BOTTOM), outline="black")
-    pen.text(((_LEFT + _RIGHT) / 2, _BOTTOM + 26), "makespan", "black", anchor="ma")
+    pen.text(((_LEFT + _RIGHT) / 2, _BOTTOM + 34), "makespan", "black", anchor="ma")
     pen.text((_LEFT - 6, _TOP - 6), "tardiness", "black", anchor="rd")

@@ -39,7 +39,8 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
         _save(results, job.folder)
         say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
         if search.stopped_by == "interrupt":
-            say(f"Interrupted, with the best front so far in {job.folder}. To go on:\n  {resume_command(job.folder)}")
+            go_on = "run the sweep again into its hydra.sweep.dir" if job.in_sweep else resume_command(job.folder)
+            say(f"Interrupted, with the best front so far in {job.folder}. To go on:\n  {go_on}")
             return mean_hypervolume(results)
     if settings.plan.write:
         _write_plan(results, job)

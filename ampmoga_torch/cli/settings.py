@@ -29,7 +29,7 @@ class Logging:
 
     tensorboard: bool = True
     progress: bool = True
-    points: int = 50
+    points: int = 40
     seconds: float = 30
     pictures: int = 10
 

@@ -44,7 +44,7 @@ def test_a_file_may_have_any_name(name, sweep):
         ("a.csv b.csv", "'b.csv' is neither"),
         ("a.csv instance=taillard", "not both"),
         ("instance=file", "needs a file"),
-        ("algorithm=nsga3", "nsga2"),
+        ("algorithm=nsga3", "\n  nsga2"),
         ("algorithm.populaton=9", "did you mean 'population'"),
         ("algorithm.population=1", "algorithm.population must be a whole number from 2"),
         ("algorithm._target_=pathlib.Path", "subclass of Algorithm"),

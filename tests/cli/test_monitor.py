@@ -21,7 +21,7 @@ def test_the_history_is_dense_early_and_ends_at_the_front_without_tensorboard():
     for result in load_results(folder):
         steps = [milestone.evaluations for milestone in result.history]
         assert (steps[:3], steps[-1]) == ([100, 200, 300], 30000)
-        assert 50 <= len(steps) <= 60
+        assert 40 <= len(steps) <= 50
         assert result.history[-1].hypervolume == pytest.approx(Scale.of(result.instance).hypervolume(result.objectives))
 
 

@@ -28,7 +28,7 @@ def test_a_sweep_run_again_does_only_the_new_jobs_and_returns_the_same_figures(m
     monkeypatch.setattr(task, "start_job", lambda job: returned.append(start_job(job)))
     main([*SWEEP, "seed=1,2"])
     before = {path: data for path, data in contents("sweep").items() if path.name != "multirun.yaml"}
-    main([*SWEEP, "seed=0,1,2"])
+    main([*SWEEP, "seed=0,1,2", "stop.evaluations=1e3"])
     assert before.items() <= contents("sweep").items()
     assert capsys.readouterr().out.count("skipped") == 2
     assert returned[2:] == [result.history[-1].hypervolume for result in finished()]
