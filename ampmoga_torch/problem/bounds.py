@@ -19,9 +19,10 @@ def makespan_lower_bound(instance: Instance) -> float:
     # Machines come first from here on: times and rates are [m, n].
     times, rates = (np.ascontiguousarray(array.numpy().T) for array in (instance.times, instance.rates))
     release = instance.release.numpy()
+    rising = np.sort(release)
     bound = _job_bound(times, rates, release)
     # Leaving jobs out lengthens no schedule, and those released late cannot use the time before.
-    for threshold in np.unique(np.quantile(release, _RELEASE_SHARES, method="higher")):
+    for threshold in {rising[int(share * len(rising))] for share in _RELEASE_SHARES}:
         late = release >= threshold
         bound = max(bound, _machine_bound(times.compress(late, 1), rates.compress(late, 1), release[late]))
     is_exact = not instance.has_rates and bound < 2**53 and not (times % 1).any() and not (release % 1).any()

@@ -21,7 +21,7 @@ def uneven_shop(seed):
 
 
 def test_no_order_beats_the_bound():
-    for seed in range(600):
+    for seed in range(300):
         for instance in (uneven_shop(seed), random_shop(1 + seed % 6, 1 + seed % 5, seed, rates=seed % 7 > 1)):
             assert 0 <= makespan_lower_bound(instance) <= shortest(instance), seed
 

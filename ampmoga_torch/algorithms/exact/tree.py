@@ -1,6 +1,6 @@
 """The depth-first search over prefixes, with the rules that cut it.
 
-It is one file because Numba's cache watches only the file of the function that it compiled.
+It is one file because Numba's cache would miss a change in another file of this folder.
 
 A prefix is summed up by its point [m + 1]: when each machine is free, and then the tardiness so far. Of two prefixes of
 the same jobs, one whose point is nowhere larger is at least as good under every continuation.
@@ -28,6 +28,7 @@ from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.merge import count_up_to
 
 _MOST_PLACES_BACK = 6  # how far the newest job is moved in search of a better prefix
+_MOST_RECALLED = 32  # older entries of a chain cost more time than they save
 _HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
@@ -286,7 +287,9 @@ def _was_met_before(memory: Memory, prefix: Integers, point: Floats) -> bool:
     members = _as_set(prefix)
     chain, newest = ((members * _HASH_FACTOR) >> 30) & (rows - 1), heads[rows]
     entry = heads[chain]
-    while entry > max(newest - rows, 0):
+    for _ in range(_MOST_RECALLED):
+        if entry <= max(newest - rows, 0):
+            break
         row = entry & (rows - 1)
         if links[row, 0] == members and _is_as_good(points[row], point):
             return True

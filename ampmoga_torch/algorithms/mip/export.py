@@ -23,9 +23,12 @@ def write_mip(instance: Instance, path: str | os.PathLike[str]) -> None:
 
     suffix = model_suffix(path)
     check_fit(check_instance(instance))
+    model = Model(instance)
+    if not model.is_whole:
+        raise InputError(f"cannot write {path}: times or weights lie outside 1e-9 to 1e15; choose other units")
     with replacing(path) as file, tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
-        if Model(instance).highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
+        if model.highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
             raise InputError(f"cannot write {path}: HiGHS could not write its draft in {folder}")
         file.write(draft.read_bytes())
 

@@ -12,11 +12,16 @@ from ampmoga_torch.problem.instance import Instance
 
 
 class Model:
-    """Minimise the makespan, with the total tardiness at most `ceiling`. Names count jobs and machines from 0."""
+    """Minimise the makespan, with the total tardiness at most `ceiling`. Names count jobs and machines from 0.
+
+    Attributes:
+        is_whole: False if HiGHS left out a number as too small or too large.
+    """
 
     def __init__(self, instance: Instance, ceiling: float = np.inf) -> None:
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
+        self.is_whole = True
         self._jobs = instance.n_jobs
         self._big_m = latest_completions(instance).tolist()
         self._starts, self._ends = self._add_operations(instance)
@@ -77,5 +82,6 @@ class Model:
         return column
 
     def _row(self, name: str, terms: dict[int, float], low: float, high: float = np.inf) -> None:
-        self.highs.addRow(low, high, len(terms), list(terms), list(terms.values()))
+        status = self.highs.addRow(low, high, len(terms), list(terms), list(terms.values()))
+        self.is_whole &= status == highspy.HighsStatus.kOk
         self.highs.passRowName(self.highs.getNumRow() - 1, name)

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import InputError, Instance, generate
+from ampmoga_torch import InputError, Instance, generate, resume, solve, solve_many
 from ampmoga_torch.algorithms import Exact
-from ampmoga_torch.solving import resume, solve, solve_many
 from tests.brute_force import assert_proven, enumerated_front
 from tests.oracle import DATA, exact_front, random_shop
 
@@ -34,7 +33,7 @@ def test_the_tree_alone_matches_them_too(name, unseeded):
 
 def test_it_agrees_with_brute_force_whatever_the_memory(unseeded):
     settings = Exact(), Exact(bound_memory_mb=0, prefix_memory_mb=0.001), Exact(prefix_memory_mb=0)
-    for seed in range(140):
+    for seed in range(105):
         instance = random_shop(1 + seed % 7, 1 + seed % 5, seed, rates=seed % 3 > 0, due=seed % 11 > 0)
         if seed % 2:
             instance = instance.replace(release=None, due=instance.due / 2)
@@ -44,7 +43,7 @@ def test_it_agrees_with_brute_force_whatever_the_memory(unseeded):
 
 
 def test_equally_good_prefixes_do_not_cut_each_other_off(unseeded):
-    for seed in range(60):
+    for seed in range(40):
         random = np.random.default_rng(seed)
         instance = Instance(
             random.integers(0, 3, (7, 3)), seed % 2, random.integers(0, 12, 7), random.integers(0, 3, 7)

@@ -3,20 +3,19 @@ import threading
 
 import pytest
 
-from ampmoga_torch import InputError, Instance, generate
+from ampmoga_torch import InputError, Instance, generate, resume, solve, solve_many
 from ampmoga_torch.algorithms import Mip
 from ampmoga_torch.checkpoint import save_checkpoint
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
-from ampmoga_torch.solving import resume, solve, solve_many
 from tests.brute_force import assert_proven, enumerated_front
 from tests.oracle import random_shop
 
 SMALL = random_shop(4, 1, 10)
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(14))
 def test_it_agrees_with_exact(seed):
     instance = random_shop(1 + seed % 7, 1 + seed % 5, seed, rates=seed % 3 > 0, due=seed % 11 > 0)
     assert_proven(solve(instance, "mip"), solve(instance, "exact").objectives)

@@ -1,7 +1,7 @@
 import highspy
 import pytest
 
-from ampmoga_torch import InputError, generate
+from ampmoga_torch import InputError, Instance, generate
 from ampmoga_torch.algorithms import write_mip
 from tests.brute_force import enumerated_front
 from tests.oracle import random_shop
@@ -30,3 +30,14 @@ def test_a_refused_export_leaves_nothing(jobs, name, reason, tmp_path):
     with pytest.raises(InputError, match=reason):
         write_mip(generate(jobs, 5), tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e18])
+def test_numbers_that_highs_would_drop_are_refused(unit, tmp_path):
+    with pytest.raises(InputError, match="other units"):
+        write_mip(Instance([[unit], [2 * unit]]), tmp_path / "model.lp")
+
+
+def test_a_machine_without_work_is_no_obstacle(tmp_path):
+    write_mip(Instance([[0, 1], [0, 2]]), tmp_path / "model.lp")
+    assert "wait_0_1_0" in (tmp_path / "model.lp").read_text()
