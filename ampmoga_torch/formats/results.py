@@ -102,7 +102,7 @@ def _result_document(text: str) -> dict[str, Any]:
 
 def _check_type(key: str, value: object, hint: Any) -> None:
     kind = get_origin(hint) or hint
-    if not isinstance(value, {Tensor: list, tuple: list, float: int | float}.get(kind, kind)):  # type: ignore[arg-type]
+    if not isinstance(value, {Tensor: list, tuple: list, float: int | float}.get(kind, kind)):
         raise InputError(f"a result's {key} cannot be {value!r:.40}")
 
 

@@ -9,7 +9,7 @@ from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.columns import Columns
 from ampmoga_torch.formats.tables.matching import columns_by_machine, machine_of, match_jobs, match_machines
-from ampmoga_torch.formats.tables.operations import Operations, Values, distinct_names, find_operations
+from ampmoga_torch.formats.tables.operations import Operations, distinct_names, find_operations
 from ampmoga_torch.formats.tables.rows import Parsed
 from ampmoga_torch.formats.tables.values import BLANK_MEANS, Clock, ValueReader
 from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, normal
@@ -32,7 +32,7 @@ class Facts:
         is_overridden = {Role.RATE: self.options.rate is not None, Role.WEIGHT: self.options.use_weights is False}
         return role not in self.arrays and not is_overridden.get(role)
 
-    def add(self, role: Role, values: Values | list[Values], source: str) -> None:
+    def add(self, role: Role, values: list[Any], source: str) -> None:
         """Keep [n] values, or rates of shape [n][m], [n][1] or [1][m]."""
         array = np.array(values, dtype=float)  # None becomes NaN
         if blanks := int(np.isnan(array).sum()):

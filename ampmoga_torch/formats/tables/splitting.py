@@ -3,7 +3,7 @@
 from itertools import islice, pairwise
 
 from ampmoga_torch import limits
-from ampmoga_torch.formats.tables.grid import Grid, filled
+from ampmoga_torch.formats.tables.grid import Cell, Grid, filled
 from ampmoga_torch.formats.tables.headings import heads_names, is_heading_row, is_value
 from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, role_of
 
@@ -28,7 +28,7 @@ def _stacked(grid: Grid) -> list[Grid]:
             has_data = False
         has_data = has_data or not is_heading_row(cells)
     tables: list[list[int]] = []
-    first_cells: set[object] = set()
+    first_cells: set[Cell] = set()
     for start, end in pairwise([*starts, grid.height]):
         rows = list(range(start, end))
         names = {filled(grid.cells[row])[0] for row in rows if not is_heading_row(grid.cells[row])}
