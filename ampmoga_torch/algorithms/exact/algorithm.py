@@ -73,7 +73,8 @@ class Exact(Proving[ExactState]):
         order = blended_order(batch.instance)
         offer_to_all(batch, order[None])
         memory = Memory.empty(batch.instance, int(self.prefix_memory_mb * 2**20))
-        return ExactState(order, torch.full_like(order, NO_JOB), *map(torch.from_numpy, memory))
+        heads, links, points = map(torch.from_numpy, memory)
+        return ExactState(order, torch.full_like(order, NO_JOB), heads, links, points)
 
     def step(self, batch: Batch, state: ExactState) -> None:
         if has_stalled(batch):
