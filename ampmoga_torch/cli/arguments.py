@@ -36,7 +36,9 @@ def for_hydra(arguments: Sequence[str]) -> list[str]:
 
 
 def _sorted_out(arguments: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
-    files, overrides, flags = [], [], []
+    files: list[str] = []
+    overrides: list[str] = []
+    flags: list[str] = []
     for before, word in zip(["", *arguments], arguments, strict=False):
         if _FLAGS_WITH_A_VALUE.fullmatch(before):
             flags.append(word)

@@ -98,7 +98,7 @@ class Settings:
     def of(cls, config: Mapping[str, Any]) -> "Settings":
         """The checked settings in a resolved config."""
         sections = {"stop": Stop, "logging": Logging, "checkpoint": Checkpointing, "plan": Planning}
-        built = {name: build(kind, config.get(name, {}), name) for name, kind in sections.items()}
+        built: dict[str, Any] = {name: build(kind, config.get(name, {}), name) for name, kind in sections.items()}
         return build(cls, {**config, **built}, "the config")
 
     @property

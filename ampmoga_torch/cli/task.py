@@ -43,7 +43,7 @@ def task(config: DictConfig) -> float:
 def _job(config: DictConfig, folder: Path, *, in_sweep: bool) -> Job:
     hydra = HydraConfig.get()
     values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-    overrides: Any = OmegaConf.to_container(hydra.overrides.task)  # type: ignore[arg-type]
+    overrides: Any = OmegaConf.to_container(hydra.overrides.task)
     config_folders = [source.path for source in hydra.runtime.config_sources if source.schema == "file"]
     settings = Settings.of(values)
     return Job(
