@@ -121,9 +121,9 @@ class TritonKernels(Kernels):
             sequences = moved
         return sequences, objectives
 
-    def move_steps(self, width: int) -> int:
+    def move_steps(self, width: int, appending: bool = False) -> int:
         if self._uses_taillard(width):
-            return super().move_steps(width)
+            return super().move_steps(width, appending)
         return self.instance.n_jobs * self.instance.n_machines * width
 
     def _uses_taillard(self, width: int) -> bool:
