@@ -1,17 +1,23 @@
 """Makespan and tardiness trade-offs for flow shops whose jobs take longer the later they start."""
 
-from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Moead, Nsga2
+from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Exact, Mip, Moead, Nsga2, write_mip
+from ampmoga_torch.analysis.choice import choose
+from ampmoga_torch.analysis.orders import score
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.evaluation import evaluate
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.reading import read
 from ampmoga_torch.formats.results import load_results, save_results
+from ampmoga_torch.formats.schedule import write_schedule
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.generate import draw_due_dates, draw_rates, generate
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.taillard import taillard
 from ampmoga_torch.problem.timetable import Timetable, timetable
+from ampmoga_torch.report.plan_files import write_plan
+from ampmoga_torch.report.plots import plot_front, plot_gantt
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
@@ -25,25 +31,35 @@ __all__ = [
     "Batch",
     "Bmsa",
     "Calendar",
+    "Exact",
     "InputError",
     "Instance",
+    "Mip",
     "Moead",
     "Nsga2",
     "Population",
     "Result",
+    "Schedule",
     "Stop",
     "Timetable",
+    "choose",
     "draw_due_dates",
     "draw_rates",
     "evaluate",
     "generate",
     "load_results",
+    "plot_front",
+    "plot_gantt",
     "read",
     "resume",
     "save_results",
+    "score",
     "solve",
     "solve_many",
     "taillard",
     "timetable",
     "write_instance",
+    "write_mip",
+    "write_plan",
+    "write_schedule",
 ]

@@ -11,7 +11,7 @@ import time
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +115,9 @@ def load_checkpoint(
         memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
         kernels = select_kernels(saved, device or header["device"], backend, memory_mb)
         stop = stop if stop and stop != Stop() else Stop(**header["stop"])
-        search = Search(kernels, as_algorithm(header["algorithm"], **header["settings"]), header["seeds"], stop)
+        search = Search(
+            kernels, as_algorithm(header["algorithm"], **header["settings"]).resumed(), header["seeds"], stop
+        )
         _restore(search, header["numbers"] | arrays)
         search.annex = dict(header["annex"])
     except InputError as error:
@@ -155,6 +157,7 @@ def _pack_fronts(archive: Archive) -> dict[str, Tensor]:
 def _restore(search: Search, values: dict[str, Any]) -> None:
     """Overwrite a fresh search, whose own values say what type and shape each stored one must have."""
     device, archive = search.kernels.device, search.batch.archive
+    search.state = _unshared(search.state)
     for name, owner, key in _leaves(search):
         fresh, stored = getattr(owner, key), values[name]
         if isinstance(fresh, Tensor):
@@ -172,6 +175,15 @@ def _restore(search: Search, values: dict[str, Any]) -> None:
     archive.objectives[held] = values["front.objectives"].to(device)
     archive.store[held] = as_sequences(values["front.sequences"], search.instance.n_jobs).to(device)
     archive.explored[held] = values["front.explored"].to(device)
+
+
+def _unshared(state: Any) -> Any:
+    """A copy in which no two fields are the same dataclass, as they may be at the start and not later."""
+    if not is_dataclass(state) or isinstance(state, type):
+        return state
+    return replace(
+        state, **{field.name: _unshared(getattr(state, field.name)) for field in fields(state) if field.init}
+    )
 
 
 def _read_arrays(path: Path) -> dict[str, Tensor]:

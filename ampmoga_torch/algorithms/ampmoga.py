@@ -103,10 +103,13 @@ class Multipopulation(Genetic[State]):
             kernels.survivors(everyone.objectives, state.groups, goals, self.duplicates_last)
         )
 
+    def stage(self, batch: Batch) -> int:
+        """The present stage, from 0."""
+        return min(int(batch.progress * self.stages), self.stages - 1)
+
     def active_weights(self, batch: Batch) -> Tensor:
         """The weights [W, 2] of the groups that have joined."""
-        active = min(int(batch.progress * self.stages) + 1, self.stages)
-        return grouped_weights(self.problems, self.stages, active, self.weight_floor, batch.device)
+        return grouped_weights(self.problems, self.stages, self.stage(batch) + 1, self.weight_floor, batch.device)
 
     def goals(self, batch: Batch, population: Population) -> Goals:
         """The active problems in the order in which they take their leaders; no more than there are individuals."""

@@ -132,6 +132,6 @@ class Kernels:
         """
         return insertion.reinsert(self.insertions, self.offer, archive, sequences, jobs, weights, placed, width)
 
-    def move_steps(self, width: int) -> int:
-        """About how many job-machine steps a move to `width` places costs."""
+    def move_steps(self, width: int, appending: bool = False) -> int:
+        """About how many job-machine steps a move to `width` places costs; `appending`, of the last job."""
         return self.instance.n_jobs * self.instance.n_machines * (8 if self.shop.is_classic else 4 + width // 2)

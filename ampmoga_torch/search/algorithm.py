@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from torch import Tensor
 
@@ -57,6 +57,10 @@ class Algorithm(ABC, Generic[State]):
     def default_stop(self, instance: Instance) -> Stop:
         """The stop when the user gives none."""
         return Stop(evaluations=PAPER_EVALUATIONS)
+
+    def resumed(self) -> Self:
+        """These settings as a checkpoint may bring them: without any that make a search touch other files."""
+        return self
 
     def metrics(self, batch: Batch, state: State) -> dict[str, Tensor]:
         """Figures [R] for monitoring, computed only when they are logged. Must not draw random numbers."""

@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import torch
@@ -46,6 +46,9 @@ class Search:
         self.annex: dict[str, Any] = {}
         self._interrupted = False
         self._default_stop = algorithm.default_stop(self.instance)
+        if self._default_stop.evaluations and self._default_stop.seconds:
+            # The seconds only guard the evaluations, which every run must get as if it were alone.
+            self._default_stop = replace(self._default_stop, seconds=self._default_stop.seconds * len(self.seeds))
         self._check_size()
         stop = self._default_stop if stop == Stop() else stop
         given = _checked_warm_start(warm_start, self.instance.n_jobs)

@@ -1,9 +1,8 @@
 """The epsilon-constraint method on the paper's model."""
 
 import os
-import secrets
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import torch
 
@@ -25,20 +24,12 @@ class MipState:
 
     Attributes:
         ceiling: The most tardiness, in the normalised instance, that a point still to be found can have.
-        ticket: A random number while the export is to be done, and else 0.
     """
 
     ceiling: float
-    ticket: int
 
     def __post_init__(self) -> None:
         self.solver: Solver | None = None
-        self._issued = self.ticket
-
-    def claim_export(self) -> bool:
-        """True once, and never after a resume, which brings a ticket that was not issued here."""
-        ticket, self.ticket = self.ticket, 0
-        return ticket == self._issued != 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +37,7 @@ class Mip(Proving[MipState]):
     """Minimise the makespan with HiGHS, demand less tardiness than that order has, and repeat until no order is left.
 
     Attributes:
-        export: A file ending in .lp or .mps, to which the first step writes the model. A resumed search writes nothing.
+        export: A file ending in .lp or .mps, to which the model is written. A resumed search writes nothing.
     """
 
     name: ClassVar[str] = "mip"
@@ -59,17 +50,20 @@ class Mip(Proving[MipState]):
             model_suffix(self.export)
             object.__setattr__(self, "export", os.fspath(self.export))
 
+    def resumed(self) -> Self:
+        return replace(self, export=None)
+
     def start(self, batch: Batch) -> MipState:
         check_fit(batch.instance)
+        if self.export:
+            write_mip(batch.instance, self.export)
         offer_to_all(batch, blended_order(batch.instance)[None])
-        return MipState(ceiling=torch.inf, ticket=1 + secrets.randbits(52) if self.export else 0)
+        return MipState(ceiling=torch.inf)
 
     def step(self, batch: Batch, state: MipState) -> None:
         from ampmoga_torch.algorithms.mip.model import Model
         from ampmoga_torch.algorithms.mip.solver import Solver
 
-        if self.export and state.claim_export():
-            write_mip(batch.instance, self.export)
         if has_stalled(batch):
             return
         solver = state.solver = state.solver or Solver(Model(normalised(batch.instance), state.ceiling))

@@ -131,6 +131,12 @@ class NumbaKernels(Kernels):
         self._share(walk.merge_notes, runs, int(notes.count.sum()) * width * 50, fronts, notes)
         return torch.from_numpy(moved.reshape(sequences.shape)), torch.from_numpy(objectives.reshape(runs, walkers, 2))
 
+    def move_steps(self, width: int, appending: bool = False) -> int:
+        steps = super().move_steps(width)
+        if appending:  # the heads are kept, so only the window is scheduled again
+            return min(steps, self.instance.n_machines * width * width // 2 + 8 * self.instance.n_jobs)
+        return steps
+
     def _evaluate(self, sequences: Tensor, finish: Floats, check: bool) -> Tensor:
         rows = _rows(sequences)
         objectives = np.empty((len(rows), 2))

@@ -56,11 +56,11 @@ def test_an_interrupt_ends_a_long_solve_and_leaves_no_thread():
 def test_the_setting_exports_but_a_resume_does_not(tmp_path):
     model = tmp_path / "model.lp"
     search = Search(select_kernels(SMALL), Mip(export=model), [0], Stop())
+    assert "before_0_1" in model.read_text()
+    model.unlink()
     save_checkpoint(search, tmp_path)
     assert resume(tmp_path)[0].proven
     assert not model.exists()
-    search.run()
-    assert "before_0_1" in model.read_text()
 
 
 def test_a_bad_export_name_is_refused_at_once():

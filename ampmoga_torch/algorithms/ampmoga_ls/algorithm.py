@@ -1,0 +1,170 @@
+"""Walkers that improve AMP-MOGA's leaders, and hand their finds back to its population."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.algorithms.ampmoga import AmpMogaState, Multipopulation
+from ampmoga_torch.algorithms.ampmoga_ls.rounds import Round, destroy, send_scouts
+from ampmoga_torch.algorithms.starts import priority_orders
+from ampmoga_torch.errors import check_choice
+from ampmoga_torch.kernels.goals import Goals
+from ampmoga_torch.kernels.tensors import pick, places
+from ampmoga_torch.limits import INDIVIDUALS
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
+from ampmoga_torch.search.stopping import Stop
+from ampmoga_torch.search.weights import weights_for
+
+_END_SHARE = 0.1  # the extra share of walkers at each end of the front, where no neighbour helps from one side
+_MOST_MOVES = 200  # a longer round would keep a large shop's walkers from comparing notes
+_MOST_JOBS_TO_DESTROY = 500  # past this, plain moves still gain, and rebuilding is too dear for one step
+
+
+@dataclass
+class AmpMogaLsState(AmpMogaState):
+    """Where the `walkers` stand, their `weights` [R, B, 2] that sum to 1, the present `round`, and its number.
+
+    `step_share` is about how much of the makespan one operation makes up, in proportion to which worse is tolerated.
+    """
+
+    walkers: Population
+    weights: Tensor
+    round: Round
+    step_share: float
+    rounds: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class AmpMogaLs(Multipopulation[AmpMogaLsState]):
+    """Each walker runs an iterated greedy search on a weighted sum, and every neighbour is offered to the archive.
+
+    Attributes:
+        walkers: Walkers in each run, no more than the population. By default 32, and fewer in a large shop.
+        construct: Whether the walkers begin with NEH from priority orders, and not from random orders.
+        destroy: Jobs that a round takes out and puts back.
+        passes: Moves that follow in each round, per job.
+        width: Places that a move tries. A classic shop always tries all, as they cost no more.
+        temperature: How much worse a round's result may be and still be taken, in operations, halfway through.
+        cooling: By what factor the temperature falls over the stages.
+        episode: Rounds between two generations.
+        band: A walker that is this many temperatures behind its leader then starts again from the leader.
+        scout_every: One walker in this many does Pareto local search while there are new points; 0 for none.
+    """
+
+    name: ClassVar[str] = "ampmoga_ls"
+
+    walkers: int | None = None
+    construct: bool = True
+    destroy: int = 4
+    passes: float = 0.6
+    width: int = 128
+    temperature: float = 0.04
+    cooling: float = 8.0
+    episode: int = 3
+    band: float = 4.0
+    scout_every: int = 4
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.walkers is not None:
+            self._whole("walkers", 1, self.population)
+        check_choice("construct", self.construct, (True, False))
+        self._whole("destroy", 0, 100)
+        self._number("passes", 0, 100, above=True)
+        self._whole("width", 2, INDIVIDUALS)
+        self._number("temperature", 0)
+        self._number("cooling", 1, 1e6)
+        self._whole("episode", 1)
+        self._number("band", 0)
+        self._whole("scout_every", 0, INDIVIDUALS)
+
+    def default_stop(self, instance: Instance) -> Stop:
+        """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end."""
+        operations = instance.n_jobs * instance.n_machines
+        seconds = min(max(operations / 100, 1), 30)
+        steps = 200 + (operations // 2 if instance.has_rates or instance.has_due_dates else 4 * instance.n_machines)
+        return Stop(evaluations=int(seconds * 2.5e9 / steps), seconds=2 * seconds)
+
+    def start(self, batch: Batch) -> AmpMogaLsState:
+        jobs, machines = batch.instance.n_jobs, batch.instance.n_machines
+        count = self.walkers or min(32 if jobs <= 100 else 16 if jobs <= 500 else 8, self.population)
+        shares = torch.linspace(0, 1, count, dtype=torch.float64, device=batch.device)
+        sequences = batch.first_sequences(self.population).roll(count, 1)
+        if self.construct:
+            sequences[:, :count] = priority_orders(batch.instance, shares, batch.random(count, jobs))
+        first = self.first_state(batch, sequences)
+        walkers = Population(sequences[:, :count], first.population.objectives[:, :count])
+        construction = Round.construction(walkers, room=self.destroy + _MOST_MOVES)
+        construction.made = 0 if self.construct else jobs
+        weights = _unit(Goals.between(*batch.archive.corners(), weights_for(shares)).weights)
+        step_share = 1 / (jobs + machines) + batch.instance.rates.numpy().mean().item()
+        return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share)
+
+    def step(self, batch: Batch, state: AmpMogaLsState) -> None:
+        if state.round.done:
+            self._accept(batch, state)
+            if state.rounds % self.episode == 0:
+                self._follow_leaders(batch, state)
+            self._plan(batch, state)
+        jobs = batch.instance.n_jobs
+        width = jobs if batch.kernels.shop.is_classic else min(self.width, jobs)
+        if not state.round.advance(batch, state.weights, width):
+            self.generation(batch, state)  # spends the last few evaluations
+
+    def _accept(self, batch: Batch, state: AmpMogaLsState) -> None:
+        """Take each round's result if it is better, and sometimes if it is a little worse."""
+        luck = -batch.random(len(state.walkers)).log()
+        taken = self._within(batch, state, state.round.trial, state.walkers, luck) & ~state.round.scouting
+        state.walkers = state.walkers.replaced(taken, state.round.trial)
+
+    def _follow_leaders(self, batch: Batch, state: AmpMogaLsState) -> None:
+        """Breed a generation with the walkers in it, and give each walker an active problem from its own stretch.
+
+        When the front is one point, all problems have their best there, and so all walkers work on that point.
+        """
+        count = len(state.walkers)
+        shares = ((places(state.weights[..., 0]) + batch.random(count)) / count).clamp(max=1 - 1e-9)
+        arrivals = torch.cat([state.walkers.sequences, batch.archive.sample(shares)], dim=1)
+        state.population = batch.evaluate(arrivals, with_finish=True).joined(state.population).first(self.population)
+        self.generation(batch, state)
+
+        active = self.active_weights(batch)
+        problems = pick(shares * (1 + 2 * _END_SHARE) - _END_SHARE, len(active)).clamp(0, len(active) - 1)
+        goals = Goals.between(*batch.archive.corners(), active[problems])
+        candidates = Population(state.population.sequences, state.population.objectives)
+        leaders = candidates.at(batch.kernels.leaders(candidates.objectives, goals))
+        state.weights = _unit(goals.weights)
+        state.walkers = leaders.replaced(self._within(batch, state, state.walkers, leaders, self.band), state.walkers)
+
+    def _plan(self, batch: Batch, state: AmpMogaLsState) -> None:
+        jobs, classic = batch.instance.n_jobs, batch.kernels.shop.is_classic
+        removed = min(self.destroy, jobs - 1) if classic or jobs <= _MOST_JOBS_TO_DESTROY else 0
+        sequences = destroy(batch, state.walkers.sequences, removed, together=state.rounds % 2 == 1)
+        scouting = state.round.scouting
+        if self.scout_every and batch.instance.has_due_dates:
+            sequences, scouting = send_scouts(batch, sequences, self.scout_every)
+        # Every k-th job from a random one on, which is cheaper than a shuffle and repeats none within a pass.
+        moves = min(max(math.ceil(self.passes * jobs), min(jobs, 16)), _MOST_MOVES)
+        stride = next(k for k in range(int(0.38 * jobs) + 1, 2 * jobs + 2) if math.gcd(k, jobs) == 1)
+        visits = pick(batch.random(len(state.walkers), 1), jobs) + stride * torch.arange(moves, device=batch.device)
+        state.round.plan(sequences, scouting, removed, sequences.gather(-1, visits % jobs))
+        state.rounds += 1
+
+    def _within(
+        self, batch: Batch, state: AmpMogaLsState, found: Population, rival: Population, temperatures: Tensor | float
+    ) -> Tensor:
+        """[R, B]: whether `found` is at most so many `temperatures` worse than `rival`."""
+        value, found_value = ((each.objectives * state.weights).sum(-1) for each in (rival, found))
+        # Tardiness can be zero and still be moved by as much as the makespan is.
+        scale = value + state.weights[..., 1] * rival.objectives[..., 0] * batch.instance.has_due_dates
+        temperature = self.temperature * self.cooling ** (0.5 - (self.stage(batch) + 0.5) / self.stages)
+        return found_value <= value + scale * (temperatures * temperature * state.step_share)
+
+
+def _unit(weights: Tensor) -> Tensor:
+    return weights / weights.sum(-1, keepdim=True)
