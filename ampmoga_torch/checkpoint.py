@@ -163,7 +163,7 @@ def _restore(search: Search, values: dict[str, Any]) -> None:
         if isinstance(fresh, Tensor):
             if not isinstance(stored, Tensor) or (stored.shape, stored.dtype) != (fresh.shape, fresh.dtype):
                 raise ValueError(f"{name} has the wrong shape or type")
-            stored = stored.to(device)
+            stored = fresh.copy_(stored) if owner is archive else stored.to(device)  # kernels may hold views of it
         if key == "sequences":
             as_sequences(stored, search.instance.n_jobs)  # the kernels trust them
         setattr(owner, key, stored)

@@ -17,6 +17,7 @@ from ampmoga_torch.checkpoint import (
     save_checkpoint,
 )
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.atomic import make_folder
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.problem.instance import Instance, check_instance
@@ -99,10 +100,7 @@ def _claim(folder: Path, search: Search) -> None:
     """Save at once, so that a folder that cannot be used is found before the search."""
     if (folder / FILE_NAME).exists():
         raise InputError(f"{folder} already holds a checkpoint: resume() goes on with it, or choose another folder")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+    make_folder(folder)
     save_checkpoint(search, folder)
 
 

@@ -51,7 +51,8 @@ def test_beats_as_many_random_orders(algorithm):
 @each_heuristic
 @pytest.mark.parametrize("backend", ["numba", "torch"])
 @pytest.mark.parametrize(
-    "shop", [Instance([[5]]), Instance([[0, 0]] * 3, due=[0] * 3), random_shop(2, 1, 0), random_shop(4, 2, 0, False, False)]
+    "shop",
+    [Instance([[5]]), Instance([[0, 0]] * 3, due=[0] * 3), random_shop(2, 1, 0), random_shop(4, 2, 0, False, False)],
 )
 def test_degenerate_shops_have_ordinary_fronts(algorithm, backend, shop):
     result = solve(shop, algorithm, evaluations=700, backend=backend)

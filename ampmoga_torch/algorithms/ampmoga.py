@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, TypeVar
 
 import torch
@@ -98,10 +99,9 @@ class Multipopulation(Genetic[State]):
         room = max(self.subpopulation, math.ceil(self.population / leaders.shape[1]))
         state.groups = kernels.subpopulations(self._features(batch, parents), leaders, room)
         children = batch.evaluate(self._children(batch, state), with_finish=True)
-        everyone = parents.joined(children.first(self.population * self.children))
-        state.population = everyone.at(
-            kernels.survivors(everyone.objectives, state.groups, goals, self.duplicates_last)
-        )
+        rivals = torch.cat([parents.objectives, children.objectives[:, : self.population * self.children]], dim=1)
+        survivors = kernels.survivors(rivals, state.groups, goals, self.duplicates_last)
+        state.population = parents.select(children, survivors, kernels)
 
     def stage(self, batch: Batch) -> int:
         """The present stage, from 0."""
@@ -146,14 +146,24 @@ class Multipopulation(Genetic[State]):
         pool = torch.cat([state.population.sequences, batch.archive.sample(batch.random(elite))], dim=1)
         odds = self.mate_own + self.mate_other + self.mate_archive
         own, other = self.mate_own / odds, self.mate_other / odds
-        rows = torch.arange(size + elite, device=batch.device).expand(batch.runs, -1)
-        members, drawn = rows[:, :size], rows[:, size:]
+        first, archive_mates = _fixed_parents(
+            batch.runs, size, self.children, elite, self.archive_children, batch.device
+        )
         mates = [
             batch.kernels.mates(state.groups, batch.random(size, 2), own, other, elite) for _ in range(self.children)
         ]
-        first = torch.cat([*[members] * self.children, drawn[:, : self.archive_children]], dim=1)
-        second = torch.cat([*mates, drawn.roll(1, 1)[:, : self.archive_children]], dim=1)
+        second = torch.cat([*mates, archive_mates], dim=1)
         return self.breed(batch, pool, first, second)
+
+
+@lru_cache(maxsize=8)
+def _fixed_parents(
+    runs: int, members: int, children: int, elite: int, archive_children: int, device: torch.device
+) -> tuple[Tensor, Tensor]:
+    """Rows of the mating pool: each child's first parent, and the mates of the archive's members, which are random."""
+    drawn = torch.arange(members, members + elite)
+    first = torch.cat([torch.arange(members).repeat(children), drawn[:archive_children]])
+    return first.repeat(runs, 1).to(device), drawn.roll(1)[:archive_children].repeat(runs, 1).to(device)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from torch import Tensor
 
-from ampmoga_torch.analysis.indicators import ROUNDING, Points, joint_front
+from ampmoga_torch.analysis.indicators import Points, joint_front
 from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.timetable import ROUNDING
 
 RULES = ("knee", "shortest", "least_late", "weights")
 USUAL_RULE = RULES[0]

@@ -7,10 +7,9 @@ import torch
 from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem.timetable import ROUNDING
 
 Points = NDArray[np.float64]
-
-ROUNDING = 1e-12  # relative differences below this come from the order of arithmetic, not from the schedule
 
 
 def as_points(points: Any) -> Points:

@@ -11,7 +11,7 @@ from torch import Tensor
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats import strict_json
-from ampmoga_torch.formats.atomic import write_text
+from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.front_csv import format_fronts, parse_points
 from ampmoga_torch.formats.instance_json import instance_from_dict, write_instance
@@ -45,10 +45,7 @@ def save_results(results: Result | Iterable[Result], folder: PathLike) -> None:
         raise InputError("a folder takes one or more results, all on the same instance")
     instance, folder = runs[0].instance, Path(folder)
     stored = [{key: _to_json(getattr(run, key)) for key in _FIELDS} for run in runs]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    make_folder(folder)
     write_instance(instance, folder / INSTANCE_FILE)
     write_text(folder / FRONT_FILE, format_fronts(runs))
     document = {"format": FORMAT, "fingerprint": instance.fingerprint, "results": stored}

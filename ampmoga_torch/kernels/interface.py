@@ -74,6 +74,10 @@ class Kernels:
         """
         merge.offer(archive, sequences, objectives)
 
+    def take_from_both(self, head: Tensor, tail: Tensor, rows: Tensor) -> Tensor:
+        """Each run's `rows` [R, B] of `head` [R, N, x] followed by `tail` [R, M, x]."""
+        return take(torch.cat([head, tail], dim=1), rows)
+
     def breed(
         self, pool: Tensor, first: Tensor, second: Tensor, draws: Tensor, crossover: float, mutation: float
     ) -> Tensor:

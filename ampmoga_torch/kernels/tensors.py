@@ -7,6 +7,8 @@ from torch import Tensor
 def take(rows: Tensor, index: Tensor) -> Tensor:
     """Each run's own rows: `rows` [R, N, x] at `index` [R, B] gives [R, B, x]."""
     runs, count, width = rows.shape
+    if not rows.is_cpu:  # one launch; on the CPU, copying whole rows is faster
+        return rows.gather(1, index[..., None].expand(-1, -1, width))
     if runs > 1:
         index = index + torch.arange(0, runs * count, count, device=rows.device)[:, None]
     return rows.reshape(-1, width).index_select(0, index.reshape(-1)).view(runs, -1, width)

@@ -8,9 +8,7 @@ from torch import Tensor
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.sequences import as_sequences
-from ampmoga_torch.problem.timetable import Timetable, objectives_in_order, timetable
-
-ON_TIME_SLACK = 1e-12  # relative; a job that ends at 0.1 + 0.2 is not late for 0.3
+from ampmoga_torch.problem.timetable import ROUNDING, Timetable, objectives_in_order, timetable
 
 _NAMES_IN_SUMMARY = 20
 
@@ -42,7 +40,7 @@ class Schedule:
     def lateness(self) -> Tensor:
         """[n] by job; 0 where only rounding makes a job late."""
         lateness = self.timetable.lateness
-        return lateness * (lateness > ON_TIME_SLACK * self.timetable.completion[:, -1])
+        return lateness * (lateness > ROUNDING * self.timetable.completion[:, -1])
 
     @property
     def deterioration(self) -> Tensor:

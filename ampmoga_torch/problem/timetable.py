@@ -12,6 +12,8 @@ from torch import Tensor
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.sequences import as_sequences
 
+ROUNDING = 1e-12  # relative differences below this come from the order of arithmetic, not from the schedule
+
 
 @dataclass(frozen=True)
 class Timetable:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Limit, Preference, Results
 from ampmoga_torch.analysis.orders import baselines, beats, compare
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.atomic import write_text
+from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.schedule import fits_workbook, write_schedule
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.report.plan_page import plan_page
@@ -56,10 +56,7 @@ def write_plan_of(schedule: Schedule, candidates: Candidates, folder: Path, note
     usual = tuple(baselines(schedule.instance))
     paths = (folder / name for name in ("report.html", "schedule.csv", "schedule.xlsx"))
     plan = Plan(schedule, usual, (*notes, *_caveats(schedule, usual)), *paths)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror or error}") from error
+    make_folder(folder)
     write_text(plan.report, plan_page(candidates, schedule, plan.baselines, plan.notes))
     write_schedule(schedule, plan.csv)
     write_schedule(schedule, plan.xlsx)

@@ -13,7 +13,8 @@ from torch import Tensor
 from ampmoga_torch.analysis.choice import Candidates, knee
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 from ampmoga_torch.problem.instance import ARRAYS
-from ampmoga_torch.problem.schedule import ON_TIME_SLACK, Schedule
+from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.timetable import ROUNDING
 
 MOST_POINTS = 2_000
 MOST_GENES = 2_000_000  # points x jobs; at two bytes each, about 5 MB of the page
@@ -44,7 +45,7 @@ def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Sch
         "jobs": instance.jobs,
         "machines": instance.machines,
         "calendar": instance.calendar and _calendar_data(instance.calendar),
-        "onTimeSlack": ON_TIME_SLACK,
+        "onTimeSlack": ROUNDING,
         "arrays": {key: _packed(getattr(instance, key)) for key in ARRAYS},
         "front": candidates.objectives[rows].tolist(),
         "others": [other.label for other in others],

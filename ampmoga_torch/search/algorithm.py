@@ -21,8 +21,8 @@ PAPER_EVALUATIONS = 100_000
 class Algorithm(ABC, Generic[State]):
     """Subclass this as a frozen dataclass of settings, with a `name` of its own.
 
-    All that changes during a search lives in the state: a dataclass of numbers, tensors of fixed shapes and further such
-    dataclasses. That is what lets a checkpoint store any algorithm.
+    All that changes during a search lives in the state: a dataclass of numbers, tensors of fixed shapes and further
+    such dataclasses. That is what lets a checkpoint store any algorithm.
 
     Attributes:
         archive_capacity: The most points that a front can hold.

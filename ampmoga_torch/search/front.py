@@ -5,8 +5,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.tensors import sort_by
-
-ROUNDING = 1e-12
+from ampmoga_torch.problem.timetable import ROUNDING
 
 
 def settle(kernels: Kernels, sequences: Tensor) -> tuple[Tensor, Tensor]:

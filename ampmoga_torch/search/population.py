@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.tensors import take
 
 
@@ -29,6 +30,11 @@ class Population:
 
     def joined(self, other: "Population") -> "Population":
         return Population(*(torch.cat(pair, dim=1) for pair in zip(self._fields(), other._fields(), strict=True)))
+
+    def select(self, other: "Population", rows: Tensor, kernels: Kernels) -> "Population":
+        """`joined(other).at(rows)`, without the joined copy."""
+        pairs = zip(self._fields(), other._fields(), strict=True)
+        return Population(*(kernels.take_from_both(*pair, rows) for pair in pairs))
 
     def replaced(self, where: Tensor, other: "Population") -> "Population":
         """These individuals, but those of `other` at the marks `where` [R, N]."""

@@ -61,10 +61,10 @@ class Search:
             tick()
 
     def run(self, observers: Sequence[Observer] = ()) -> None:
-        """Step until the stop is reached. Each observer is called first, after every step, and with `stopped_by` set."""
+        """Step until the stop. Each observer is called first, after every step, and last with `stopped_by` set."""
         self.stopped_by, steps = None, 0
-        self.patience.close_stalled(self.batch)
-        with self._clock() as tick:
+        with self._clock() as tick, torch.inference_mode():  # which makes each small operation cheaper
+            self.patience.close_stalled(self.batch)
             while True:
                 tick()
                 self.stopped_by = self._reason_to_stop(steps)

@@ -13,7 +13,10 @@ def test_the_papers_recipe():
 def test_due_dates_spread_up_to_the_makespan_of_an_order():
     one_machine = generate(2000, 1, max_rate=0)  # where every order has the same makespan
     makespan = one_machine.times.sum()
-    for instance, low, high in (one_machine, 0, 1), (draw_due_dates(one_machine, tightness=0.7, due_range=0.2), 0.2, 0.4):
+    for instance, low, high in (
+        (one_machine, 0, 1),
+        (draw_due_dates(one_machine, tightness=0.7, due_range=0.2), 0.2, 0.4),
+    ):
         shares = (instance.due / makespan).quantile(torch.tensor([0, 0.5, 1], dtype=torch.float64))
         assert shares.tolist() == pytest.approx([low, (low + high) / 2, high], abs=0.02)
 

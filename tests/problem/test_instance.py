@@ -68,7 +68,7 @@ def test_with_a_calendar_a_job_may_be_overdue_from_the_start():
 
 def test_the_fingerprint_follows_the_numbers_and_not_the_names():
     instance = Instance(TIMES, best_known=7)
-    assert instance.replace(name="other", jobs="a b".split()).fingerprint == instance.fingerprint
+    assert instance.replace(name="other", jobs=["a", "b"]).fingerprint == instance.fingerprint
     assert instance.replace(due=[1, 2]).fingerprint != instance.fingerprint
     assert (instance.replace(due=[1, 2]).best_known, instance.replace(rates=0.1).best_known) == (7, None)
 

@@ -10,8 +10,8 @@ from ampmoga_torch.algorithms.ampmoga_ls import AmpMogaLs
 from ampmoga_torch.algorithms.exact.layout import NO_JOB, Memory, Shop, Tails
 from ampmoga_torch.algorithms.proving import Proving, blended_order, has_stalled, offer_to_all
 from ampmoga_torch.limits import EXACT_MEMORY_MB
+from ampmoga_torch.problem.timetable import ROUNDING
 from ampmoga_torch.search.batch import Batch
-from ampmoga_torch.search.front import ROUNDING
 from ampmoga_torch.search.stopping import Stop
 
 # Work is counted in job-machine steps, not in seconds, so that a search can be repeated.

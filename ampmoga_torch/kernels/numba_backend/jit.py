@@ -23,4 +23,5 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. It cannot allocate, and so counts no references."""
-    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, forceinline=True)(function)
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
+    return numba.njit(error_model="numpy", **options)(function)

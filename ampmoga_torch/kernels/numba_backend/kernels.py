@@ -12,7 +12,16 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
-from ampmoga_torch.kernels.numba_backend import breeding, evaluation, merge, neighbours, ranking, subpopulations, walk
+from ampmoga_torch.kernels.numba_backend import (
+    breeding,
+    copying,
+    evaluation,
+    merge,
+    neighbours,
+    ranking,
+    subpopulations,
+    walk,
+)
 from ampmoga_torch.kernels.numba_backend.table import Floats, job_table
 from ampmoga_torch.kernels.numba_backend.threads import share
 from ampmoga_torch.problem.instance import Instance
@@ -30,6 +39,7 @@ class NumbaKernels(Kernels):
         super().__init__(instance, device, memory_mb)
         self._table = job_table(instance)
         self._borrowed_threads = 0
+        self._viewed: tuple[Archive, merge.Fronts] | None = None
         self._compiling = event.TimingListener()
 
     @property
@@ -71,7 +81,13 @@ class NumbaKernels(Kernels):
         return self.evaluate(sequences)
 
     def offer(self, archive: Archive, sequences: Tensor, objectives: Tensor) -> None:
-        merge.offer(0, len(sequences), _fronts(archive), _array(sequences), _array(objectives))
+        merge.offer(0, len(sequences), self._fronts(archive), _array(sequences), _array(objectives))
+
+    def take_from_both(self, head: Tensor, tail: Tensor, rows: Tensor) -> Tensor:
+        parts = _array(head), _array(tail)
+        taken = np.empty((*rows.shape, head.shape[2]), parts[0].dtype)
+        self._share(copying.take_from_both, rows.numel(), 3 * taken.size, *parts, _array(rows), taken)
+        return torch.from_numpy(taken)
 
     def breed(
         self, pool: Tensor, first: Tensor, second: Tensor, draws: Tensor, crossover: float, mutation: float
@@ -123,12 +139,12 @@ class NumbaKernels(Kernels):
         self, archive: Archive, sequences: Tensor, jobs: Tensor, weights: Tensor, placed: int, width: int
     ) -> tuple[Tensor, Tensor]:
         runs, walkers, length = sequences.shape
-        width, fronts = min(width, length), _fronts(archive)
+        width, fronts = min(width, length), self._fronts(archive)
         moved, objectives = _rows(sequences).copy(), np.empty((runs * walkers, 2))
         notes = walk.Notes.blank(len(moved), jobs.shape[-1], length, width)
         arguments = self._table, self.shop.is_classic, fronts, moved, _rows(jobs), _rows(weights), placed
         self._share(walk.walk, len(moved), jobs.numel() * self.move_steps(width), *arguments, objectives, notes)
-        self._share(walk.merge_notes, runs, int(notes.count.sum()) * width * 50, fronts, notes)
+        self._share(walk.merge_notes, runs, int(notes.moves.sum()) * width * 50, fronts, notes)
         return torch.from_numpy(moved.reshape(sequences.shape)), torch.from_numpy(objectives.reshape(runs, walkers, 2))
 
     def move_steps(self, width: int, appending: bool = False) -> int:
@@ -145,6 +161,11 @@ class NumbaKernels(Kernels):
             return super().evaluate_checked(sequences)  # which names the fault
         return torch.from_numpy(objectives.reshape(*sequences.shape[:-1], 2))
 
+    def _fronts(self, archive: Archive) -> merge.Fronts:
+        if self._viewed is None or self._viewed[0] is not archive:  # an archive's tensors only ever change in place
+            self._viewed = archive, merge.Fronts(*(getattr(archive, field).numpy() for field in merge.Fronts._fields))
+        return self._viewed[1]
+
     def _share(self, kernel: Callable[..., Any], rows: int, steps: int, *arguments: Any) -> list[Any]:
         return share(kernel, rows, steps, self._borrowed_threads or torch.get_num_threads(), *arguments)
 
@@ -156,7 +177,3 @@ def _array(tensor: Tensor) -> Any:
 
 def _rows(tensor: Tensor) -> Any:
     return _array(tensor).reshape(-1, tensor.shape[-1])
-
-
-def _fronts(archive: Archive) -> merge.Fronts:
-    return merge.Fronts(*(getattr(archive, field).numpy() for field in merge.Fronts._fields))

@@ -12,9 +12,12 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic as numba_intrinsic
+from numba.extending import models, register_model
 
 LANES = 8
+
+intrinsic: Callable[[Callable[..., Any]], Any] = numba_intrinsic  # callers do not pass the first argument
 
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
 _VECTOR = ir.VectorType(_DOUBLE, LANES)
@@ -103,7 +106,7 @@ def load_pairs(typing: Any, array: Any, starts: Any, offset: Any) -> Any:
         pairs = [builder.load(_address(context, builder, array, values[0], index, 2), align=8) for index in indices]
 
         def join(parts: list[Any]) -> Any:
-            halves = [_shuffle(builder, *parts[at : at + 2], list(range(4))) for at in (0, 2)]
+            halves = [_shuffle(builder, parts[at], parts[at + 1], list(range(4))) for at in (0, 2)]
             return _shuffle(builder, halves[0], halves[1], list(range(LANES)))
 
         # In this arrangement one unpack instruction per register sorts the values out.

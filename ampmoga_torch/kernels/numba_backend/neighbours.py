@@ -158,7 +158,8 @@ def _run_to_end(table: Floats, row: Floats, space: Workspace, block: int) -> tup
         for machine in range(machines):
             before = load(free, machine * LANES)
             clock = completion(row, machine, clock, before)
-            store(free, machine * LANES, first_lanes(lanes, clock, before))
+            # Not `first_lanes(lanes, clock, before)`: that becomes a masked store, which is very slow on AMD.
+            store(free, machine * LANES, larger(first_lanes(lanes, clock, spread(0.0)), before))
         tardiness = first_lanes(lanes, with_lateness(tardiness, clock, row[DUE], row[WEIGHT]), tardiness)
 
     # Two jobs at a time: their chains overlap, and the first one's completions never touch memory.

@@ -16,10 +16,10 @@ from ampmoga_torch.kernels.numba_backend.table import Floats, Integers
 
 
 class Notes(NamedTuple):
-    """For each of B walkers `count` [B] moves: the `sequences` [B, T, n] before them, the job's origin and the first
+    """For each of B walkers `moves` [B] notes: the `sequences` [B, T, n] before them, the job's origin and the first
     place tried in `spans` [B, T, 2], and the objectives `tried` [B, T, 2, width + LANES]."""
 
-    count: Integers
+    moves: Integers
     sequences: Integers
     spans: Integers
     tried: Floats
@@ -64,15 +64,15 @@ def walk(
             best = _best_place(tried, width, weights[walker], origin - low)
             objectives[walker, 0], objectives[walker, 1] = tried[0, best], tried[1, best]
             _move(sequence, origin, low + best)
-        notes.count[walker] = noted
+        notes.moves[walker] = noted
 
 
 @kernel
 def merge_notes(first: int, last: int, fronts: Fronts, notes: Notes) -> None:
-    walkers_per_run = len(notes.count) // len(fronts.size)
+    walkers_per_run = len(notes.moves) // len(fronts.size)
     for walker in range(first * walkers_per_run, last * walkers_per_run):
         run = walker // walkers_per_run
-        for note in range(notes.count[walker]):
+        for note in range(notes.moves[walker]):
             tried, origin, low = notes.tried[walker, note], notes.spans[walker, note, 0], notes.spans[walker, note, 1]
             for place in range(tried.shape[1] - LANES):
                 slot = admit(fronts, run, tried[0, place], tried[1, place])
