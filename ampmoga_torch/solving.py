@@ -81,6 +81,7 @@ def resume(
     patience: int | None = None,
     device: str | torch.device | None = None,
     backend: str | None = None,
+    memory_mb: float | None = None,
     checkpoint_seconds: float = DEFAULT_SECONDS,
     observers: Sequence[Observer] = (),
 ) -> list[Result]:
@@ -90,7 +91,9 @@ def resume(
     `instance` is given, a checkpoint for another one is refused.
     """
     stop = Stop(evaluations, seconds, patience)
-    search = load_checkpoint(checkpoint, instance=instance, stop=stop, device=device, backend=backend)
+    search = load_checkpoint(
+        checkpoint, instance=instance, stop=stop, device=device, backend=backend, memory_mb=memory_mb
+    )
     folder = Path(checkpoint) if Path(checkpoint).is_dir() else Path(checkpoint).parent
     search.run([*observers, _saver(folder, checkpoint_seconds)])
     return search.results()

@@ -116,11 +116,12 @@ class Multipopulation(Genetic[State]):
         weights = self.active_weights(batch)
         if self.leader_order == "random":
             weights = weights[batch.permutations(len(weights))]
+        if self.problems > self.population:
+            weights = weights[..., : self.population, :]
         if self.ranges == "archive":
-            best, worst = batch.archive.corners()
-        else:
-            best, worst = population.objectives.aminmax(dim=1, keepdim=True)
-        return Goals.between(best, worst, weights[..., : self.population, :])
+            return batch.kernels.goals(batch.archive, weights)
+        best, worst = population.objectives.aminmax(dim=1, keepdim=True)
+        return Goals.between(best, worst, weights)
 
     def metrics(self, batch: Batch, state: State) -> dict[str, Tensor]:
         places = inverse(state.population.sequences).double()
@@ -143,7 +144,7 @@ class Multipopulation(Genetic[State]):
     def _children(self, batch: Batch, state: AmpMogaState) -> Tensor:
         """The members' children, and after them the archive's."""
         size, elite = self.population, max(self.archive_children, _FEWEST_ELITE)
-        pool = torch.cat([state.population.sequences, batch.archive.sample(batch.random(elite))], dim=1)
+        pool = torch.cat([state.population.sequences, batch.kernels.sample(batch.archive, batch.random(elite))], dim=1)
         odds = self.mate_own + self.mate_other + self.mate_archive
         own, other = self.mate_own / odds, self.mate_other / odds
         first, archive_mates = _fixed_parents(

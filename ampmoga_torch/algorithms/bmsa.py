@@ -74,7 +74,7 @@ class Bmsa(Algorithm[BmsaState]):
     def _restart(self, batch: Batch, state: BmsaState) -> None:
         """Each chain begins as far along the front as its weights lean to the tardiness."""
         shares = self._shares(batch)
-        state.chains = batch.evaluate(batch.archive.sample(shares))
+        state.chains = batch.evaluate(batch.kernels.sample(batch.archive, shares))
         state.weights = self._weights(shares, *batch.archive.corners())
 
     def _shares(self, batch: Batch) -> Tensor:

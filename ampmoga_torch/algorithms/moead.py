@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.genetic import Genetic
-from ampmoga_torch.kernels.goals import Goals, tchebycheff
+from ampmoga_torch.kernels.goals import tchebycheff
 from ampmoga_torch.kernels.tensors import pick, take
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.search.batch import Batch
@@ -56,7 +56,7 @@ class Moead(Genetic[MoeadState]):
 
         own = torch.arange(size, device=batch.device).expand(batch.runs, -1)[..., None]
         rivals = torch.cat([own, size + own, size + self._neighbours(batch.random(size, self.offers))], dim=-1)
-        goals = Goals.between(*batch.archive.corners(), even_weights(size, WEIGHT_FLOOR, batch.device))
+        goals = batch.kernels.goals(batch.archive, even_weights(size, WEIGHT_FLOOR, batch.device))
         objectives = take(everyone.objectives, rivals.flatten(1)).view(*rivals.shape, 2)
         best = tchebycheff(objectives, goals.ideal[:, None], goals.weights[:, :, None]).argmin(-1, keepdim=True)
         state.population = everyone.at(rivals.gather(-1, best)[..., 0])

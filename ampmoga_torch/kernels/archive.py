@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from ampmoga_torch.kernels.tensors import pick, take
+from ampmoga_torch.kernels.tensors import take
 
 
 @dataclass
@@ -56,10 +56,6 @@ class Archive:
     def sequences_at(self, points: Tensor) -> Tensor:
         """The sequences [R, B, n] of the `points` [R, B], counted along the front."""
         return take(self.store, self.slots.gather(1, points))
-
-    def sample(self, draws: Tensor) -> Tensor:
-        """Random members [R, B, n], from uniform `draws` [R, B]."""
-        return self.sequences_at(pick(draws, self.size[:, None]))
 
     def corners(self) -> tuple[Tensor, Tensor]:
         """The best and the worst value of each objective on the front, [R, 1, 2] each."""

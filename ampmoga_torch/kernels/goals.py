@@ -7,6 +7,7 @@ from torch import Tensor
 
 # A front of one point has no range. This share of the makespan stands in for it.
 RANGE_FLOOR = 1e-9
+LEAST_RANGE = 1e-100
 
 
 class Goals(NamedTuple):
@@ -18,7 +19,7 @@ class Goals(NamedTuple):
     @classmethod
     def between(cls, best: Tensor, worst: Tensor, weights: Tensor) -> "Goals":
         """Problems for `weights` [R, W, 2] or [W, 2], on the ranges from `best` to `worst` [R, 1, 2]."""
-        floor = (best[..., :1] * RANGE_FLOOR).clamp(min=1e-100)
+        floor = (best[..., :1] * RANGE_FLOOR).clamp(min=LEAST_RANGE)
         return cls(best, weights / torch.maximum(worst - best, floor))
 
 

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import Goals
-from ampmoga_torch.kernels.tensors import take
+from ampmoga_torch.kernels.tensors import pick, take
 from ampmoga_torch.kernels.torch_backend import breeding, insertion, merge, random, ranking, scan, subpopulations
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.sequences import as_sequences
@@ -73,6 +73,14 @@ class Kernels:
         Past its capacity the archive drops its most crowded points, and never an extreme one.
         """
         merge.offer(archive, sequences, objectives)
+
+    def sample(self, archive: Archive, draws: Tensor) -> Tensor:
+        """Members [R, B, n] of the archive, as far along the front as `draws` [R, B] in [0, 1) say."""
+        return archive.sequences_at(pick(draws, archive.size[:, None]))
+
+    def goals(self, archive: Archive, weights: Tensor) -> Goals:
+        """The problems for `weights` [R, W, 2] or [W, 2] on the archive's ranges."""
+        return Goals.between(*archive.corners(), weights)
 
     def take_from_both(self, head: Tensor, tail: Tensor, rows: Tensor) -> Tensor:
         """Each run's `rows` [R, B] of `head` [R, N, x] followed by `tail` [R, M, x]."""

@@ -68,8 +68,8 @@ class Batch:
             scored = Population(sequences, *self.kernels.evaluate_with_finish(sequences))
         else:
             scored = Population(sequences, self.kernels.evaluate(sequences))
-        counted = scored if len(scored) <= self.evaluations_left else scored.first(self.evaluations_left)
-        if len(counted):
+        if count := min(len(scored), self.evaluations_left):
+            counted = scored if count == len(scored) else scored.first(count)
             self.kernels.offer(self.archive, counted.sequences, counted.objectives)
-        self.evaluations += len(counted)
+            self.evaluations += count
         return scored

@@ -78,3 +78,13 @@ def test_reinsert_moves_greedily_and_offers_every_neighbour(backend, due, placed
         assert list(map(tuple, front.tolist())) == non_dominated(met)
         assert torch.equal(objectives_of(shop, sequences), front)
         assert torch.equal(objectives_of(shop, moved[run]), objectives[run])
+
+
+def test_samples_and_goals_follow_the_front(backend):
+    kernels, archive = select_kernels(random_shop(2, 1, 0), "cpu", backend), Archive.empty(2, 5, 2, CPU)
+    offer_labelled(backend, archive, torch.tensor([[[9, 1], [5, 3], [7, 2]], [[4, 0], [5, 5], [6, 6]]]))
+    draws = torch.tensor([0, 0.5, 0.99], dtype=torch.float64).repeat(2, 1)
+    assert kernels.sample(archive, draws).tolist() == [[[5, 3], [7, 2], [9, 1]], [[4, 0]] * 3]
+    ideal, weights = kernels.goals(archive, torch.tensor([[1.0, 1.0]], dtype=torch.float64))
+    assert ideal.tolist() == [[[5, 1]], [[4, 0]]]
+    assert weights.flatten().tolist() == pytest.approx([1 / 4, 1 / 2, 1 / 4e-9, 1 / 4e-9])

@@ -11,7 +11,6 @@ from ampmoga_torch.algorithms.ampmoga import AmpMogaState, Multipopulation
 from ampmoga_torch.algorithms.ampmoga_ls.rounds import Round, destroy, send_scouts
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import check_choice
-from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.tensors import pick, places
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
@@ -101,7 +100,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         walkers = Population(sequences[:, :count], first.population.objectives[:, :count])
         construction = Round.construction(walkers, room=self.destroy + _MOST_MOVES)
         construction.made = 0 if self.construct else jobs
-        weights = _unit(Goals.between(*batch.archive.corners(), weights_for(shares)).weights)
+        weights = _unit(batch.kernels.goals(batch.archive, weights_for(shares)).weights)
         step_share = 1 / (jobs + machines) + batch.instance.rates.numpy().mean().item()
         return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share)
 
@@ -129,13 +128,13 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         """
         count = len(state.walkers)
         shares = ((places(state.weights[..., 0]) + batch.random(count)) / count).clamp(max=1 - 1e-9)
-        arrivals = torch.cat([state.walkers.sequences, batch.archive.sample(shares)], dim=1)
+        arrivals = torch.cat([state.walkers.sequences, batch.kernels.sample(batch.archive, shares)], dim=1)
         state.population = batch.evaluate(arrivals, with_finish=True).joined(state.population).first(self.population)
         self.generation(batch, state)
 
         active = self.active_weights(batch)
         problems = pick(shares * (1 + 2 * _END_SHARE) - _END_SHARE, len(active)).clamp(0, len(active) - 1)
-        goals = Goals.between(*batch.archive.corners(), active[problems])
+        goals = batch.kernels.goals(batch.archive, active[problems])
         candidates = Population(state.population.sequences, state.population.objectives)
         leaders = candidates.at(batch.kernels.leaders(candidates.objectives, goals))
         state.weights = _unit(goals.weights)

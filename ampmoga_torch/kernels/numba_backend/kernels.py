@@ -16,6 +16,7 @@ from ampmoga_torch.kernels.numba_backend import (
     breeding,
     copying,
     evaluation,
+    lookups,
     merge,
     neighbours,
     ranking,
@@ -63,7 +64,7 @@ class NumbaKernels(Kernels):
             self._borrowed_threads = 0
 
     def uniform(self, keys: Tensor, drawn: int, count: int) -> Tensor:
-        draws = np.empty((len(keys), count))
+        draws = np.empty((keys.shape[0], count))
         self._share(breeding.uniform, len(draws), 8 * draws.size, keys.numpy(), drawn, draws)
         return torch.from_numpy(draws)
 
@@ -81,7 +82,19 @@ class NumbaKernels(Kernels):
         return self.evaluate(sequences)
 
     def offer(self, archive: Archive, sequences: Tensor, objectives: Tensor) -> None:
-        merge.offer(0, len(sequences), self._fronts(archive), _array(sequences), _array(objectives))
+        merge.offer(0, sequences.shape[0], self._fronts(archive), _array(sequences), _array(objectives))
+
+    def sample(self, archive: Archive, draws: Tensor) -> Tensor:
+        members = np.empty((*draws.shape, self.instance.n_jobs), np.int64)
+        lookups.sample(0, len(members), self._fronts(archive), _array(draws), members)
+        return torch.from_numpy(members)
+
+    def goals(self, archive: Archive, weights: Tensor) -> Goals:
+        fronts, given = self._fronts(archive), _array(weights).reshape(-1, *weights.shape[-2:])
+        runs = len(fronts.size)
+        ideal, scaled = np.empty((runs, 1, 2)), np.empty((runs, *given.shape[1:]))
+        lookups.goals(0, runs, fronts, given, ideal, scaled)
+        return Goals(torch.from_numpy(ideal), torch.from_numpy(scaled))
 
     def take_from_both(self, head: Tensor, tail: Tensor, rows: Tensor) -> Tensor:
         parts = _array(head), _array(tail)
