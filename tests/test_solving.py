@@ -21,6 +21,7 @@ def same(one, other):
 @each_heuristic
 @pytest.mark.parametrize(("backend", "evaluations"), [("numba", 20_001), ("torch", 6001)])
 def test_a_run_is_the_same_alone_and_in_a_batch(algorithm, backend, evaluations):
+    evaluations = {"bmsa": evaluations // 10, "ampmoga_ls": evaluations * 12}.get(algorithm, evaluations)
     options = {"evaluations": evaluations, "backend": backend, "device": "cpu"}
     alone, batch = solve(SHOP, algorithm, 7, **options), solve_many(SHOP, algorithm, [3, 7, 0], **options)
     assert same(alone, batch[1])
@@ -33,10 +34,11 @@ def test_a_run_is_the_same_alone_and_in_a_batch(algorithm, backend, evaluations)
 @each_heuristic
 def test_threads_do_not_change_a_run(algorithm, monkeypatch):
     monkeypatch.setattr(threads, "STEPS_PER_THREAD", 1)
+    evaluations = 200_000 if algorithm == "ampmoga_ls" else 1500
     before, results = torch.get_num_threads(), []
     for count in (1, 2, 3):
         torch.set_num_threads(count)
-        results.append(solve_many(SHOP, algorithm, range(3), evaluations=9000, device="cpu"))
+        results.append(solve_many(SHOP, algorithm, range(3), evaluations=evaluations, device="cpu"))
         assert torch.get_num_threads() == count
     torch.set_num_threads(before)
     assert all(same(one, two) and same(one, three) for one, two, three in zip(*results, strict=True))

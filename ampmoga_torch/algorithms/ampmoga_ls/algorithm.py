@@ -20,8 +20,8 @@ from ampmoga_torch.search.stopping import Stop
 from ampmoga_torch.search.weights import weights_for
 
 _END_SHARE = 0.1  # the extra share of walkers at each end of the front, where no neighbour helps from one side
-_MOST_MOVES = 200  # a longer round would keep a large shop's walkers from comparing notes
-_MOST_JOBS_TO_DESTROY = 500  # past this, plain moves still gain, and rebuilding is too dear for one step
+_MOST_MOVES = 500  # a longer round would keep a large shop's walkers from comparing notes
+_MOST_REBUILDING_STEPS = 10**8  # of jobs x jobs x machines; past this, trying all places is too dear for one step
 
 
 @dataclass
@@ -43,16 +43,16 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
     """Each walker runs an iterated greedy search on a weighted sum, and every neighbour is offered to the archive.
 
     Attributes:
-        walkers: Walkers in each run, no more than the population. By default 32, and fewer in a large shop.
+        walkers: Walkers in each run, no more than the population. By default 32; fewer in a large or classic shop.
         construct: Whether the walkers begin with NEH from priority orders, and not from random orders.
         destroy: Jobs that a round takes out and puts back.
         passes: Moves that follow in each round, per job.
-        width: Places that a move tries. A classic shop always tries all, as they cost no more.
+        width: Places that a move tries. By default all, and 24 in a large shop with rates or due dates.
         temperature: How much worse a round's result may be and still be taken, in operations, halfway through.
         cooling: By what factor the temperature falls over the stages.
         episode: Rounds between two generations.
         band: A walker that is this many temperatures behind its leader then starts again from the leader.
-        scout_every: One walker in this many does Pareto local search while there are new points; 0 for none.
+        scout_every: One walker in this many does Pareto local search in the last stage; 0 for none.
     """
 
     name: ClassVar[str] = "ampmoga_ls"
@@ -60,12 +60,12 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
     walkers: int | None = None
     construct: bool = True
     destroy: int = 4
-    passes: float = 0.6
-    width: int = 128
-    temperature: float = 0.04
+    passes: float = 1.5
+    width: int | None = None
+    temperature: float = 0.08
     cooling: float = 8.0
     episode: int = 3
-    band: float = 4.0
+    band: float = 2.5
     scout_every: int = 4
 
     def __post_init__(self) -> None:
@@ -75,7 +75,8 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         check_choice("construct", self.construct, (True, False))
         self._whole("destroy", 0, 100)
         self._number("passes", 0, 100, above=True)
-        self._whole("width", 2, INDIVIDUALS)
+        if self.width is not None:
+            self._whole("width", 2, INDIVIDUALS)
         self._number("temperature", 0)
         self._number("cooling", 1, 1e6)
         self._whole("episode", 1)
@@ -85,13 +86,13 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
     def default_stop(self, instance: Instance) -> Stop:
         """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end."""
         operations = instance.n_jobs * instance.n_machines
-        seconds = min(max(operations / 100, 1), 30)
-        steps = 200 + (operations // 2 if instance.has_rates or instance.has_due_dates else 4 * instance.n_machines)
-        return Stop(evaluations=int(seconds * 2.5e9 / steps), seconds=2 * seconds)
+        seconds = min(max(operations / 100, 2), 30)
+        steps = 500 + operations // 2 if instance.has_rates or instance.has_due_dates else 400 + 8 * instance.n_machines
+        return Stop(evaluations=int(seconds * 2e9 / steps), seconds=2 * seconds)
 
     def start(self, batch: Batch) -> AmpMogaLsState:
         jobs, machines = batch.instance.n_jobs, batch.instance.n_machines
-        count = self.walkers or min(32 if jobs <= 100 else 16 if jobs <= 500 else 8, self.population)
+        count = self._walkers(batch)
         shares = torch.linspace(0, 1, count, dtype=torch.float64, device=batch.device)
         sequences = batch.first_sequences(self.population).roll(count, 1)
         if self.construct:
@@ -110,10 +111,17 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
             if state.rounds % self.episode == 0:
                 self._follow_leaders(batch, state)
             self._plan(batch, state)
-        jobs = batch.instance.n_jobs
-        width = jobs if batch.kernels.shop.is_classic else min(self.width, jobs)
-        if not state.round.advance(batch, state.weights, width):
+        if not state.round.advance(batch, state.weights, self._width(batch)):
             self.generation(batch, state)  # spends the last few evaluations
+
+    def _walkers(self, batch: Batch) -> int:
+        jobs = batch.instance.n_jobs
+        usual = 8 if jobs > 500 else 16 if jobs > 100 or batch.kernels.shop.is_classic else 32
+        return self.walkers or min(usual, self.population)
+
+    def _width(self, batch: Batch) -> int:
+        jobs = batch.instance.n_jobs
+        return min(self.width or (jobs if jobs <= 64 or batch.kernels.shop.is_classic else 24), jobs)
 
     def _accept(self, batch: Batch, state: AmpMogaLsState) -> None:
         """Take each round's result if it is better, and sometimes if it is a little worse."""
@@ -141,14 +149,16 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         state.walkers = leaders.replaced(self._within(batch, state, state.walkers, leaders, self.band), state.walkers)
 
     def _plan(self, batch: Batch, state: AmpMogaLsState) -> None:
-        jobs, classic = batch.instance.n_jobs, batch.kernels.shop.is_classic
-        removed = min(self.destroy, jobs - 1) if classic or jobs <= _MOST_JOBS_TO_DESTROY else 0
+        jobs = batch.instance.n_jobs
+        affordable = batch.kernels.shop.is_classic or jobs * jobs * batch.instance.n_machines <= _MOST_REBUILDING_STEPS
+        removed = min(self.destroy, jobs - 1) if affordable else 0
         sequences = destroy(batch, state.walkers.sequences, removed, together=state.rounds % 2 == 1)
-        scouting = state.round.scouting
-        if self.scout_every and batch.instance.has_due_dates:
+        scouting = torch.zeros_like(state.round.scouting)
+        # Earlier, the points that scouts fill in are soon beaten.
+        if self.scout_every and batch.instance.has_due_dates and self.stage(batch) == self.stages - 1:
             sequences, scouting = send_scouts(batch, sequences, self.scout_every)
         # Every k-th job from a random one on, which is cheaper than a shuffle and repeats none within a pass.
-        moves = min(max(math.ceil(self.passes * jobs), min(jobs, 16)), _MOST_MOVES)
+        moves = min(math.ceil(self.passes * jobs), _MOST_MOVES)
         stride = next(k for k in range(int(0.38 * jobs) + 1, 2 * jobs + 2) if math.gcd(k, jobs) == 1)
         visits = pick(batch.random(len(state.walkers), 1), jobs) + stride * torch.arange(moves, device=batch.device)
         state.round.plan(sequences, scouting, removed, sequences.gather(-1, visits % jobs))

@@ -1,0 +1,1 @@
+"""Measurements beside the peers. Run them with `scripts/benchmark`, and with nothing else running."""
