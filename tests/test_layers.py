@@ -27,7 +27,12 @@ def imports():
     for path in PACKAGE.rglob("*.py"):
         module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
-        found[module] = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        found[module] = {
+            f"ampmoga_torch.{alias.name}" if node.module == "ampmoga_torch" else node.module
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for alias in node.names
+        }
         found[module] |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     return found
 

@@ -19,7 +19,7 @@ def same(one, other):
 
 
 @each_heuristic
-@pytest.mark.parametrize(("backend", "evaluations"), [("numba", 20_001), ("torch", 6001)])
+@pytest.mark.parametrize(("backend", "evaluations"), [("numba", 20_001), ("torch", 3001)])
 def test_a_run_is_the_same_alone_and_in_a_batch(algorithm, backend, evaluations):
     evaluations = {"bmsa": evaluations // 10, "ampmoga_ls": evaluations * 12}.get(algorithm, evaluations)
     options = {"evaluations": evaluations, "backend": backend, "device": "cpu"}

@@ -28,7 +28,7 @@ def test_finds_the_optimum_of_a_classic_shop():
 def test_the_order_for_the_makespan_is_optimal_on_one_machine():
     shop, every_order = generate(7, 1, seed=1), random_orders(100_000, 7)
     shortest, by_due_date = priority_orders(shop, torch.tensor([0.0, 1.0]))
-    assert evaluate(shop, shortest)[0] == pytest.approx(evaluate(shop, every_order)[:, 0].min(), rel=1e-12)
+    assert evaluate(shop, shortest)[0] <= evaluate(shop, every_order)[:, 0].min() * (1 + 1e-12)
     assert torch.equal(by_due_date, shop.due.argsort())
 
 

@@ -1,10 +1,18 @@
 """Evaluating sequences, one to a lane."""
 
 import numpy as np
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, load_pairs, multiply_add, spread, store
+from ampmoga_torch.kernels.numba_backend.lanes import (
+    LANES,
+    as_tuple,
+    larger,
+    load,
+    load_pairs,
+    multiply_add,
+    spread,
+    store,
+)
 from ampmoga_torch.kernels.numba_backend.table import (
     DUE,
     GROWTH,
@@ -27,14 +35,14 @@ def evaluate(
     for block in range(first, last, LANES):
         for lane in range(LANES):
             rows[lane] = min(block + lane, last - 1)  # spare lanes repeat the last row
-            if check and block + lane < last and not _is_permutation(sequences[block + lane], seen, block + lane):
+            if check and not _is_permutation(sequences[rows[lane]], seen, block + lane):
                 return False
         free[:] = 0.0
         clock = tardiness = spread(0.0)
         for position in range(jobs):
             for lane in range(LANES):
                 starts[lane] = sequences[rows[lane], np.uint64(position)] * table.shape[1]
-            at = to_fixed_tuple(starts, LANES)
+            at = as_tuple(starts, LANES)
             clock, _ = load_pairs(table, at, RELEASE)
             for machine in range(machines):
                 growth, time = load_pairs(table, at, GROWTH + 2 * machine)
@@ -56,9 +64,14 @@ def evaluate(
 @helper
 def _is_permutation(sequence: Integers, seen: Integers, stamp: int) -> bool:
     """`seen` [n] holds the stamps of earlier calls, so it never needs clearing."""
-    for position in range(len(sequence)):
-        job = np.uint64(sequence[position])  # a negative number becomes a huge one
-        if job >= np.uint64(len(seen)) or seen[job] == stamp:
-            return False
-        seen[job] = stamp
-    return True
+    jobs, outside, missing = len(sequence), 0, 0
+    # Three loops without branches beat one with them.
+    for position in range(jobs):
+        outside |= sequence[position] | (jobs - 1 - sequence[position])
+    if outside < 0:
+        return False
+    for position in range(jobs):
+        seen[np.uint64(sequence[position])] = stamp
+    for job in range(jobs):
+        missing |= seen[job] ^ stamp
+    return missing == 0

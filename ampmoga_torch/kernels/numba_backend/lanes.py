@@ -14,10 +14,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic as numba_intrinsic
 from numba.extending import models, register_model
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 LANES = 8
 
 intrinsic: Callable[[Callable[..., Any]], Any] = numba_intrinsic  # callers do not pass the first argument
+as_tuple: Any = to_fixed_tuple  # a tuple stays in registers, where an array would be read again
 
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
 _VECTOR = ir.VectorType(_DOUBLE, LANES)

@@ -5,6 +5,7 @@ clashes with its OpenMP on macOS and does not survive a fork.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -12,6 +13,7 @@ from itertools import pairwise
 from typing import Any
 
 STEPS_PER_THREAD = 400_000  # less work than this does not pay for waking a thread
+PARTS_PER_THREAD = 4
 
 
 @cache
@@ -24,10 +26,25 @@ if hasattr(os, "register_at_fork"):
 
 
 def share(kernel: Callable[..., Any], rows: int, steps: int, threads: int, *arguments: Any) -> list[Any]:
-    """Call `kernel(first, last, *arguments)` on parts of `rows`, which cost `steps` in all; return each answer."""
-    parts = min(threads, rows, steps // STEPS_PER_THREAD)
-    if parts <= 1:
+    """Call `kernel(first, last, *arguments)` on parts of `rows`, which cost `steps` in all; return the answers."""
+    parts = min(threads * PARTS_PER_THREAD, rows, steps // STEPS_PER_THREAD)
+    if min(parts, threads) <= 1:
         return [kernel(0, rows, *arguments)]
-    own, *others = pairwise(rows * part // parts for part in range(parts + 1))
-    futures = [_pool().submit(kernel, *span, *arguments) for span in others]
-    return [kernel(*own, *arguments), *(future.result() for future in futures)]
+    # Threads take parts as they come free, so one that wakes late or runs slowly holds nobody up.
+    spans = deque(pairwise(rows * part // parts for part in range(parts + 1)))
+    answers = []
+
+    def work() -> None:
+        while True:
+            try:
+                span = spans.popleft()
+            except IndexError:
+                return
+            answers.append(kernel(*span, *arguments))
+
+    helpers = [_pool().submit(work) for _ in range(min(parts, threads) - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    return answers

@@ -1,0 +1,60 @@
+"""Files of format 1 open whole in every later version. The fixtures are never written again."""
+
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+import torch
+
+from ampmoga_torch import Calendar, Instance, load_results, read, resume
+from ampmoga_torch.checkpoint import load_checkpoint
+from ampmoga_torch.cli.main import main
+from tests.oracle import HEURISTICS, objectives_of
+
+FORMAT_1 = Path(__file__).with_name("format1")
+SHOP = Instance(
+    times=[[3, 4], [2, 1], [5, 2], [1, 6], [4, 4]],
+    rates=[[0.1, 0], [0, 0.5], [0.2, 0.1], [0, 0], [0.3, 0.05]],
+    due=[10, None, 8, 30, -2],
+    release=[0, 1, 0, 2, 0],
+    weights=[1, 2, 3, 1, 0.5],
+    name="Schmiede",
+    jobs=["a", "b", "=c", "Öl", "5"],
+    machines=["press", "oven"],
+    calendar=Calendar(datetime(2030, 1, 2, 6), "hours"),
+)
+
+
+def test_the_instance():
+    assert read(FORMAT_1 / "run" / "instance.json") == SHOP
+
+
+def test_the_results():
+    results = load_results(FORMAT_1 / "run")
+    assert [(result.seed, result.algorithm, result.evaluations) for result in results] == [
+        (seed, "ampmoga", 200) for seed in (1, 2)
+    ]
+    for result in results:
+        assert (result.instance, result.settings["population"], result.history[-1].evaluations) == (SHOP, 8, 200)
+        torch.testing.assert_close(result.objectives, objectives_of(SHOP, result.sequences))
+
+
+def test_the_command_gives_its_run_more_budget(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+    main([f"resume={folder}", "stop.evaluations=400"])
+    earlier, later = load_results(FORMAT_1 / "run")[0], load_results(folder)[0]
+    assert later.evaluations == 400
+    assert later.history[: len(earlier.history)] == earlier.history
+
+
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact", "mip"])
+def test_each_algorithms_checkpoint(algorithm, tmp_path):
+    shutil.copy(FORMAT_1 / f"{algorithm}.npz", tmp_path / "checkpoint.npz")
+    search = load_checkpoint(tmp_path, instance=SHOP)
+    (stored,) = search.results()
+    assert (stored.instance, stored.algorithm, stored.seed) == (SHOP, algorithm, 3)
+    torch.testing.assert_close(search.fronts()[0], objectives_of(SHOP, stored.sequences))
+    (finished,) = resume(tmp_path, evaluations=3000)
+    assert finished.evaluations > stored.evaluations
+    assert (finished.objectives <= stored.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
