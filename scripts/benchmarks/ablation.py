@@ -16,9 +16,9 @@ VARIANTS = (
     {"scout_every": 0},
 )
 SHOPS = (  # none of them was used for tuning
-    (generate(30, 10, seed=201), 6_000_000),
-    (generate(40, 2, seed=202, max_rate=0.1), 6_000_000),
-    (generate(200, 10, seed=203, max_rate=0.015), 3_000_000),
+    (generate(30, 10, seed=201), 20_000_000),
+    (generate(40, 2, seed=202, max_rate=0.1), 20_000_000),
+    (generate(200, 10, seed=203, max_rate=0.015), 8_000_000),
 )
 
 

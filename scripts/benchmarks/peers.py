@@ -1,4 +1,4 @@
-"""The peers, each with a compiled evaluator and the operators that its own documentation suggests for permutations."""
+"""The peers, each with a compiled evaluator and its own operators."""
 
 from collections.abc import Callable
 from typing import Any
