@@ -29,14 +29,16 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.search.algorithm import NOT_STORED
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "checkpoint.npz"
 DEFAULT_SECONDS = 60
 
 _COUNTERS = ("evaluations", "seconds", "drawn", "proven")
+_SINCE_FORMAT_2 = "state.beam_search"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, OSError)
 
 Location = str | os.PathLike[str]
@@ -104,9 +106,9 @@ def load_checkpoint(
     try:
         arrays = _read_arrays(path)
         header = json.loads(arrays.pop("header").numpy().tobytes())
-        if header["format"] != FORMAT:
+        if header["format"] not in range(1, FORMAT + 1):
             raise InputError(
-                f"it has format {header['format']}, and this version reads {FORMAT}: upgrade ampmoga_torch"
+                f"it has format {header['format']}, and this version reads up to {FORMAT}: upgrade ampmoga_torch"
             )
         saved = instance_from_dict(header["instance"])
         if instance is not None and instance.fingerprint != saved.fingerprint:
@@ -118,7 +120,7 @@ def load_checkpoint(
         search = Search(
             kernels, as_algorithm(header["algorithm"], **header["settings"]).resumed(), header["seeds"], stop
         )
-        _restore(search, header["numbers"] | arrays)
+        _restore(search, _missing_from(header["format"], search) | header["numbers"] | arrays)
         search.annex = dict(header["annex"])
     except InputError as error:
         raise InputError(f"cannot resume from {path}: {error}") from None
@@ -132,6 +134,8 @@ def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
 
     def below(prefix: str, owner: Any) -> Iterator[tuple[str, object, str]]:
         for field in fields(owner):
+            if field.metadata == NOT_STORED:
+                continue
             if is_dataclass(value := getattr(owner, field.name)):
                 yield from below(f"{prefix}.{field.name}", value)
             else:
@@ -141,6 +145,12 @@ def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
     yield from ((f"archive.{key}", search.batch.archive, key) for key in ("size", "admitted", "overflowed", "open"))
     yield from below("patience", search.patience)
     yield from below("state", search.state)
+
+
+def _missing_from(format_number: int, search: Search) -> dict[str, Any]:
+    """The parts of a state that an older format lacks. They start as in the fresh `search`."""
+    later = (leaf for leaf in _leaves(search) if format_number < 2 and leaf[0].startswith(_SINCE_FORMAT_2))
+    return {name: getattr(owner, key) for name, owner, key in later}
 
 
 def _pack_fronts(archive: Archive) -> dict[str, Tensor]:

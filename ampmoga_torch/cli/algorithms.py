@@ -12,6 +12,8 @@ from ampmoga_torch.search.algorithm import Algorithm
 
 TARGET = "_target_"
 
+_ADDED_SETTINGS = {"ampmoga_ls": ("beam", "beam_memory_mb")}  # those that the first format's runs do not have
+
 
 def load_algorithm(section: Mapping[str, Any], module_folders: Sequence[str] = ()) -> Algorithm[Any]:
     """The algorithm that a config's section describes. A module that is not installed may be in `module_folders`."""
@@ -28,6 +30,12 @@ def label(algorithm: Algorithm[Any]) -> str:
     defaults = defaults_of(type(algorithm))
     changed = (f"{key}={value}" for key, value in asdict(algorithm).items() if value != defaults.get(key))
     return " ".join([algorithm.name, *changed])
+
+
+def recipe_settings(algorithm: Algorithm[Any]) -> dict[str, Any]:
+    """The settings by which a sweep knows a job again. An added one counts only when set, so older jobs still match."""
+    defaults, added = defaults_of(type(algorithm)), _ADDED_SETTINGS.get(algorithm.name, ())
+    return {key: value for key, value in asdict(algorithm).items() if key not in added or value != defaults[key]}
 
 
 def _imported(target: str, module_folders: Sequence[str]) -> object:

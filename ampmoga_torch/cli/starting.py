@@ -6,7 +6,7 @@ from torch import Tensor
 
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.cli import folder
-from ampmoga_torch.cli.algorithms import load_algorithm
+from ampmoga_torch.cli.algorithms import load_algorithm, recipe_settings
 from ampmoga_torch.cli.console import say
 from ampmoga_torch.cli.instances import load_instance
 from ampmoga_torch.cli.job import Job
@@ -29,7 +29,7 @@ def start_job(job: Job) -> float:
     recipe = folder.digest(
         {
             "instance": instance.fingerprint,
-            "algorithm": [algorithm.name, asdict(algorithm)],
+            "algorithm": [algorithm.name, recipe_settings(algorithm)],
             "stop": asdict(settings.stop),
             "seeds": [settings.seed, settings.runs],
             "kernels": [settings.device, settings.backend],

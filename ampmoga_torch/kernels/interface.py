@@ -7,9 +7,19 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.tensors import pick, take
-from ampmoga_torch.kernels.torch_backend import breeding, insertion, merge, random, ranking, scan, subpopulations
+from ampmoga_torch.kernels.torch_backend import (
+    branching,
+    breeding,
+    insertion,
+    merge,
+    random,
+    ranking,
+    scan,
+    subpopulations,
+)
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.timetable import objectives_in_order
@@ -143,6 +153,13 @@ class Kernels:
         complete neighbour is offered to the archive. Returns the new sequences and their objectives [R, B, 2].
         """
         return insertion.reinsert(self.insertions, self.offer, archive, sequences, jobs, weights, placed, width)
+
+    def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
+        """Try every open job next in each schedule of `beam`, and keep the `width` that the `guide` rates best.
+
+        No schedule has more than `BRANCHES` children. They stand in their parents' order, and ties go to the first.
+        """
+        return branching.extend(self.shop, beam, guide, width, self.memory_bytes)
 
     def move_steps(self, width: int, appending: bool = False) -> int:
         """About how many job-machine steps a move to `width` places costs; `appending`, of the last job."""

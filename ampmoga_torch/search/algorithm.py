@@ -15,6 +15,7 @@ from ampmoga_torch.search.stopping import Stop
 State = TypeVar("State")
 
 PAPER_EVALUATIONS = 100_000
+NOT_STORED = {"stored": False}  # the metadata of a state's field that can be made again, which checkpoints leave out
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -43,6 +43,15 @@ class Batch:
     def evaluations_left(self) -> int:
         return (self.stop.evaluations or MOST_EVALUATIONS) - self.evaluations
 
+    @property
+    def sharers(self) -> int:
+        """Among how many runs to split an allowance of work or memory.
+
+        A run must take the same course alone and in a batch, so it gets a whole one. But under a time limit alone
+        nothing is repeatable anyway.
+        """
+        return 1 if self.stop.evaluations or self.stop.patience else self.runs
+
     def random(self, *shape: int) -> Tensor:
         """Uniform float64 numbers [R, *shape] in [0, 1), each run's from its own stream."""
         count = math.prod(shape)

@@ -9,7 +9,7 @@ import pytest
 import torch
 from torch.utils._pytree import tree_leaves
 
-from ampmoga_torch import generate
+from ampmoga_torch import Instance, generate
 from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Moead, Nsga2
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.search.search import Search
@@ -67,6 +67,18 @@ def test_steps_stay_on_the_device(algorithm, backend):
 def test_local_search_on_a_classic_shop_stays_on_the_device(backend):
     shop = random_shop(2, 2, 0, rates=False, due=False)
     assert traffic_in_steps(backend(shop, META), ALGORITHMS["ampmoga_ls"]) == []
+
+
+@on_each_backend
+def test_beam_search_stays_on_the_device(backend):
+    kernels, algorithm = backend(Instance([[1, 2], [3, 1], [2, 2]]), META), ALGORITHMS["ampmoga_ls"]
+    with recording() as dispatched:
+        search = Search(kernels, algorithm, [0, 1], Stop(evaluations=10**6))
+        dispatched.calls.clear()
+        for _ in range(6):
+            algorithm.step(search.batch, search.state)
+    assert (search.state.beam_search.width, search.state.beam_search.left) == (3, 0)
+    assert host_traffic(dispatched.calls) == []
 
 
 @pytest.mark.parametrize("similarity", ["position", "random"])

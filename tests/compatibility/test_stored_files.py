@@ -1,18 +1,21 @@
-"""Files of format 1 open whole in every later version. The fixtures are never written again."""
+"""Files of each format open whole in every later version. The fixtures are never written again."""
 
+import json
 import shutil
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import Calendar, Instance, load_results, read, resume
+from ampmoga_torch import AmpMogaLs, Calendar, Instance, load_results, read, resume, taillard
 from ampmoga_torch.checkpoint import load_checkpoint
+from ampmoga_torch.cli.algorithms import recipe_settings
 from ampmoga_torch.cli.main import main
 from tests.oracle import HEURISTICS, objectives_of
 
-FORMAT_1 = Path(__file__).with_name("format1")
+FORMAT_1, FORMAT_2 = (Path(__file__).with_name(f"format{number}") for number in (1, 2))
 SHOP = Instance(
     times=[[3, 4], [2, 1], [5, 2], [1, 6], [4, 4]],
     rates=[[0.1, 0], [0, 0.5], [0.2, 0.1], [0, 0], [0.3, 0.05]],
@@ -58,3 +61,23 @@ def test_each_algorithms_checkpoint(algorithm, tmp_path):
     (finished,) = resume(tmp_path, evaluations=3000)
     assert finished.evaluations > stored.evaluations
     assert (finished.objectives <= stored.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
+
+
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2], ids=lambda folder: folder.name)
+def test_a_classic_shop_goes_on_with_beam_search(folder, tmp_path):
+    shutil.copy(folder / "ampmoga_ls_classic.npz", tmp_path / "checkpoint.npz")
+    (stored,) = load_checkpoint(tmp_path, instance=taillard(11)).results()
+    assert (stored.seed, stored.settings["walkers"], stored.settings["beam"]) == (3, 2, 0.8)
+    (finished,) = resume(tmp_path, evaluations=100_000)
+    assert finished.objectives[0, 0] < stored.objectives[0, 0]
+    assert load_checkpoint(tmp_path).state.beam_search.width > 9
+
+
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact", "mip"])
+def test_a_sweep_knows_its_jobs_again_although_settings_were_added(algorithm):
+    with np.load(path := FORMAT_1 / f"{algorithm}.npz") as file:
+        assert recipe_settings(load_checkpoint(path).algorithm) == json.loads(file["header"].tobytes())["settings"]
+
+
+def test_an_added_setting_that_is_set_makes_another_job():
+    assert recipe_settings(AmpMogaLs(beam=0)) != recipe_settings(AmpMogaLs())

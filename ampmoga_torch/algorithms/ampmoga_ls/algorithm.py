@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga import AmpMogaState, Multipopulation
+from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
 from ampmoga_torch.algorithms.ampmoga_ls.rounds import Round, destroy, send_scouts
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import check_choice
@@ -29,12 +30,14 @@ class AmpMogaLsState(AmpMogaState):
     """Where the `walkers` stand, their `weights` [R, B, 2] that sum to 1, the present `round`, and its number.
 
     `step_share` is about how much of the makespan one operation makes up, in proportion to which worse is tolerated.
+    Only a classic shop without releases has a `beam_search`.
     """
 
     walkers: Population
     weights: Tensor
     round: Round
     step_share: float
+    beam_search: BeamSearch | None
     rounds: int = 0
 
 
@@ -53,6 +56,8 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         episode: Rounds between two generations.
         band: A walker that is this many temperatures behind its leader then starts again from the leader.
         scout_every: One walker in this many does Pareto local search in the last stage; 0 for none.
+        beam: The share of the budget that beam searches take first, in a classic shop without releases.
+        beam_memory_mb: What a run's beam may fill, which limits its width.
     """
 
     name: ClassVar[str] = "ampmoga_ls"
@@ -67,6 +72,8 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
     episode: int = 3
     band: float = 2.5
     scout_every: int = 4
+    beam: float = 0.8
+    beam_memory_mb: float = 256
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,6 +89,8 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         self._whole("episode", 1)
         self._number("band", 0)
         self._whole("scout_every", 0, INDIVIDUALS)
+        self._number("beam", 0, 1)
+        self._number("beam_memory_mb", 0, above=True)
 
     def default_stop(self, instance: Instance) -> Stop:
         """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end."""
@@ -100,12 +109,16 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         first = self.first_state(batch, sequences)
         walkers = Population(sequences[:, :count], first.population.objectives[:, :count])
         construction = Round.construction(walkers, room=self.destroy + _MOST_MOVES)
-        construction.made = 0 if self.construct else jobs
+        suits_beam = self.beam and batch.kernels.shop.is_classic and not batch.instance.release.any()
+        construction.made = 0 if self.construct and not suits_beam else jobs
         weights = _unit(batch.kernels.goals(batch.archive, weights_for(shares)).weights)
         step_share = 1 / (jobs + machines) + batch.instance.rates.numpy().mean().item()
-        return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share)
+        beam_search = BeamSearch.idle(batch) if suits_beam else None
+        return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
+        if state.beam_search and state.beam_search.advance(batch, self.beam, self.beam_memory_mb):
+            return
         if state.round.done:
             self._accept(batch, state)
             if state.rounds % self.episode == 0:

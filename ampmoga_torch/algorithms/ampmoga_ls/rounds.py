@@ -51,8 +51,7 @@ class Round:
         placed, moves, building = self.placed + self.made, self.planned - self.made, self.placed == 0
         if width < jobs and placed < jobs and not building:  # a removed job may belong anywhere
             width, moves = jobs, jobs - placed
-        # Under a time limit alone nothing is repeatable anyway, so a large batch may as well see the clock often.
-        steps = kernels.steps_per_call // (1 if batch.stop.evaluations or batch.stop.patience else batch.runs)
+        steps = kernels.steps_per_call // batch.sharers
         moves = min(moves, max(1, steps // (walkers * kernels.move_steps(width, appending=building))))
         moves = min(moves, batch.evaluations_left // (walkers * width))
         if moves:

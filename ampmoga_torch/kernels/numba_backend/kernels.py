@@ -10,9 +10,11 @@ from numba.core import event
 from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.kernels.numba_backend import (
+    branching,
     breeding,
     copying,
     evaluation,
@@ -159,6 +161,23 @@ class NumbaKernels(Kernels):
         self._share(walk.walk, len(moved), jobs.numel() * self.move_steps(width), *arguments, objectives, notes)
         self._share(walk.merge_notes, runs, int(notes.moves.sum()) * width * 50, fronts, notes)
         return torch.from_numpy(moved.reshape(sequences.shape)), torch.from_numpy(objectives.reshape(runs, walkers, 2))
+
+    def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
+        runs, width, count = len(guide.pull), beam.next_width(width), len(beam.open)
+        prices = guide.idle_prices[beam.side], guide.job_prices[beam.side]
+        layer = branching.Layer(beam.side, beam.open.start, count, *map(_array, (*prices, guide.pull, guide.ceiling)))
+        nodes = branching.Nodes(*(_array(field.flatten(0, 1)) for field in beam[:-1]))
+        ratings = np.empty((len(nodes.waste), min(BRANCHES, count)))
+        arguments = self._table, nodes, layer, ratings, np.empty(ratings.shape, np.int64)
+        self._share(branching.rate, len(ratings), len(ratings) * (count + 50) * self.instance.n_machines, *arguments)
+
+        by_run, kept = ratings.reshape(runs, -1), np.empty((runs, width), np.int64)
+        branching.choose(by_run, np.partition(by_run, width - 1)[:, width - 1].copy(), kept)
+        children = branching.Nodes(*(np.empty((kept.size, *field.shape[1:]), field.dtype) for field in nodes))
+        steps = children.sequences.size + 20 * children.loads.size
+        self._share(branching.grow, kept.size, steps, *arguments, kept.reshape(-1), children)
+        sequences, ends, loads, waste = (torch.from_numpy(field).unflatten(0, kept.shape) for field in children)
+        return Beam(sequences, ends, loads, waste, beam.placed + 1)
 
     def move_steps(self, width: int, appending: bool = False) -> int:
         steps = super().move_steps(width)

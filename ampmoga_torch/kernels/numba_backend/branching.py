@@ -1,0 +1,161 @@
+"""One layer of a beam search, one open job to a lane."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, multiply_add, plus, spread, store
+from ampmoga_torch.kernels.numba_backend.table import TIME, Floats, Integers
+
+
+class Nodes(NamedTuple):
+    """The tensors of a `Beam` as arrays, with the runs' schedules one after another."""
+
+    sequences: NDArray[np.int32]
+    ends: Floats
+    loads: Floats
+    waste: Floats
+
+
+class Layer(NamedTuple):
+    """The `side` that grows, its prices, and the `length` open places from `low` on. The rest is as in a `Guide`."""
+
+    side: int
+    low: int
+    length: int
+    idle_prices: Floats
+    job_prices: Floats
+    pull: Floats
+    ceiling: Floats
+
+
+_END, _REST, _PRICE = range(3)
+
+
+@kernel
+def rate(first: int, last: int, table: Floats, nodes: Nodes, layer: Layer, ratings: Floats, places: Integers) -> None:
+    """Fill `ratings` and `places` [B, K] with each schedule's best extensions, the best first."""
+    machines, stride = nodes.loads.shape[1], (layer.length + 2 * LANES) | LANES
+    columns, held = np.zeros((machines + 1, stride)), np.full(layer.length, -1, np.int32)
+    route, tried = np.empty((machines, 3)), np.empty((2, stride))
+    for node in range(first, last):
+        ratings[node], places[node] = np.inf, layer.low
+        if nodes.waste[node] == np.inf:
+            continue
+        _lay_out(table, layer, nodes.sequences[node, layer.low :], held, columns)
+        waste, run = nodes.waste[node], node // (len(ratings) // len(layer.pull))
+        for step in range(machines):
+            machine = _machine(layer, step)
+            end, price = nodes.ends[node, layer.side, machine], layer.idle_prices[machine]
+            route[step, _END], route[step, _REST], route[step, _PRICE] = end, nodes.loads[node, machine] - end, price
+            waste -= price * end  # so that the lanes can price starts, which they have, for idle times
+        _try_jobs(columns, layer.length, route, waste, layer.pull[run], tried)
+        _keep_best(tried, layer, layer.ceiling[run], ratings[node], places[node])
+
+
+@kernel
+def choose(ratings: Floats, worst: Floats, kept: Integers) -> None:
+    """Fill `kept` [R, W] with the flat places of the least `ratings` [R, x], of which `worst` [R] is the last."""
+    for run in range(len(kept)):
+        row, count, ties = ratings[run], 0, kept.shape[1]
+        for index in range(len(row)):
+            ties -= row[index] < worst[run]
+        for index in range(len(row)):
+            if count == kept.shape[1]:
+                break
+            tie = (row[index] == worst[run]) & (ties > 0)
+            kept[run, count] = run * len(row) + index  # the next one overwrites it, unless it counts
+            count += (row[index] < worst[run]) | tie
+            ties -= tie
+
+
+@kernel
+def grow(
+    first: int,
+    last: int,
+    table: Floats,
+    nodes: Nodes,
+    layer: Layer,
+    ratings: Floats,
+    places: Integers,
+    kept: Integers,
+    children: Nodes,
+) -> None:
+    """Fill `children` with the extensions `kept` [W], which are flat places in `ratings` and `places` [B, K]."""
+    side, edge = layer.side, layer.low + layer.side * (layer.length - 1)
+    for child in range(first, last):
+        node, branch = divmod(kept[child], places.shape[1])
+        source, sequence, place = nodes.sequences[node], children.sequences[child], places[node, branch]
+        for position in range(len(sequence)):
+            sequence[position] = source[position]
+        job = source[place]
+        sequence[place], sequence[edge] = source[edge], job
+        clock, waste = 0.0, nodes.waste[node] + layer.job_prices[job]
+        for step in range(nodes.loads.shape[1]):
+            machine = _machine(layer, step)
+            end = nodes.ends[node, side, machine]
+            start = larger(clock, end)
+            clock = start + table[job, np.uint64(TIME + 2 * machine)]
+            children.ends[child, side, machine] = clock
+            children.ends[child, 1 - side, machine] = nodes.ends[node, 1 - side, machine]
+            children.loads[child, machine] = nodes.loads[node, machine] + (start - end)
+            waste += layer.idle_prices[machine] * (start - end)
+        children.waste[child] = waste if ratings[node, branch] < np.inf else np.inf
+
+
+@helper
+def _machine(layer: Layer, step: int) -> Any:
+    """The machine that a job meets at that step of its route."""
+    return np.uint64(len(layer.idle_prices) - 1 - step if layer.side else step)
+
+
+@helper
+def _lay_out(table: Floats, layer: Layer, jobs: NDArray[np.int32], held: NDArray[np.int32], columns: Floats) -> None:
+    """Give each open job a column of its times and its price. Kin lie side by side, so few columns change."""
+    for column in range(layer.length):
+        if held[column] != jobs[column]:
+            held[column] = job = jobs[column]
+            times = table[job, TIME::2]
+            for step, time in enumerate(times[::-1] if layer.side else times):
+                columns[np.uint64(step), np.uint64(column)] = time
+            columns[-1, column] = layer.job_prices[job]
+
+
+@helper
+def _try_jobs(columns: Floats, count: int, route: Floats, waste: float, pull: float, tried: Floats) -> None:
+    """Fill `tried` with each job's bound and rating. Two blocks at a time, so that their chains overlap."""
+    stride = columns.shape[1]
+    for block in range(0, count, 2 * LANES):
+        prices = len(route) * stride + block
+        left = spread(0.0), spread(0.0), plus(load(columns, prices), waste)
+        right = spread(0.0), spread(0.0), plus(load(columns, prices + LANES), waste)
+        for step in range(len(route)):
+            left = _visit(left, route[step], load(columns, step * stride + block))
+            right = _visit(right, route[step], load(columns, step * stride + block + LANES))
+        for start, (_, bound, paid) in ((block, left), (block + LANES, right)):
+            store(tried, start, bound)
+            store(tried, stride + start, multiply_add(paid, pull, bound))
+
+
+@helper
+def _visit(lanes: tuple[Any, Any, Any], machine: Floats, times: Any) -> tuple[Any, Any, Any]:
+    """The jobs' clock, bound and waste after one more machine."""
+    clock, bound, waste = lanes
+    start = larger(clock, machine[_END])
+    return plus(start, times), larger(bound, plus(start, machine[_REST])), multiply_add(start, machine[_PRICE], waste)
+
+
+@helper
+def _keep_best(tried: Floats, layer: Layer, ceiling: float, ratings: Floats, places: Integers) -> None:
+    worst, found = np.inf, 0
+    for column in range(layer.length):
+        rating = tried[1, column]
+        if (rating < worst) & (tried[0, column] < ceiling):
+            rank, one = np.uint64(min(found, len(ratings) - 1)), np.uint64(1)
+            while rank and ratings[rank - one] > rating:
+                ratings[rank], places[rank] = ratings[rank - one], places[rank - one]
+                rank -= one
+            ratings[rank], places[rank] = rating, layer.low + column
+            worst, found = ratings[-1], found + 1
