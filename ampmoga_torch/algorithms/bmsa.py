@@ -57,7 +57,8 @@ class Bmsa(Algorithm[BmsaState]):
 
     def start(self, batch: Batch) -> BmsaState:
         chains = batch.evaluate(batch.first_sequences(self.chains))
-        return BmsaState(chains, self._weights(self._shares(batch), *chains.objectives.aminmax(dim=1, keepdim=True)))
+        shares = batch.stratified(self.chains)
+        return BmsaState(chains, self._weights(shares, *chains.objectives.aminmax(dim=1, keepdim=True)))
 
     def step(self, batch: Batch, state: BmsaState) -> None:
         start, cooled = divmod(batch.progress * self.starts, 1)
@@ -73,15 +74,9 @@ class Bmsa(Algorithm[BmsaState]):
 
     def _restart(self, batch: Batch, state: BmsaState) -> None:
         """Each chain begins as far along the front as its weights lean to the tardiness."""
-        shares = self._shares(batch)
+        shares = batch.stratified(self.chains)
         state.chains = batch.evaluate(batch.kernels.sample(batch.archive, shares))
         state.weights = self._weights(shares, *batch.archive.corners())
-
-    def _shares(self, batch: Batch) -> Tensor:
-        """[R, B]: a random number from each of B equal parts of [0, 1)."""
-        return ((torch.arange(self.chains, device=batch.device) + batch.random(self.chains)) / self.chains).clamp(
-            max=1 - 1e-9
-        )
 
     def _weights(self, shares: Tensor, best: Tensor, worst: Tensor) -> Tensor:
         return Goals.between(best, worst, weights_for(shares)).weights

@@ -59,6 +59,10 @@ class Batch:
         self.drawn += count
         return draws.view(self.runs, *shape)
 
+    def stratified(self, count: int) -> Tensor:
+        """[R, count]: a random number from each of `count` equal parts of [0, 1)."""
+        return ((torch.arange(count, device=self.device) + self.random(count)) / count).clamp(max=1 - 1e-9)
+
     def permutations(self, *shape: int) -> Tensor:
         """Random permutations [R, *shape] along the last axis."""
         return self.random(*shape).argsort(dim=-1, stable=True)

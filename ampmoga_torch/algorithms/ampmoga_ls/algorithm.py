@@ -12,7 +12,7 @@ from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
 from ampmoga_torch.algorithms.ampmoga_ls.rounds import Round, destroy, send_scouts
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import check_choice
-from ampmoga_torch.kernels.tensors import pick, places
+from ampmoga_torch.kernels.tensors import pick
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.batch import Batch
@@ -147,8 +147,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
 
         When the front is one point, all problems have their best there, and so all walkers work on that point.
         """
-        count = len(state.walkers)
-        shares = ((places(state.weights[..., 0]) + batch.random(count)) / count).clamp(max=1 - 1e-9)
+        shares = batch.stratified(len(state.walkers))
         arrivals = torch.cat([state.walkers.sequences, batch.kernels.sample(batch.archive, shares)], dim=1)
         state.population = batch.evaluate(arrivals, with_finish=True).joined(state.population).first(self.population)
         self.generation(batch, state)
