@@ -20,6 +20,7 @@ def main() -> None:
         "taillard": quality.taillard_makespans,
         "minella": quality.minella_coverage,
         "ablation": ablation.ingredients,
+        "beam": ablation.beam_search,
     }.items():
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         command.set_defaults(run=run)
@@ -27,6 +28,7 @@ def main() -> None:
     commands.choices["speed"].add_argument("--device", default="cpu", help="cuda times the GPU path")
     commands.choices["nsga2"].add_argument("--evaluations", type=int, default=EVALUATIONS)
     commands.choices["minella"].add_argument("files", nargs="+", type=Path, help="Minella's DD_Ta*.txt files")
+    commands.choices["minella"].add_argument("--share", type=float, default=1.0, help="of pymoo's time, for ours")
     arguments = vars(parser.parse_args())
     print(hardware(arguments.get("device", "cpu")), flush=True)
     with reporting_errors():

@@ -2,7 +2,9 @@
 
 from statistics import mean
 
-from ampmoga_torch import AmpMogaLs, generate, solve_many
+import numpy as np
+
+from ampmoga_torch import AmpMogaLs, Instance, generate, solve, solve_many
 from ampmoga_torch.analysis.indicators import coverage, front_gap, joint_front
 from benchmarks.measuring import heading, row
 
@@ -11,7 +13,7 @@ VARIANTS = (
     {"construct": False},
     {"destroy": 0},
     {"temperature": 0},
-    {"cooling": 1},
+    {"cooling": 8},
     {"episode": 10**9},
     {"scout_every": 0},
 )
@@ -20,10 +22,18 @@ SHOPS = (  # none of them was used for tuning
     (generate(40, 2, seed=202, max_rate=0.1), 20_000_000),
     (generate(200, 10, seed=203, max_rate=0.015), 8_000_000),
 )
+BEAM_SHARES = (0, AmpMogaLs.beam, 1)
+CLASSIC_SHOPS = (  # the guide was fitted to uniform times alone, of other seeds
+    ("uniform", 20, 20, 1),
+    ("uniform", 50, 20, 2),
+    ("uniform", 200, 20, 4),
+    ("log-normal", 100, 20, 2),
+    ("long and short jobs", 100, 20, 2),
+)
 
 
 def ingredients(seeds: int) -> None:
-    """`ampmoga_ls` without each ingredient, at equal evaluations: the gap to the joint front, and the share found."""
+    """`ampmoga_ls` with one ingredient switched, at equal evaluations: gap to the joint front, and share found."""
     columns = []
     for instance, evaluations in SHOPS:
         runs = (solve_many(instance, AmpMogaLs(**each), range(seeds), evaluations=evaluations) for each in VARIANTS)
@@ -34,3 +44,28 @@ def ingredients(seeds: int) -> None:
     heading("setting", *(f"{shop.n_jobs}x{shop.n_machines}, {evaluations:,}" for shop, evaluations in SHOPS))
     for variant, *cells in zip(VARIANTS, *columns, strict=True):
         row(", ".join(f"`{key}={value}`" for key, value in variant.items()) or "default", *cells)
+
+
+def beam_search(seeds: int) -> None:
+    """Shares for the beam search on classic shops, at equal time: the makespan above the best found, in the mean."""
+    heading("times", "size", "seconds", *(f"`beam={share:g}`" for share in BEAM_SHARES))
+    for kind, jobs, machines, seconds in CLASSIC_SHOPS:
+        makespans = np.array(
+            [
+                [
+                    solve(_classic(kind, jobs, machines, seed), AmpMogaLs(beam=share), seconds=seconds).objectives[0, 0]
+                    for share in BEAM_SHARES
+                ]
+                for seed in range(seeds)
+            ]
+        )
+        excesses = (makespans / makespans.min(1, keepdims=True) - 1).mean(0)
+        row(kind, f"{jobs}x{machines}", seconds, *(f"{excess:.2%}" for excess in excesses))
+
+
+def _classic(kind: str, jobs: int, machines: int, seed: int) -> Instance:
+    random, shape = np.random.default_rng(200 + seed), (jobs, machines)
+    if kind == "log-normal":
+        return Instance(random.lognormal(3, 1, shape))
+    job_sizes = random.uniform(0.2, 2, (jobs, 1)) if kind == "long and short jobs" else 1
+    return Instance(job_sizes * random.integers(1, 100, shape))

@@ -75,7 +75,7 @@ def test_a_large_shop_has_a_better_front_than_the_genetic_search_before_construc
         {"passes": 0.01},
         {"width": 5},
         {"temperature": 0},
-        {"cooling": 1},
+        {"cooling": 8},
         {"episode": 1},
         {"band": 0},
         {"scout_every": 1},

@@ -52,7 +52,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         passes: Moves that follow in each round, per job.
         width: Places that a move tries. By default all, and 24 in a large shop with rates or due dates.
         temperature: How much worse a round's result may be and still be taken, in operations, halfway through.
-        cooling: By what factor the temperature falls over the stages.
+        cooling: By what factor the temperature falls over the stages; by default it stays.
         episode: Rounds between two generations.
         band: A walker that is this many temperatures behind its leader then starts again from the leader.
         scout_every: One walker in this many does Pareto local search in the last stage; 0 for none.
@@ -68,7 +68,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
     passes: float = 1.5
     width: int | None = None
     temperature: float = 0.08
-    cooling: float = 8.0
+    cooling: float = 1.0
     episode: int = 3
     band: float = 2.5
     scout_every: int = 4
