@@ -28,7 +28,7 @@ CLASSIC_SHOPS = (  # the guide was fitted to uniform times alone, of other seeds
     ("uniform", 50, 20, 2),
     ("uniform", 200, 20, 4),
     ("log-normal", 100, 20, 2),
-    ("long and short jobs", 100, 20, 2),
+    ("a little correlated", 100, 20, 2),
 )
 
 
@@ -50,22 +50,18 @@ def beam_search(seeds: int) -> None:
     """Shares for the beam search on classic shops, at equal time: the makespan above the best found, in the mean."""
     heading("times", "size", "seconds", *(f"`beam={share:g}`" for share in BEAM_SHARES))
     for kind, jobs, machines, seconds in CLASSIC_SHOPS:
-        makespans = np.array(
-            [
-                [
-                    solve(_classic(kind, jobs, machines, seed), AmpMogaLs(beam=share), seconds=seconds).objectives[0, 0]
-                    for share in BEAM_SHARES
-                ]
-                for seed in range(seeds)
-            ]
-        )
+        makespans = np.array([_makespans(_classic(kind, jobs, machines, seed), seconds) for seed in range(seeds)])
         excesses = (makespans / makespans.min(1, keepdims=True) - 1).mean(0)
         row(kind, f"{jobs}x{machines}", seconds, *(f"{excess:.2%}" for excess in excesses))
+
+
+def _makespans(instance: Instance, seconds: float) -> list[float]:
+    return [solve(instance, AmpMogaLs(beam=share), seconds=seconds).objectives[0, 0].item() for share in BEAM_SHARES]
 
 
 def _classic(kind: str, jobs: int, machines: int, seed: int) -> Instance:
     random, shape = np.random.default_rng(200 + seed), (jobs, machines)
     if kind == "log-normal":
         return Instance(random.lognormal(3, 1, shape))
-    job_sizes = random.uniform(0.2, 2, (jobs, 1)) if kind == "long and short jobs" else 1
+    job_sizes = random.uniform(0.7, 1.3, (jobs, 1)) if kind == "a little correlated" else 1
     return Instance(job_sizes * random.integers(1, 100, shape))

@@ -55,11 +55,21 @@ def test_any_budget_is_spent_exactly(shop, evaluations, backend):
     assert torch.equal(evaluate(shop, result.sequences), result.objectives)
 
 
-@pytest.mark.parametrize("change", [{"rates": 0.01}, {"due": [50] * 12}, {"release": range(12)}], ids=str)
-def test_other_shops_are_left_to_the_walkers(change):
-    shop = Instance(classic(12, 3).times, **change)
+@pytest.mark.parametrize(
+    ("change", "used"),
+    [
+        ({}, True),
+        ({"times": classic(30, 8).times + 100 * torch.arange(8)}, True),  # slow and fast machines
+        ({"times": classic(30, 8).times + 3 * torch.arange(30)[:, None]}, False),  # long and short jobs
+        ({"rates": 0.01}, False),
+        ({"due": [50] * 30}, False),
+        ({"release": range(30)}, False),
+    ],
+)
+def test_shops_that_do_not_suit_it_are_left_to_the_walkers(change, used):
+    shop = Instance(**{"times": classic(30, 8).times} | change)
     default, without = (solve(shop, each, evaluations=3000) for each in (AmpMogaLs(), AmpMogaLs(beam=0)))
-    assert torch.equal(default.sequences, without.sequences)
+    assert torch.equal(default.sequences, without.sequences) != used
 
 
 def test_a_run_is_the_same_alone_and_in_a_batch():

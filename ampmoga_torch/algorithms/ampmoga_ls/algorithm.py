@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga import AmpMogaState, Multipopulation
-from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
+from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch, suits_beam
 from ampmoga_torch.algorithms.ampmoga_ls.rounds import Round, destroy, send_scouts
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import check_choice
@@ -30,7 +30,7 @@ class AmpMogaLsState(AmpMogaState):
     """Where the `walkers` stand, their `weights` [R, B, 2] that sum to 1, the present `round`, and its number.
 
     `step_share` is about how much of the makespan one operation makes up, in proportion to which worse is tolerated.
-    Only a classic shop without releases has a `beam_search`.
+    There is a `beam_search` only in a shop that suits it.
     """
 
     walkers: Population
@@ -56,7 +56,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         episode: Rounds between two generations.
         band: A walker that is this many temperatures behind its leader then starts again from the leader.
         scout_every: One walker in this many does Pareto local search in the last stage; 0 for none.
-        beam: The share of the budget that beam searches take first, in a classic shop without releases.
+        beam: The share of the budget that beam searches take first, in a classic shop that suits them.
         beam_memory_mb: What a run's beam may fill, which limits its width.
     """
 
@@ -109,11 +109,10 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         first = self.first_state(batch, sequences)
         walkers = Population(sequences[:, :count], first.population.objectives[:, :count])
         construction = Round.construction(walkers, room=self.destroy + _MOST_MOVES)
-        suits_beam = self.beam and batch.kernels.shop.is_classic and not batch.instance.release.any()
-        construction.made = 0 if self.construct and not suits_beam else jobs
+        beam_search = BeamSearch.idle(batch) if self.beam and suits_beam(batch) else None
+        construction.made = 0 if self.construct and not beam_search else jobs
         weights = _unit(batch.kernels.goals(batch.archive, weights_for(shares)).weights)
         step_share = 1 / (jobs + machines) + batch.instance.rates.numpy().mean().item()
-        beam_search = BeamSearch.idle(batch) if suits_beam else None
         return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:

@@ -15,6 +15,7 @@ from ampmoga_torch.kernels.tensors import places, take
 from ampmoga_torch.search.algorithm import NOT_STORED
 from ampmoga_torch.search.batch import Batch
 
+_MOST_CORRELATION = 0.15  # of a job's times; above it the guide puts the long jobs off, and the walkers do better
 _GROWTH = 3  # of the width, from one search to the next
 _IDLE_POWER = 2.5  # idle time counts most on the machines that a job meets first: on the last ones it cannot be helped
 _WORK_PRICE = 0.2  # of the idle price: short work on those machines fills the shop sooner
@@ -83,6 +84,15 @@ class BeamSearch:
         self.pull = _PULL * jobs**-0.8 * machines * _PULL_SPREAD ** (batch.random() - 0.5)
         self.ceiling = batch.archive.objectives[:, 0, 0].clone()
         return True
+
+
+def suits_beam(batch: Batch) -> bool:
+    """Whether the shop is classic, has no releases, and has no jobs that are long or short on all machines alike."""
+    times = batch.instance.times
+    # The variance of a sum is that of its terms, and more in step with their mean correlation.
+    allowed = times.var(0, correction=0).sum() * (1 + _MOST_CORRELATION * (batch.instance.n_machines - 1))
+    uncorrelated = bool(times.sum(1).var(correction=0) <= allowed)
+    return batch.kernels.shop.is_classic and not batch.instance.release.any() and uncorrelated
 
 
 def prices_for(times: Tensor) -> tuple[Tensor, Tensor]:
