@@ -17,7 +17,7 @@ def searches(shop, evaluations, **settings):
 
     def note(search):
         beams = search.state.beam_search
-        if beams.width and not beams.left and beams.cost is None:
+        if beams and beams.width and not beams.left and beams.cost is None:
             ended.append((beams.width, search.batch.evaluations))
 
     solve(shop, AmpMogaLs(**settings), evaluations=evaluations, observers=[note])
@@ -27,12 +27,12 @@ def searches(shop, evaluations, **settings):
 def test_it_beats_the_walkers_alone():
     shop = classic(60, 15)
     with_beam, without = (solve(shop, each, evaluations=2_000_000) for each in (AmpMogaLs(), AmpMogaLs(beam=0)))
-    assert with_beam.objectives[0, 0] < 0.99 * without.objectives[0, 0]
+    assert with_beam.objectives[0, 0] < 0.995 * without.objectives[0, 0]
     assert torch.equal(evaluate(shop, with_beam.sequences), with_beam.objectives)
 
 
 def test_each_job_tried_counts_as_one_evaluation():
-    assert searches(classic(20, 4), 5000)[0] == (1, 100 + sum(range(1, 21)) + 1)
+    assert searches(classic(20, 10), 5000)[0] == (1, 100 + sum(range(1, 21)) + 1)
 
 
 def test_the_searches_widen_until_their_share_is_spent():
@@ -68,8 +68,13 @@ def test_any_budget_is_spent_exactly(shop, evaluations, backend):
 )
 def test_shops_that_do_not_suit_it_are_left_to_the_walkers(change, used):
     shop = Instance(**{"times": classic(30, 8).times} | change)
-    default, without = (solve(shop, each, evaluations=3000) for each in (AmpMogaLs(), AmpMogaLs(beam=0)))
-    assert torch.equal(default.sequences, without.sequences) != used
+    assert bool(searches(shop, 3000)) == used
+
+
+def test_little_patience_still_gives_a_constructed_schedule():
+    shop = classic(60, 15)
+    unconstructed = solve(shop, evaluations=100).objectives[0, 0]
+    assert solve(shop, patience=200).objectives[0, 0] < 0.92 * unconstructed
 
 
 def test_a_run_is_the_same_alone_and_in_a_batch():

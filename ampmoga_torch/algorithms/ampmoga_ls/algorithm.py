@@ -110,13 +110,15 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         walkers = Population(sequences[:, :count], first.population.objectives[:, :count])
         construction = Round.construction(walkers, room=self.destroy + _MOST_MOVES)
         beam_search = BeamSearch.idle(batch) if self.beam and suits_beam(batch) else None
-        construction.made = 0 if self.construct and not beam_search else jobs
+        # Beam search makes NEH needless, unless patience might end the run before the first search does.
+        construction.made = 0 if self.construct and (batch.stop.patience or not beam_search) else jobs
         weights = _unit(batch.kernels.goals(batch.archive, weights_for(shares)).weights)
         step_share = 1 / (jobs + machines) + batch.instance.rates.numpy().mean().item()
         return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
-        if state.beam_search and state.beam_search.advance(batch, self.beam, self.beam_memory_mb):
+        constructed = state.rounds or state.round.done
+        if constructed and state.beam_search and state.beam_search.advance(batch, self.beam, self.beam_memory_mb):
             return
         if state.round.done:
             self._accept(batch, state)
