@@ -88,11 +88,12 @@ class BeamSearch:
 
 def suits_beam(batch: Batch) -> bool:
     """Whether the shop is classic, has no releases, and has no jobs that are long or short on all machines alike."""
+    if not batch.kernels.shop.is_classic or batch.instance.release.any():
+        return False
     times = batch.instance.times
     # The variance of a sum is that of its terms, and more in step with their mean correlation.
     allowed = times.var(0, correction=0).sum() * (1 + _MOST_CORRELATION * (batch.instance.n_machines - 1))
-    uncorrelated = bool(times.sum(1).var(correction=0) <= allowed)
-    return batch.kernels.shop.is_classic and not batch.instance.release.any() and uncorrelated
+    return bool(times.sum(1).var(correction=0) <= allowed)
 
 
 def prices_for(times: Tensor) -> tuple[Tensor, Tensor]:
