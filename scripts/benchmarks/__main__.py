@@ -28,7 +28,6 @@ def main() -> None:
     commands.choices["speed"].add_argument("--device", default="cpu", help="cuda times the GPU path")
     commands.choices["nsga2"].add_argument("--evaluations", type=int, default=EVALUATIONS)
     commands.choices["minella"].add_argument("files", nargs="+", type=Path, help="Minella's DD_Ta*.txt files")
-    commands.choices["minella"].add_argument("--share", type=float, default=1.0, help="of pymoo's time, for ours")
     arguments = vars(parser.parse_args())
     print(hardware(arguments.get("device", "cpu")), flush=True)
     with reporting_errors():

@@ -77,12 +77,12 @@ def taillard_makespans(seeds: int) -> None:
     row("mean", "", "", "", "", f"{mean(excesses):.2%}")
 
 
-def minella_coverage(seeds: int, files: list[Path], share: float) -> None:
-    """How many of pymoo's points our front matches or beats in its time, or in a share of that, and the reverse."""
+def minella_coverage(seeds: int, files: list[Path]) -> None:
+    """The share of pymoo's points that our front matches or beats in the same time, and the reverse."""
     _warm_up()
     heading("instance", "size", "pymoo's seconds", "we cover", "pymoo covers")
     for instance in map(read, files):
-        theirs, ours, seconds = zip(*(_duel(instance, seed, share) for seed in range(seeds)), strict=True)
+        theirs, ours, seconds = zip(*(_duel(instance, seed) for seed in range(seeds)), strict=True)
         shares = (f"{mean(map(coverage, *sides)):.1%}" for sides in ((ours, theirs), (theirs, ours)))
         row(instance.name, f"{instance.n_jobs}x{instance.n_machines}", f"{mean(seconds):.1f}", *shares)
 
