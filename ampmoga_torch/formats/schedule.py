@@ -5,7 +5,6 @@ import io
 import math
 import os
 import re
-from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -75,16 +74,12 @@ def _date(calendar: Calendar, time: float) -> datetime | None:
     return moment and moment.replace(tzinfo=None, microsecond=0)  # spreadsheets know no time zones
 
 
-def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
-    return zip(*columns.values(), strict=True)
-
-
 def _write_csv(schedule: Schedule, path: Path) -> None:
     columns = _operation_columns(schedule)
     for key in ("job", "machine"):
         columns[key] = list(map(csv_cell, columns[key]))
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([columns, *_rows(columns)])
+    csv.writer(buffer).writerows([columns, *zip(*columns.values(), strict=True)])
     text = buffer.getvalue()
     write_text(path, text if text.isascii() else f"\ufeff{text}")  # Excel reads UTF-8 only after this mark
 
@@ -119,7 +114,7 @@ def _fill_sheet(sheet: Any, columns: Columns) -> None:
     sheet.freeze_panes = "C2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(columns['job']) + 1}"
     sheet.append([cell(heading, Font(bold=True)) for heading in columns])
-    for row in _rows(columns):
+    for row in zip(*columns.values(), strict=True):
         sheet.append([cell(value) for value in row])
 
 

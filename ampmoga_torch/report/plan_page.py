@@ -12,7 +12,7 @@ from torch import Tensor
 
 from ampmoga_torch.analysis.choice import Candidates, knee
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
-from ampmoga_torch.problem.instance import ARRAYS
+from ampmoga_torch.problem.instance import ARRAYS, Instance
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.timetable import ROUNDING
 
@@ -35,6 +35,11 @@ def plan_page(candidates: Candidates, chosen: Schedule, baselines: Sequence[Sche
     )
 
 
+def shop_data(instance: Instance) -> dict[str, Any]:
+    """All that plan.rules.js needs to know."""
+    return {key: _packed(getattr(instance, key)) for key in ARRAYS}
+
+
 def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Schedule]) -> dict[str, Any]:
     """The page numbers its schedules: first the points of the front, then the others."""
     instance, knee_row = candidates.instance, knee(candidates.objectives)
@@ -46,7 +51,7 @@ def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Sch
         "machines": instance.machines,
         "calendar": instance.calendar and _calendar_data(instance.calendar),
         "onTimeSlack": ROUNDING,
-        "arrays": {key: _packed(getattr(instance, key)) for key in ARRAYS},
+        "shop": shop_data(instance),
         "front": candidates.objectives[rows].tolist(),
         "others": [other.label for other in others],
         "sequences": _packed(torch.stack([candidates.sequences[row] for row in rows] + [o.sequence for o in others])),

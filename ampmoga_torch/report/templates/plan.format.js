@@ -77,6 +77,4 @@ function showTip(lines, x, y) {
   tip.style.top = `${Math.max(4, y + height + 24 > innerHeight ? y - height - 14 : y + 14)}px`;
 }
 
-function hideTip() {
-  byId("tip").hidden = true;
-}
+const hideTip = () => (byId("tip").hidden = true);

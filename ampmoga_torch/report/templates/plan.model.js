@@ -1,52 +1,31 @@
-// The shop's data and the timetable of a sequence. Operation (job, machine) is at index job * machineCount + machine.
+// The page's data, and a schedule as its parts ask for it.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const jobCount = data.jobs.length;
 const machineCount = data.machines.length;
 const pointCount = data.front.length;
-const shop = Object.fromEntries(Object.entries(data.arrays).map(([key, packed]) => [key, unpack(packed)]));
+const shop = shopOf(data.shop);
 const sequences = unpack(data.sequences);
 const isWeighted = shop.weights.some((weight) => weight !== 1);
-
-function unpack({ kind, bytes }) {
-  const text = atob(bytes);
-  const raw = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) raw[i] = text.charCodeAt(i);
-  return new { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Float64Array }[kind](raw.buffer);
-}
+const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 // Schedules are numbered: the points of the front by rising makespan, then the other orders.
 function scheduleAt(index) {
   const sequence = sequences.subarray(index * jobCount, (index + 1) * jobCount);
-  const start = new Float64Array(jobCount * machineCount);
-  const end = new Float64Array(jobCount * machineCount);
-  const free = new Float64Array(machineCount);
-  const jobs = [];
-  const totals = { tardiness: 0, late: 0, worst: 0, lost: 0, busy: 0 };
-  for (const job of sequence) {
-    let clock = shop.release[job];
-    let lost = 0;
-    for (let machine = 0, at = job * machineCount; machine < machineCount; machine++, at++) {
-      start[at] = Math.max(clock, free[machine]);
-      clock = free[machine] = end[at] = (1 + shop.rates[at]) * start[at] + shop.times[at];
-      lost += shop.rates[at] * start[at];
-      totals.busy += end[at] - start[at];
-    }
-    const due = shop.due[job];
-    const lateness = clock - due > data.onTimeSlack * clock ? clock - due : 0;
-    const position = jobs.length + 1;
-    jobs.push({ job, position, name: data.jobs[job], start: start[job * machineCount], end: clock, due, lateness, lost });
-    totals.tardiness += shop.weights[job] * lateness;
-    totals.late += lateness > 0;
-    totals.worst = Math.max(totals.worst, lateness);
-    totals.lost += lost;
-  }
-  return { index, jobs, start, end, makespan: free[machineCount - 1], ...totals };
+  const table = timetableOf(shop, sequence);
+  const jobs = Array.from(sequence, (job, i) => {
+    const [first, next, due] = [job * machineCount, (job + 1) * machineCount, shop.due[job]];
+    const [start, end, lost] = [table.start[first], table.end[next - 1], sum(table.lost.subarray(first, next))];
+    const lateness = end - due > data.onTimeSlack * end ? end - due : 0;
+    return { job, position: i + 1, name: data.jobs[job], start, end, due, lateness, lost };
+  });
+  const [late, worst] = [jobs.filter((entry) => entry.lateness).length, jobs.reduce((most, entry) => Math.max(most, entry.lateness), 0)];
+  return { ...table, index, jobs, table, late, worst, lost: sum(table.lost), busy: sum(table.end.map((end, at) => end - table.start[at])) };
 }
 
-function operationOf(schedule, job, machine) {
+function operationOf({ table }, job, machine) {
   const at = job * machineCount + machine;
-  return { start: schedule.start[at], end: schedule.end[at], lost: shop.rates[at] * schedule.start[at] };
+  return { start: table.start[at], end: table.end[at], lost: table.lost[at] };
 }
 
 // The same table as schedule.csv.

@@ -70,9 +70,7 @@ function showGains() {
   });
 }
 
-function countChange(value, base) {
-  return `${whole(Math.abs(value - base))} ${value < base ? "fewer" : "more"}`;
-}
+const countChange = (value, base) => `${whole(Math.abs(value - base))} ${value < base ? "fewer" : "more"}`;
 
 function amountChange(value, base) {
   if (value > 2 * base) return `${number(value - base)} higher`;
@@ -154,9 +152,7 @@ function connectControls() {
 }
 
 // Where times grow so fast that half of the jobs would share a few pixels, begin with logarithmic time.
-function growsSteeply({ jobs, makespan, lost }) {
-  return lost > 0 && jobs[Math.floor(jobCount / 2)].end < makespan / 50;
-}
+const growsSteeply = ({ jobs, makespan, lost }) => lost > 0 && jobs[Math.floor(jobCount / 2)].end < makespan / 50;
 
 buildTables();
 byId("logarithmic").checked = growsSteeply(scheduleAt(data.chosen));
