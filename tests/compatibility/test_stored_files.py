@@ -13,9 +13,11 @@ from ampmoga_torch import AmpMogaLs, Calendar, Instance, load_results, read, res
 from ampmoga_torch.checkpoint import load_checkpoint
 from ampmoga_torch.cli.algorithms import recipe_settings
 from ampmoga_torch.cli.main import main
+from tests.command import contents
 from tests.oracle import HEURISTICS, objectives_of
 
 FORMAT_1, FORMAT_2 = (Path(__file__).with_name(f"format{number}") for number in (1, 2))
+SWEEP = ["plan.write=false", "backend=torch", "stop.evaluations=300", "logging=none", "hydra.sweep.dir=sweep", "-m"]
 SHOP = Instance(
     times=[[3, 4], [2, 1], [5, 2], [1, 6], [4, 4]],
     rates=[[0.1, 0], [0, 0.5], [0.2, 0.1], [0, 0], [0.3, 0.05]],
@@ -43,12 +45,33 @@ def test_the_results():
         torch.testing.assert_close(result.objectives, objectives_of(SHOP, result.sequences))
 
 
-def test_the_command_gives_its_run_more_budget(tmp_path):
-    folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+@pytest.mark.parametrize("stored", [FORMAT_1, FORMAT_2], ids=lambda folder: folder.name)
+def test_the_command_gives_its_run_more_budget(stored, tmp_path):
+    folder = shutil.copytree(stored / "run", tmp_path / "run")
     main([f"resume={folder}", "stop.evaluations=400"])
-    earlier, later = load_results(FORMAT_1 / "run")[0], load_results(folder)[0]
-    assert later.evaluations == 400
-    assert later.history[: len(earlier.history)] == earlier.history
+    for earlier, later in zip(load_results(stored / "run"), load_results(folder), strict=True):
+        assert (later.instance, later.algorithm, later.evaluations) == (SHOP, earlier.algorithm, 400)
+        assert later.history[: len(earlier.history)] == earlier.history
+        assert (later.objectives <= earlier.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
+
+
+@pytest.mark.parametrize(
+    ("typed", "jobs"),
+    [
+        ("instance.jobs=5 instance.machines=2 instance.max_rate=0.01,0.3 algorithm=ampmoga_ls,ampmoga_no_exchange", 4),
+        ("shop.json algorithm.beam=0.5", 1),
+        ("instance=taillard instance.draw_due_dates=true algorithm=nsga2 algorithm.population=8", 1),
+    ],
+)
+def test_a_finished_sweep_is_not_run_again(typed, jobs, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(FORMAT_1 / "run" / "instance.json", "shop.json")
+    before = contents(shutil.copytree(FORMAT_2 / "sweep", "sweep"))
+    main([*typed.split(), *SWEEP])
+    assert capsys.readouterr().out.count("finished before") == jobs
+    Path("sweep/multirun.yaml").unlink()
+    assert contents("sweep") == before
+    assert len(list(Path("sweep").iterdir())) == 6
 
 
 @pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact", "mip"])

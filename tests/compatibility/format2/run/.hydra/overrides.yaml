@@ -1,0 +1,8 @@
+- instance=file
+- instance.path='shop.json'
+- plan.write=false
+- backend=torch
+- stop.evaluations=300
+- runs=2
+- ++algorithm.archive_capacity=20
+- logging=curves

@@ -1,0 +1,8 @@
+- instance.jobs=5
+- instance.machines=2
+- instance.max_rate=0.01
+- algorithm=ampmoga_no_exchange
+- plan.write=False
+- backend=torch
+- stop.evaluations=300
+- logging=none

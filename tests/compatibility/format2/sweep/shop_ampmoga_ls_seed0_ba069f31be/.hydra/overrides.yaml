@@ -1,0 +1,7 @@
+- instance=file
+- instance.path='shop.json'
+- ++algorithm.beam=0.5
+- plan.write=False
+- backend=torch
+- stop.evaluations=300
+- logging=none

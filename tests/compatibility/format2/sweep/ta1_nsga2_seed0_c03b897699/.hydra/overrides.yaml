@@ -1,0 +1,8 @@
+- instance=taillard
+- instance.draw_due_dates=True
+- algorithm=nsga2
+- ++algorithm.population=8
+- plan.write=False
+- backend=torch
+- stop.evaluations=300
+- logging=none
