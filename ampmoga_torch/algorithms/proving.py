@@ -1,12 +1,13 @@
 """What the algorithms that prove their front share."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.starts import priority_orders
-from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.instance import PLAIN, Instance
 from ampmoga_torch.search.algorithm import Algorithm, State
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import Stop
@@ -17,6 +18,8 @@ DEFAULT_SECONDS = 600
 @dataclass(frozen=True, kw_only=True)
 class Proving(Algorithm[State]):
     """One search that ignores the seeds. Every run is offered the same orders, so all hold the same front."""
+
+    supports: ClassVar[frozenset[str]] = PLAIN
 
     def default_stop(self, instance: Instance) -> Stop:
         return Stop(seconds=DEFAULT_SECONDS)

@@ -5,17 +5,18 @@ chain of operations that every schedule contains, and gives that chain its quick
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ampmoga_torch.problem.instance import Instance
-
-Floats = NDArray[np.float64]
+from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.support import check_support
+from ampmoga_torch.problem.timetable import complete
+from ampmoga_torch.problem.validation import Floats, Integers
 
 _RELEASE_SHARES = (0, 0.25, 0.5, 0.75, 0.9)
 
 
 def makespan_lower_bound(instance: Instance) -> float:
     """A makespan that no order beats. It is the optimum for one job, and for one machine without releases."""
+    check_support("the lower bound", PLAIN, instance)
     # Machines come first from here on: times and rates are [m, n].
     times, rates = (np.ascontiguousarray(array.numpy().T) for array in (instance.times, instance.rates))
     release = instance.release.numpy()
@@ -30,7 +31,7 @@ def makespan_lower_bound(instance: Instance) -> float:
     return float(bound if is_exact else bound * (1 - 4 * sum(times.shape) * np.finfo(float).eps))
 
 
-def one_machine_order(times: Floats, rates: Floats) -> NDArray[np.int64]:
+def one_machine_order(times: Floats, rates: Floats) -> Integers:
     """The order [..., n] in which one machine ends soonest from any start: by rising time over rate."""
     with np.errstate(over="ignore"):
         return np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=-1)
@@ -43,9 +44,9 @@ def _machine_bound(times: Floats, rates: Floats, release: Floats) -> float:
     as_next = as_last = as_first = release
     for machine, (time, factor) in enumerate(zip(times, growth, strict=True)):
         slope, offset = _without_each(time, rates[machine])
-        as_last = factor * np.maximum(as_last, slope * as_next.min() + offset) + time
-        as_next = factor * as_next + time
-        as_first = np.maximum(slope * as_next + offset, factor.min() * as_first + time.min())
+        as_last = complete(np.maximum(as_last, slope * as_next.min() + offset), factor, time)
+        as_next = complete(as_next, factor, time)
+        as_first = np.maximum(slope * as_next + offset, complete(as_first, factor.min(), time.min()))
     return max(as_next.max(), as_last.min(), as_first.min())
 
 

@@ -7,16 +7,27 @@ from typing import Any
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import Tensor
 
 from ampmoga_torch.errors import InputError, check_number
 from ampmoga_torch.limits import check_shop_size
 from ampmoga_torch.problem import validation
 from ampmoga_torch.problem.calendar import Calendar
+from ampmoga_torch.problem.validation import Floats
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
 LABELS = ("name", "jobs", "machines", "calendar", "best_known")
+PLAIN = frozenset({"rates", "due_dates", "releases", "flow_time"})
+
+
+class _Copied:
+    """An array of the instance, which reads as a tensor of the caller's own."""
+
+    def __set_name__(self, owner: type, key: str) -> None:
+        self._key = key
+
+    def __get__(self, instance: "Instance", owner: type) -> Tensor:
+        return self if instance is None else torch.from_numpy(instance._arrays[self._key].copy())
 
 
 class Instance:
@@ -39,12 +50,14 @@ class Instance:
         best_known: The best makespan in the literature.
     """
 
+    times, rates, due, release, weights = _Copied(), _Copied(), _Copied(), _Copied(), _Copied()
+    objective, objective_names = "tardiness", ("makespan", "tardiness")
     name: str
     jobs: tuple[str, ...]
     machines: tuple[str, ...]
     calendar: Calendar | None
     best_known: float | None
-    _arrays: dict[str, NDArray[np.float64]]
+    _arrays: dict[str, Floats]
 
     def __init__(
         self,
@@ -74,29 +87,23 @@ class Instance:
         )
 
     @property
-    def times(self) -> Tensor:
-        """[n, m]"""
-        return self._copy("times")
+    def cost_from(self) -> Tensor:
+        """[n] the second objective is `sum(weights * max(0, completion - cost_from))`."""
+        return self.due
 
     @property
-    def rates(self) -> Tensor:
-        """[n, m]"""
-        return self._copy("rates")
+    def work(self) -> Tensor:
+        """[n] the sum of each job's times."""
+        return self.times.sum(1)
 
     @property
-    def due(self) -> Tensor:
-        """[n]; infinite where a job has no due date."""
-        return self._copy("due")
+    def job_rates(self) -> Tensor:
+        """[n] the sum of each job's rates."""
+        return self.rates.sum(1)
 
-    @property
-    def release(self) -> Tensor:
-        """[n]"""
-        return self._copy("release")
-
-    @property
-    def weights(self) -> Tensor:
-        """[n]"""
-        return self._copy("weights")
+    @cached_property
+    def mean_rate(self) -> float:
+        return float(self._arrays["rates"].mean())
 
     @property
     def n_jobs(self) -> int:
@@ -107,14 +114,24 @@ class Instance:
         return len(self.machines)
 
     @cached_property
-    def has_rates(self) -> bool:
-        """Whether any operation deteriorates."""
-        return bool(self._arrays["rates"].any())
+    def features(self) -> frozenset[str]:
+        """The names of all that has an effect in this shop."""
+        used = {"rates": self.rates, "due_dates": self.due.isfinite(), "releases": self.release}
+        return frozenset(name for name, values in used.items() if values.any())
 
-    @cached_property
+    @property
+    def is_plain(self) -> bool:
+        return self.features <= PLAIN
+
+    @property
+    def has_rates(self) -> bool:
+        return "rates" in self.features
+
+    @property
     def has_due_dates(self) -> bool:
-        """Whether any job has a due date."""
-        return bool(np.isfinite(self._arrays["due"]).any())
+        return "due_dates" in self.features
+
+    has_cost = has_due_dates
 
     @cached_property
     def fingerprint(self) -> str:
@@ -130,9 +147,6 @@ class Instance:
         if changes.keys() & {"times", "rates", "release"}:
             kept["best_known"] = None
         return Instance(**{**self._arrays, **kept, **changes})
-
-    def _copy(self, key: str) -> Tensor:
-        return torch.from_numpy(self._arrays[key].copy())
 
     def __setattr__(self, key: str, value: object) -> None:
         raise AttributeError(f"an Instance is immutable; use instance.replace({key}=...)")
@@ -160,7 +174,7 @@ def check_instance(instance: object) -> Instance:
 
 def _checked_arrays(
     times: Any, rates: Any, due: Any, release: Any, weights: Any, *, may_be_overdue: bool
-) -> dict[str, NDArray[np.float64]]:
+) -> dict[str, Floats]:
     if len(shape := getattr(times, "shape", ())) == 2:
         check_shop_size(*shape)  # before the copy: a broadcast view can claim any size
     times = validation.as_numbers("times", times)
@@ -185,9 +199,7 @@ def _checked_arrays(
     return arrays
 
 
-def _shaped(
-    name: str, values: Any, shape: tuple[int, ...], default: float, blank: float | None = None
-) -> NDArray[np.float64]:
+def _shaped(name: str, values: Any, shape: tuple[int, ...], default: float, blank: float | None = None) -> Floats:
     array = validation.as_numbers(name, default if values is None else values, blank=blank)
     if array.ndim == 0:
         return np.full(shape, array)

@@ -22,9 +22,8 @@ class Schedule:
         if self.sequence.ndim != 1:
             raise InputError(f"a schedule has one sequence, but the shape is {list(self.sequence.shape)}")
         self.label = label
-        self.makespan: float
-        self.tardiness: float
-        self.makespan, self.tardiness = objectives_in_order(instance, self.sequence[None])[0].tolist()
+        self.makespan, self.cost = self.objectives = objectives_in_order(instance, self.sequence[None])[0].tolist()
+        self.tardiness = self.cost
 
     @property
     def order(self) -> list[str]:
@@ -40,7 +39,7 @@ class Schedule:
     def lateness(self) -> Tensor:
         """[n] by job; 0 where only rounding makes a job late."""
         lateness = self.timetable.lateness
-        return lateness * (lateness > ROUNDING * self.timetable.completion[:, -1])
+        return lateness * (lateness > ROUNDING * self.timetable.finish)
 
     @property
     def deterioration(self) -> Tensor:

@@ -1,4 +1,4 @@
-"""When every operation of a schedule starts and ends."""
+"""The shop's rules: when every operation starts and ends, and what that costs. All back ends are held to this."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,6 +26,16 @@ class Timetable:
     completion: Tensor
     lateness: Tensor
 
+    @property
+    def finish(self) -> Tensor:
+        """[..., n] when each job is complete."""
+        return self.completion[..., -1]
+
+
+def complete(start: Any, growth: Any, time: Any) -> Any:
+    """When an operation ends, with `growth` one plus its rate. For numbers or arrays; Numba can compile it."""
+    return growth * start + time
+
 
 def timetable(instance: Instance, sequences: Any) -> Timetable:
     """The times of all operations under `sequences` [..., n]."""
@@ -40,13 +50,26 @@ def timetable(instance: Instance, sequences: Any) -> Timetable:
 
 def objectives_in_order(instance: Instance, sequences: Tensor) -> Tensor:
     """Makespan and tardiness [k, 2] of permutations [k, n], rounded exactly as the plain double loop rounds them."""
-    due, weights = instance.due.numpy(), instance.weights.numpy()
+    due, weights = instance.cost_from.numpy(), instance.weights.numpy()
     makespan, tardiness = np.zeros((2, len(sequences)))
     for jobs, machines, _, completion in _diagonals(instance, sequences.cpu().numpy()):
         if machines[-1] == instance.n_machines - 1:
             makespan = completion[:, -1]
             tardiness += weights[jobs[:, -1]] * np.maximum(makespan - due[jobs[:, -1]], 0)
     return torch.from_numpy(np.stack([makespan, tardiness], axis=1))
+
+
+def finish_alone(instance: Instance) -> Tensor:
+    """[n] when each job would be complete in an empty shop."""
+    clock = instance.release
+    for growth, times in zip(1 + instance.rates.T, instance.times.T, strict=True):
+        clock = complete(clock, growth, times)
+    return clock
+
+
+def total_cost(instance: Instance, finish: Tensor) -> Tensor:
+    """The second objective [...] of jobs that are complete at `finish` [..., n]."""
+    return (instance.weights * (finish - instance.cost_from).clamp(min=0)).sum(-1)
 
 
 def _diagonals(instance: Instance, rows: NDArray[np.int64]) -> Iterator[tuple[NDArray[Any], ...]]:
@@ -63,6 +86,6 @@ def _diagonals(instance: Instance, rows: NDArray[np.int64]) -> Iterator[tuple[ND
         jobs = rows[:, diagonal - machines]
         free[:, 0] = release[jobs[:, 0]]
         start = np.maximum(free[:, first:last], free[:, first + 1 : last + 1])
-        completion = growth[jobs, machines] * start + times[jobs, machines]
+        completion = complete(start, growth[jobs, machines], times[jobs, machines])
         free[:, first + 1 : last + 1] = completion
         yield jobs, machines, start, completion

@@ -12,10 +12,14 @@ from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
 
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
 LARGEST_LOG10 = 300  # leaves float64 room for sums and differences of objectives
 
 
-def as_numbers(name: str, values: Any, *, blank: float | None = None) -> NDArray[np.float64]:
+def as_numbers(name: str, values: Any, *, blank: float | None = None) -> Floats:
     """A float64 copy of `values`. `None` entries become `blank`, where one is given."""
     if isinstance(values, torch.Tensor):
         values = values.detach().cpu()
@@ -45,14 +49,14 @@ def _describe_ragged(name: str, rows: Any) -> str:
     return f"{name} is not a rectangular table of numbers"
 
 
-def check_entries(name: str, array: NDArray[np.float64], wrong: NDArray[np.bool_], rule: str) -> None:
+def check_entries(name: str, array: Floats, wrong: Flags, rule: str) -> None:
     """Name the first entry of `array` that `wrong` marks."""
     if wrong.any():
         place = np.argwhere(wrong)[0]
         raise InputError(f"{name}[{', '.join(map(str, place))}] is {array[tuple(place)]:g}, but {rule}")
 
 
-def check_amounts(name: str, array: NDArray[np.float64]) -> None:
+def check_amounts(name: str, array: Floats) -> None:
     """Refuse negative and non-finite entries."""
     check_entries(name, array, ~np.isfinite(array), f"{name} must be finite")
     check_entries(name, array, array < 0, f"{name} must not be negative")
@@ -78,13 +82,7 @@ def as_text(name: object) -> str:
     return str(name).encode(errors="replace").decode()
 
 
-def check_no_overflow(
-    times: NDArray[np.float64],
-    rates: NDArray[np.float64],
-    release: NDArray[np.float64],
-    weights: NDArray[np.float64],
-    due: NDArray[np.float64],
-) -> None:
+def check_no_overflow(times: Floats, rates: Floats, release: Floats, weights: Floats, due: Floats) -> None:
     """Refuse an instance in which some order could overflow float64.
 
     A chain of operations enters each job and each machine once, so their largest times and rates bound any chain.

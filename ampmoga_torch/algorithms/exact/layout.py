@@ -4,14 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ampmoga_torch.problem.bounds import one_machine_order
 from ampmoga_torch.problem.instance import Instance
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ampmoga_torch.problem.validation import Floats, Integers
 
 NO_JOB = -1
 MOST_JOBS_IN_A_SET = 62  # a set of jobs is the bits of one integer
@@ -39,7 +35,7 @@ class Shop(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, order: Integers) -> "Shop":
         """Job i of the shop is job `order[i]` of the instance."""
-        arrays = instance.times, instance.rates, instance.due, instance.release, instance.weights
+        arrays = instance.times, instance.rates, instance.cost_from, instance.release, instance.weights
         times, rates, due, release, weights = (array.numpy()[order] for array in arrays)
         quickest = np.ascontiguousarray(one_machine_order(times.T, rates.T))
         return cls(times, 1 + rates, due, release, weights, quickest)

@@ -8,9 +8,12 @@ a lower bound. It depends only on the jobs done, the machine and its time. The t
 
 import numpy as np
 
-from ampmoga_torch.algorithms.exact.layout import GOALS, OFFSET, SLOPE, Floats, Shop, Tails
+from ampmoga_torch.algorithms.exact.layout import GOALS, OFFSET, SLOPE, Shop, Tails
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
+from ampmoga_torch.problem.timetable import complete
+from ampmoga_torch.problem.validation import Floats
 
+_complete = helper(complete)
 _EARLIEST = (0, OFFSET)  # where a set's row keeps its earliest times until its lines are drawn
 
 
@@ -38,7 +41,7 @@ def _note_earliest(shop: Shop, lines: Floats, done: int) -> None:
         if done >> job & 1:
             before, clock = lines[done ^ 1 << job, :, _EARLIEST[0], _EARLIEST[1]], shop.release[job]
             for machine in range(machines):
-                clock = shop.growth[job, machine] * max(clock, before[machine]) + shop.times[job, machine]
+                clock = _complete(max(clock, before[machine]), shop.growth[job, machine], shop.times[job, machine])
                 earliest[machine] = min(earliest[machine], clock)
 
 
@@ -72,7 +75,7 @@ def _play(
     for goal in range(GOALS):
         value[goal] = -np.inf
     for machine in range(entry, len(after)):
-        clock = shop.growth[job, machine] * clock + shop.times[job, machine]
+        clock = _complete(clock, shop.growth[job, machine], shop.times[job, machine])
         growth *= shop.growth[job, machine]
         for goal in range(GOALS):
             here = after[machine, goal, SLOPE] * clock + after[machine, goal, OFFSET]

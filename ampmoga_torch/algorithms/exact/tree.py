@@ -10,23 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.algorithms.exact.layout import (
-    BLEND,
-    MAKESPAN,
-    NO_JOB,
-    OFFSET,
-    SLOPE,
-    TARDINESS,
-    Flags,
-    Floats,
-    Integers,
-    Memory,
-    Shop,
-    Tails,
-)
+from ampmoga_torch.algorithms.exact.layout import BLEND, MAKESPAN, NO_JOB, OFFSET, SLOPE, TARDINESS, Memory, Shop, Tails
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.merge import count_up_to
+from ampmoga_torch.problem.timetable import complete
+from ampmoga_torch.problem.validation import Flags, Floats, Integers
 
+_complete = helper(complete)
 _MOST_PLACES_BACK = 6  # how far the newest job is moved in search of a better prefix
 _MOST_RECALLED = 32  # older entries of a chain cost more time than they save
 _HASH_FACTOR = 0x2545F4914F6CDD1D
@@ -133,7 +123,7 @@ def _append(shop: Shop, point: Floats, job: int, longer: Floats) -> None:
     """Write the point with `job` added to `longer`, which may be `point` itself."""
     machines, clock = len(point) - 1, shop.release[job]
     for machine in range(machines):
-        clock = shop.growth[job, machine] * max(clock, point[machine]) + shop.times[job, machine]
+        clock = _complete(max(clock, point[machine]), shop.growth[job, machine], shop.times[job, machine])
         longer[machine] = clock
     longer[machines] = point[machines] + shop.weights[job] * max(clock - shop.due[job], 0.0)
 
@@ -183,7 +173,7 @@ def _look_ahead(shop: Shop, point: Floats, left: Flags, scratch: Scratch) -> flo
             for machine in range(machines):
                 clock = max(clock, point[machine])
                 raised[machine] = min(raised[machine], clock)
-                clock = shop.growth[job, machine] * clock + shop.times[job, machine]
+                clock = _complete(clock, shop.growth[job, machine], shop.times[job, machine])
             scratch.soonest[job] = clock
             tardiness += shop.weights[job] * max(clock - shop.due[job], 0.0)
     return tardiness
@@ -211,12 +201,12 @@ def _bound_makespans(shop: Shop, left: Flags, scratch: Scratch) -> None:
         for place in range(count):
             job = queue[place]
             before[job] = clock
-            clock = shop.growth[job, machine] * clock + shop.times[job, machine]
+            clock = _complete(clock, shop.growth[job, machine], shop.times[job, machine])
         slope, offset = 1.0, 0.0  # the jobs behind this one end at slope * start + offset
         for place in range(count - 1, -1, -1):
             job = queue[place]
             growth, time = shop.growth[job, machine], shop.times[job, machine]
-            as_last[job] = growth * max(as_last[job], slope * before[job] + offset) + time
+            as_last[job] = _complete(max(as_last[job], slope * before[job] + offset), growth, time)
             slope, offset = slope * growth, slope * time + offset
 
 

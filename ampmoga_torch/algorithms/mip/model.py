@@ -5,10 +5,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from ampmoga_torch.algorithms.mip.scale import can_cost, latest_completions
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.validation import Floats, Integers
 
 
 class Model:
@@ -28,7 +28,7 @@ class Model:
         self._pairs = self._add_pairs()
         self._add_objectives(instance, ceiling)
 
-    def sequence(self, values: NDArray[np.float64]) -> NDArray[np.int64]:
+    def sequence(self, values: Floats) -> Integers:
         """The order [n] that the columns' `values` stand for."""
         ahead = np.zeros(self._jobs, np.int64)
         for (first, second), column in self._pairs.items():
@@ -66,7 +66,7 @@ class Model:
         makespan, tardiness = self._column("makespan"), self._column("tardiness", high=ceiling)
         self.highs.changeColCost(makespan, 1)
         total = {tardiness: 1.0}
-        due, weights, costly = instance.due.tolist(), instance.weights.tolist(), can_cost(instance).tolist()
+        due, weights, costly = instance.cost_from.tolist(), instance.weights.tolist(), can_cost(instance).tolist()
         for job, ends in enumerate(self._ends):
             self._row(f"last_{job}", {makespan: 1, ends[-1]: -1}, 0)
             if costly[job]:

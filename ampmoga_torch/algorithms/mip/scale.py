@@ -1,20 +1,22 @@
 """The big-M constant, and the sizes at which a solver's tolerances make it unsafe."""
 
 import numpy as np
-from numpy.typing import NDArray
 from torch import Tensor
 
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.bounds import one_machine_order
-from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.support import check_support
+from ampmoga_torch.problem.timetable import complete
+from ampmoga_torch.problem.validation import Floats
 
 TOLERANCE = 1e-9  # how far HiGHS may leave a binary from 0 or 1
 RESOLUTION = 10 * TOLERANCE  # of big-M times the largest weight: how much less late the next point must be
 LARGEST_SPREAD = 1e5  # keeps that step within a thousandth of a typical operation
 
 
-def latest_completions(instance: Instance) -> NDArray[np.float64]:
+def latest_completions(instance: Instance) -> Floats:
     """[m] times by which each machine has ended under every order: the big-M constants.
 
     A chain to machine k takes each job's first operation on it, and one more for each of the k moves to a next machine.
@@ -29,13 +31,14 @@ def latest_completions(instance: Instance) -> NDArray[np.float64]:
         slowest = one_machine_order(chain_times, chain_growth - 1)[::-1]
         clock = instance.release.max().item()
         for time, factor in zip(chain_times[slowest], chain_growth[slowest], strict=True):
-            clock = factor * clock + time
+            clock = complete(clock, factor, time)
         latest[machine] = clock
     return latest
 
 
 def check_fit(instance: Instance) -> None:
     """Refuse an instance whose model is too large, or whose answer could not be trusted."""
+    check_support("mip", PLAIN, instance)
     jobs, machines = instance.n_jobs, instance.n_machines
     limits.check_limit(
         f"the mip model's jobs x jobs x machines ({jobs:,} x {jobs:,} x {machines:,})",
@@ -64,7 +67,7 @@ def normalised(instance: Instance) -> Instance:
 
 def can_cost(instance: Instance) -> Tensor:
     """[n] whether a job can add to the tardiness."""
-    return (instance.weights > 0) & instance.due.isfinite()
+    return (instance.weights > 0) & instance.cost_from.isfinite()
 
 
 def _typical_time(instance: Instance) -> float:
@@ -74,6 +77,6 @@ def _typical_time(instance: Instance) -> float:
     return 1.0
 
 
-def _costly_weights(instance: Instance) -> NDArray[np.float64]:
+def _costly_weights(instance: Instance) -> Floats:
     weights = instance.weights[can_cost(instance)].numpy()
     return weights if len(weights) else np.ones(1)
