@@ -1,8 +1,4 @@
-"""A scale for the objectives that depends on the instance alone, so that all runs on it compare.
-
-Stored hypervolumes rest on every constant and formula here. That is why the bounds are this module's own: they must
-never improve.
-"""
+"""A scale that the instance alone fixes, so that all runs compare. Stored hypervolumes rest on every formula here."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +9,7 @@ import torch
 from ampmoga_torch.analysis import indicators
 from ampmoga_torch.analysis.indicators import Points
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.simple_bounds import simple_bounds
 from ampmoga_torch.problem.timetable import objectives_in_order
 
 _RANDOM_ORDERS = 16
@@ -39,7 +36,7 @@ class Scale:
     @classmethod
     def of(cls, instance: Instance) -> "Scale":
         """The scale of `instance`. It evaluates a few orders, so keep it rather than asking again."""
-        bounds = _lower_bounds(instance)
+        bounds = simple_bounds(instance)
         time_unit = bounds[0] or 1.0
         offset = np.array([time_unit - bounds[0], time_unit * (instance.weights.mean().item() or 1.0)])
         low = np.log(bounds + offset)
@@ -54,24 +51,6 @@ class Scale:
     def hypervolume(self, objectives: Any) -> float:
         """The share of the unit square that the normalised `objectives` [k, 2] dominate."""
         return indicators.hypervolume(self.normalise(objectives), 1.0)
-
-
-def _lower_bounds(instance: Instance) -> Points:
-    """Makespan and tardiness [2] that no order beats, from each job alone in the shop and each machine alone."""
-    times, rates = instance.times.numpy(), instance.rates.numpy()
-    job_ends = instance.release.numpy()
-    for machine in range(instance.n_machines):
-        job_ends = (1 + rates[:, machine]) * job_ends + times[:, machine]
-    tardiness = instance.weights.numpy() * np.maximum(job_ends - instance.due.numpy(), 0)
-    return np.array([max(job_ends.max(), _machine_ends(times, rates).max()), tardiness.sum()])
-
-
-def _machine_ends(times: Points, rates: Points) -> Points:
-    """The earliest end [m] of each machine that never waits: it takes its jobs by rising time over rate."""
-    with np.errstate(over="ignore"):
-        order = np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=0)
-    growth = np.cumprod(1 + np.take_along_axis(rates, order, axis=0), axis=0)
-    return growth[-1] * (np.take_along_axis(times, order, axis=0) / growth).sum(axis=0)
 
 
 def _random_objectives(instance: Instance) -> Points:
