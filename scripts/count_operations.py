@@ -57,7 +57,7 @@ def backends() -> list[type[Kernels]]:
     """The back ends that can run on a GPU."""
     if find_spec("triton") is None:
         return [Kernels]
-    from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+    from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
 
     return [Kernels, TritonKernels]
 

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from ampmoga_torch.algorithms.genetic import Genetic
 from ampmoga_torch.kernels.goals import tchebycheff
-from ampmoga_torch.kernels.tensors import pick, take
+from ampmoga_torch.kernels.tensors import pick
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
@@ -52,14 +52,15 @@ class Moead(Genetic[MoeadState]):
         size, parents = self.population, state.population
         draws = batch.random(size, 2)
         rows = torch.where(batch.random(size, 1) < self.local_mating, self._neighbours(draws), pick(draws, size))
-        everyone = parents.joined(batch.evaluate(self.breed(batch, parents.sequences, *rows.unbind(-1))))
+        children = batch.evaluate(self.breed(batch, parents.sequences, *rows.unbind(-1)))
 
         own = torch.arange(size, device=batch.device).expand(batch.runs, -1)[..., None]
         rivals = torch.cat([own, size + own, size + self._neighbours(batch.random(size, self.offers))], dim=-1)
         goals = batch.kernels.goals(batch.archive, even_weights(size, WEIGHT_FLOOR, batch.device))
-        objectives = take(everyone.objectives, rivals.flatten(1)).view(*rivals.shape, 2)
+        objectives = batch.kernels.take_from_both(parents.objectives, children.objectives, rivals.flatten(1))
+        objectives = objectives.view(*rivals.shape, 2)
         best = tchebycheff(objectives, goals.ideal[:, None], goals.weights[:, :, None]).argmin(-1, keepdim=True)
-        state.population = everyone.at(rivals.gather(-1, best)[..., 0])
+        state.population = parents.select(children, rivals.gather(-1, best)[..., 0], batch.kernels)
 
     def _neighbours(self, draws: Tensor) -> Tensor:
         """Random neighbours [R, N, x] of each problem, from `draws` [R, N, x]."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+import torch
+
 from ampmoga_torch.algorithms.genetic import Genetic
 from ampmoga_torch.kernels.tensors import pick
 from ampmoga_torch.search.batch import Batch
@@ -23,13 +25,12 @@ class Nsga2(Genetic[Nsga2State]):
     name: ClassVar[str] = "nsga2"
 
     def start(self, batch: Batch) -> Nsga2State:
-        return Nsga2State(self._best(batch, batch.evaluate(batch.first_sequences(self.population))))
+        first = batch.evaluate(batch.first_sequences(self.population))
+        return Nsga2State(first.at(batch.kernels.crowded_order(first.objectives)))
 
     def step(self, batch: Batch, state: Nsga2State) -> None:
         # The population is sorted, so the lower of two rows wins their tournament.
         first, second = pick(batch.random(2, 2, self.population).amin(1), self.population).unbind(1)
         children = batch.evaluate(self.breed(batch, state.population.sequences, first, second))
-        state.population = self._best(batch, state.population.joined(children))
-
-    def _best(self, batch: Batch, candidates: Population) -> Population:
-        return candidates.at(batch.kernels.crowded_order(candidates.objectives)[:, : self.population])
+        order = batch.kernels.crowded_order(torch.cat([state.population.objectives, children.objectives], dim=1))
+        state.population = state.population.select(children, order[:, : self.population], batch.kernels)

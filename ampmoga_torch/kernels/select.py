@@ -41,7 +41,7 @@ def select_kernels(
     if backend == "numba" and chosen.type != "cpu":
         raise InputError(f"the numba back end runs on the CPU, not on {chosen}")
     if backend in ("auto", "numba") and chosen.type == "cpu":
-        from ampmoga_torch.kernels.numba_backend.kernels import NumbaKernels
+        from ampmoga_torch.kernels.numba_backend.shop.kernels import NumbaKernels
 
         return NumbaKernels(instance, chosen, memory_mb)
     if chosen.type == "cuda" and chosen.index is None:  # the active GPU may change while the kernels live
@@ -52,7 +52,7 @@ def select_kernels(
 def _triton_class(device: torch.device, backend: str) -> type[Kernels]:
     """The Triton back end if it works on `device`. If not, `auto` gets torch's and a warning."""
     try:
-        from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+        from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
         from ampmoga_torch.kernels.triton_backend.trial import first_fault
     except ImportError as error:
         fault: str | None = f"Triton is missing ({error}); torch's GPU builds for Linux bring it along"

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.torch_backend.random import stream_keys
+from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
 from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 

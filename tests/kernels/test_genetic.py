@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.select import select_kernels
-from ampmoga_torch.kernels.torch_backend.random import stream_keys
+from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
 from tests.oracle import non_dominated, random_orders, random_shop
 
 some_examples = settings(max_examples=40, deadline=None, derandomize=True)

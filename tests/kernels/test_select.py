@@ -64,7 +64,7 @@ def test_with_a_gpu_auto_means_triton_on_the_active_one(monkeypatch):
 
 
 def test_a_missing_triton(monkeypatch):
-    monkeypatch.setitem(sys.modules, "ampmoga_torch.kernels.triton_backend.kernels", None)
+    monkeypatch.setitem(sys.modules, "ampmoga_torch.kernels.triton_backend.shop.kernels", None)
     assert_auto_warns_and_triton_stops("Triton is missing")
 
 

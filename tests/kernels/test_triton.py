@@ -11,7 +11,7 @@ from ampmoga_torch.algorithms import AmpMoga, Nsga2
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.torch_backend.random import stream_keys
+from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 from tests.kernels.triton_setup import DEVICE, KERNELS, TILE
@@ -21,9 +21,10 @@ pytest.importorskip("triton")
 
 import triton.language as tl
 
-from ampmoga_torch.kernels.triton_backend import kernels as backend
-from ampmoga_torch.kernels.triton_backend import merge, scan
-from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+from ampmoga_torch.kernels.triton_backend.evolution import merge
+from ampmoga_torch.kernels.triton_backend.shop import kernels as backend
+from ampmoga_torch.kernels.triton_backend.shop import scan
+from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
 
 CPU = torch.device("cpu")
 SIZES = [1, TILE - 1, TILE, TILE + 1, 2 * TILE + 1]
@@ -213,7 +214,7 @@ def test_crowded_order_of_one_long_front_and_of_many_short_ones():
 
 
 def test_large_populations_are_sorted_by_torch(monkeypatch):
-    monkeypatch.setattr(backend, "MOST_COMPARED", 2)
+    monkeypatch.setattr("ampmoga_torch.kernels.triton_backend.evolution.kernels.MOST_COMPARED", 2)
     for kernel in ("assign", "choose_mates", "judge_rows"):
         monkeypatch.delattr(backend.subpopulations, kernel)
     monkeypatch.delattr(backend.ranking, "sort_points")

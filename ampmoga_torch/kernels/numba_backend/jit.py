@@ -1,20 +1,28 @@
 """Compiling once, and caching on disk."""
 
 import hashlib
+import re
+import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
+
+@cache
+def _version(module: str) -> str:
+    """A hash of the source of `module`, and of all kernel modules that it imports from."""
+    source = Path(sys.modules[module].__file__ or "").read_text(encoding="utf-8")
+    imported = re.findall(r"^from (ampmoga_torch\.(?:kernels|algorithms)\S*) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_version, imported)]).encode()).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point. It releases the GIL."""
     # Numba's cache watches only the function's own file, and would miss a change in one that it calls.
-    function.__qualname__ += f"_{_VERSION}"
+    function.__qualname__ += f"_{_version(function.__module__)}"
     try:
         return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
     except RuntimeError:  # no folder to cache in

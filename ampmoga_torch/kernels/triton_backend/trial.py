@@ -9,9 +9,10 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.torch_backend.random import stream_keys, uniform
-from ampmoga_torch.kernels.triton_backend import ranking, scan
-from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys, uniform
+from ampmoga_torch.kernels.triton_backend.evolution import ranking
+from ampmoga_torch.kernels.triton_backend.shop import scan
+from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
 from ampmoga_torch.problem.instance import Instance
 
 _RUNS, _MACHINES, _PROBLEMS = 2, 2, 3

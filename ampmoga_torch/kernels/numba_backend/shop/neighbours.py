@@ -4,15 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, first_lanes, larger, load, plus, spread, store
-from ampmoga_torch.kernels.numba_backend.table import (
+from ampmoga_torch.kernels.numba_backend.shop.table import (
     DUE,
     RELEASE,
     TIME,
     WEIGHT,
-    Floats,
-    Integers,
     completion,
     machine_count,
     with_lateness,

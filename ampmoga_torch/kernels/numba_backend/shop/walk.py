@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
+from ampmoga_torch.kernels.numba_backend.evolution.merge import REFUSED, Fronts, admit, count_up_to
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES
-from ampmoga_torch.kernels.numba_backend.merge import REFUSED, Fronts, admit, count_up_to
-from ampmoga_torch.kernels.numba_backend.neighbours import new_workspace, try_places
-from ampmoga_torch.kernels.numba_backend.table import Floats, Integers
+from ampmoga_torch.kernels.numba_backend.shop.neighbours import new_workspace, try_places
 
 
 class Notes(NamedTuple):

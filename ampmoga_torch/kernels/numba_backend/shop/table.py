@@ -3,15 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats
 from ampmoga_torch.kernels.numba_backend.jit import helper
 from ampmoga_torch.kernels.numba_backend.lanes import larger, minus, multiply_add
 from ampmoga_torch.problem.instance import Instance
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 # The columns. Machine k's growth (1 + rate) is at GROWTH + 2k, and its time at TIME + 2k.
 DUE, WEIGHT, RELEASE, _PADDING, GROWTH, TIME = range(6)
@@ -32,10 +28,15 @@ def machine_count(table: Floats) -> int:
 
 
 @helper
+def operation(ready: Any, free: Any, growth: Any, time: Any) -> Any:
+    """The shop's rule: the end of an operation whose job is `ready` and whose machine is `free` at those times."""
+    return multiply_add(larger(ready, free), growth, time)
+
+
+@helper
 def completion(row: Floats, machine: int, ready: Any, free: Any) -> Any:
-    """When the job of `row`, `ready` at that time, leaves a machine that is `free` at that time."""
     column = np.uint64(2 * machine)  # an unsigned index spares the test for a negative one
-    return multiply_add(larger(ready, free), row[column + np.uint64(GROWTH)], row[column + np.uint64(TIME)])
+    return operation(ready, free, row[column + np.uint64(GROWTH)], row[column + np.uint64(TIME)])
 
 
 @helper

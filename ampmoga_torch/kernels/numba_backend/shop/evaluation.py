@@ -2,26 +2,17 @@
 
 import numpy as np
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import (
     LANES,
     as_tuple,
-    larger,
     load,
     load_pairs,
-    multiply_add,
     spread,
     store,
 )
-from ampmoga_torch.kernels.numba_backend.table import (
-    DUE,
-    GROWTH,
-    RELEASE,
-    Floats,
-    Integers,
-    machine_count,
-    with_lateness,
-)
+from ampmoga_torch.kernels.numba_backend.shop.table import DUE, GROWTH, RELEASE, machine_count, operation, with_lateness
 
 
 @kernel
@@ -46,7 +37,7 @@ def evaluate(
             clock, _ = load_pairs(table, at, RELEASE)
             for machine in range(machines):
                 growth, time = load_pairs(table, at, GROWTH + 2 * machine)
-                clock = multiply_add(larger(clock, load(free, machine * LANES)), growth, time)
+                clock = operation(clock, load(free, machine * LANES), growth, time)
                 store(free, machine * LANES, clock)
             due, weight = load_pairs(table, at, DUE)
             tardiness = with_lateness(tardiness, clock, due, weight)

@@ -4,7 +4,7 @@ import triton
 import triton.language as tl
 
 from ampmoga_torch.kernels.triton_backend.jit import row_kernel
-from ampmoga_torch.kernels.triton_backend.moves import load_moved, nth_move
+from ampmoga_torch.kernels.triton_backend.shop.moves import load_moved, nth_move
 from ampmoga_torch.kernels.triton_backend.tiles import lanes, program
 
 

@@ -2,7 +2,7 @@
 
 import triton.language as tl
 
-from ampmoga_torch.kernels.torch_backend import random
+from ampmoga_torch.kernels.torch_backend.evolution import random
 from ampmoga_torch.kernels.triton_backend.jit import row_kernel
 from ampmoga_torch.kernels.triton_backend.tiles import count_marks, lanes, marks_before, pick, program
 

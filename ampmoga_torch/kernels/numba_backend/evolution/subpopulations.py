@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
+from ampmoga_torch.kernels.numba_backend.evolution.sorting import sort_rows
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, magnitude, minus, plus, spread, store
-from ampmoga_torch.kernels.numba_backend.sorting import sort_rows
-from ampmoga_torch.kernels.numba_backend.table import Floats, Integers
 
 NOBODY = -1
 

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, multiply_add, plus, spread, store
-from ampmoga_torch.kernels.numba_backend.table import TIME, Floats, Integers
+from ampmoga_torch.kernels.numba_backend.shop.table import TIME
 
 
 class Nodes(NamedTuple):

@@ -5,7 +5,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
 from ampmoga_torch.kernels.tensors import shifted, take
-from ampmoga_torch.kernels.torch_backend import scan
+from ampmoga_torch.kernels.torch_backend.shop import scan
 
 
 def extend(shop: scan.Shop, beam: Beam, guide: Guide, width: int, memory_bytes: int) -> Beam:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.kernels.numba_backend.table import Floats, Integers
-from ampmoga_torch.kernels.torch_backend.random import FIRST_MULTIPLIER, GOLDEN, SECOND_MULTIPLIER
+from ampmoga_torch.kernels.torch_backend.evolution.random import FIRST_MULTIPLIER, GOLDEN, SECOND_MULTIPLIER
 
 
 @kernel

@@ -7,7 +7,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.tensors import places, shifted
-from ampmoga_torch.kernels.torch_backend import scan
+from ampmoga_torch.kernels.torch_backend.shop import scan
 
 
 def window(origins: Tensor, length: int, width: int) -> Tensor:

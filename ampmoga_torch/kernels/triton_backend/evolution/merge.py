@@ -10,7 +10,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.triton_backend.jit import pair_kernel, row_kernel
-from ampmoga_torch.kernels.triton_backend.moves import copy_moved, nth_move
+from ampmoga_torch.kernels.triton_backend.shop.moves import copy_moved, nth_move
 from ampmoga_torch.kernels.triton_backend.tiles import (
     count_marks,
     crowding_distance,
