@@ -8,16 +8,10 @@ from typing import Any
 import torch
 
 from ampmoga_torch.algorithms import AmpMogaLs, as_algorithm
-from ampmoga_torch.checkpoint import (
-    DEFAULT_SECONDS,
-    FILE_NAME,
-    Checkpointer,
-    Location,
-    load_checkpoint,
-    save_checkpoint,
-)
+from ampmoga_torch.checkpoint import DEFAULT_SECONDS, FILE_NAME, Checkpointer, load_checkpoint, save_checkpoint
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import make_folder
+from ampmoga_torch.formats.files import PathLike
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.problem.instance import Instance, check_instance
@@ -46,7 +40,7 @@ def solve_many(
     backend: str = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     warm_start: Any = None,
-    checkpoint: Location | None = None,
+    checkpoint: PathLike | None = None,
     checkpoint_seconds: float = DEFAULT_SECONDS,
     observers: Sequence[Observer] = (),
 ) -> list[Result]:
@@ -62,18 +56,21 @@ def solve_many(
         checkpoint: A folder in which to keep the state, every `checkpoint_seconds` and at the end, for `resume`.
         observers: Functions that are called with the `Search` between its steps.
     """
-    settings, stop = as_algorithm(algorithm), Stop(evaluations, seconds, patience)
-    kernels = select_kernels(check_instance(instance), device, backend, memory_mb)
-    search = Search(kernels, settings, seeds, stop, warm_start)
+    where = {"device": device, "backend": backend, "memory_mb": memory_mb}
+    stop = Stop(evaluations, seconds, patience)
+    search = new_search(instance, as_algorithm(algorithm), seeds, stop, warm_start, **where)
     if checkpoint is not None:
-        observers = [*observers, _saver(checkpoint, checkpoint_seconds)]
-        _claim(Path(checkpoint), search)
+        observers = [*observers, checkpoint_saver(folder := Path(checkpoint), checkpoint_seconds)]
+        if (folder / FILE_NAME).exists():
+            raise InputError(f"{folder} already holds a checkpoint: resume() goes on with it, or choose another folder")
+        make_folder(folder)
+        save_checkpoint(search, folder)  # at once, so that a folder that cannot be used is found before the search
     search.run(observers)
     return search.results()
 
 
 def resume(
-    checkpoint: Location,
+    checkpoint: PathLike,
     *,
     instance: Instance | None = None,
     evaluations: int | None = None,
@@ -95,19 +92,19 @@ def resume(
         checkpoint, instance=instance, stop=stop, device=device, backend=backend, memory_mb=memory_mb
     )
     folder = Path(checkpoint) if Path(checkpoint).is_dir() else Path(checkpoint).parent
-    search.run([*observers, _saver(folder, checkpoint_seconds)])
+    search.run([*observers, checkpoint_saver(folder, checkpoint_seconds)])
     return search.results()
 
 
-def _claim(folder: Path, search: Search) -> None:
-    """Save at once, so that a folder that cannot be used is found before the search."""
-    if (folder / FILE_NAME).exists():
-        raise InputError(f"{folder} already holds a checkpoint: resume() goes on with it, or choose another folder")
-    make_folder(folder)
-    save_checkpoint(search, folder)
+def new_search(
+    instance: Instance, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any, **where: Any
+) -> Search:
+    """The search of `solve_many` and of the command, ready to `run`. `where` is the device, back end and memory."""
+    return Search(select_kernels(check_instance(instance), **where), algorithm, seeds, stop, warm_start)
 
 
-def _saver(folder: Location, seconds: float) -> Observer:
+def checkpoint_saver(folder: PathLike, seconds: float) -> Observer:
+    """An observer that saves every `seconds` and at the end, and only warns if it cannot."""
     checkpointer = Checkpointer(folder, seconds)
 
     def save_or_warn(search: Search) -> None:

@@ -19,7 +19,8 @@ use_environment() {
     local extras=${1:-} python wanted
     local stamp="$venv/installed-${extras:-base}"
     wanted="$root $(cat "$root/pyproject.toml" "$root/scripts/constraints.txt" | cksum)"
-    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
+    # An install with any extras has all that a plain one has.
+    if ! grep -qsxF "$wanted" "$venv"/installed-${extras:-*}; then
         echo "Installing into $venv; this happens once." >&2
         if [ ! -x "$venv/bin/pip" ]; then
             python=$(find_python)

@@ -22,8 +22,8 @@ from pathlib import Path
 from tensorboard.backend.event_processing.event_file_loader import LegacyEventFileLoader
 
 from ampmoga_torch.checkpoint import FILE_NAME
-from ampmoga_torch.cli.folder import EVENTS_PREFIX
 from ampmoga_torch.cli.main import main as ampmoga
+from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 from ampmoga_torch.formats.results import FRONT_FILE, RESULT_FILE, load_results
 
 # Evaluations a run: a short search, whose front is still improving at the end.

@@ -137,7 +137,7 @@ def test_bad_input_names_its_cause(call, cause):
 def test_the_library_is_silent_and_light(tmp_path):
     program = """
 import sys, ampmoga_torch as a
-assert "numba" not in sys.modules
+assert not {"numba", "ampmoga_torch.report", "ampmoga_torch.formats.tables"} & set(sys.modules)
 a.solve(a.generate(8, 2), evaluations=999)
 assert not {"hydra", "tensorboard", "matplotlib", "pandas", "openpyxl"} & set(sys.modules)
 """

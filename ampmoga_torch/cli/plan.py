@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference
 from ampmoga_torch.analysis.orders import beats, compare, score
-from ampmoga_torch.cli.failure import printable, reporting_errors
+from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.results import load_results
 from ampmoga_torch.problem.schedule import Schedule
@@ -45,13 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="ampmoga-plan",
-        description=_DESCRIPTION,
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = command_parser("ampmoga-plan", _DESCRIPTION, _EXAMPLES)
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="the folder of a finished run")
     add("--choose", default=USUAL_RULE, metavar="RULE", help="knee, shortest or least_late (default: %(default)s)")

@@ -9,7 +9,7 @@ from pathlib import Path
 from ampmoga_torch.algorithms import Algorithm
 from ampmoga_torch.analysis.study import USUAL_BASELINE, Study
 from ampmoga_torch.analysis.variants import Defaults
-from ampmoga_torch.cli.failure import printable, reporting_errors
+from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.report.study.files import write_report
 from ampmoga_torch.report.study.runs import find_runs
@@ -52,13 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="ampmoga-report",
-        description=_DESCRIPTION,
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = command_parser("ampmoga-report", _DESCRIPTION, _EXAMPLES)
     add = parser.add_argument
     add("folders", nargs="+", type=Path, metavar="FOLDER", help="where to look for runs, at any depth")
     add("--output", type=Path, metavar="FOLDER", help="where to write (default: report/ in the first folder)")

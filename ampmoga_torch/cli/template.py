@@ -1,21 +1,18 @@
 """The `ampmoga-template` command."""
 
-import argparse
 import os
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from ampmoga_torch.cli.failure import printable, reporting_errors
+from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.template import write_template
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Write the example workbook."""
-    parser = argparse.ArgumentParser(
-        prog="ampmoga-template", description="Write a filled example workbook, to be overwritten with your own orders."
-    )
+    parser = command_parser("ampmoga-template", "Write an example workbook, to be overwritten with your own orders.")
     parser.add_argument("path", nargs="?", type=Path, default="orders.xlsx", help="default: %(default)s")
     parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
     options = parser.parse_args(arguments)

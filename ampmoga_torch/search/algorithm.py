@@ -9,6 +9,7 @@ from torch import Tensor
 from ampmoga_torch.errors import check_number, check_whole
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import Stop
 
@@ -26,10 +27,12 @@ class Algorithm(ABC, Generic[State]):
     such dataclasses. That is what lets a checkpoint store any algorithm.
 
     Attributes:
+        supports: The features of the shops that it can handle; a search refuses any other by name.
         archive_capacity: The most points that a front can hold.
     """
 
     name: ClassVar[str]
+    supports: ClassVar[frozenset[str]] = EVERY_SHOP  # true of all that leave the scoring to the batch
     known: ClassVar[dict[str, type["Algorithm[Any]"]]] = {}
 
     archive_capacity: int = 2000

@@ -16,6 +16,7 @@ from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.problem.bounds import makespan_lower_bound
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.front import settle
@@ -38,6 +39,7 @@ class Search:
     def __init__(
         self, kernels: Kernels, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any = None
     ) -> None:
+        check_support(algorithm.name, algorithm.supports, kernels.instance)
         self.kernels = kernels
         self.instance = kernels.instance
         self.algorithm = algorithm

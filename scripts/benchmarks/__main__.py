@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ampmoga_torch.cli.failure import reporting_errors
+from ampmoga_torch.cli.terminal.output import reporting_errors
 from benchmarks import ablation, quality, speed
 from benchmarks.measuring import hardware
 from benchmarks.peers import EVALUATIONS

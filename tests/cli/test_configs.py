@@ -7,12 +7,12 @@ from omegaconf import OmegaConf
 
 from ampmoga_torch import generate
 from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs
-from ampmoga_torch.cli.algorithms import load_algorithm
-from ampmoga_torch.cli.arguments import for_hydra
-from ampmoga_torch.cli.instances import load_instance
+from ampmoga_torch.cli.config.algorithm import load_algorithm
+from ampmoga_torch.cli.config.command_line import for_hydra
+from ampmoga_torch.cli.config.defaults import register_defaults
+from ampmoga_torch.cli.config.instance import load_instance
+from ampmoga_torch.cli.config.settings import Settings
 from ampmoga_torch.cli.main import CONFIGS
-from ampmoga_torch.cli.schema import register_defaults
-from ampmoga_torch.cli.settings import Settings
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.search.algorithm import Algorithm

@@ -6,7 +6,7 @@ from PIL import Image
 from tensorboard.plugins.hparams import metadata
 
 from ampmoga_torch.analysis.scale import Scale
-from ampmoga_torch.cli import board, events
+from ampmoga_torch.cli.tensorboard import curves, event_file
 from ampmoga_torch.formats.results import load_results
 from tests.command import after_evaluations, logged, run
 
@@ -67,12 +67,12 @@ def test_values_past_float32_are_logged_as_logarithms():
 
 
 def test_a_failing_picture_costs_only_the_pictures(monkeypatch, capsys):
-    monkeypatch.setattr(board, "draw_front", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(curves, "draw_front", lambda *arguments: 1 / 0)
     assert logged(run())["front/hypervolume"][-1][0] == 1000
     assert capsys.readouterr().err.count("warning") == 1
 
 
 def test_a_failing_logger_costs_neither_the_front_nor_the_history(monkeypatch, capsys):
-    after_evaluations(monkeypatch, 300, lambda: monkeypatch.setattr(events.EventFile, "add", fail))
+    after_evaluations(monkeypatch, 300, lambda: monkeypatch.setattr(event_file.EventFile, "add", fail))
     assert load_results(run())[0].history[-1].evaluations == 1000
     assert capsys.readouterr().err.count("No space left") == 1

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from ampmoga_torch import generate, solve
-from ampmoga_torch.cli.folder import holding
 from ampmoga_torch.cli.main import main
+from ampmoga_torch.cli.run.folder import holding
 from ampmoga_torch.formats.results import load_results
 from ampmoga_torch.report import plan_files
 from tests.command import QUICK, after_evaluations, contents, logged, refusal, run

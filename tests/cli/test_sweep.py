@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -8,10 +9,10 @@ import pytest
 import torch
 
 from ampmoga_torch import generate
-from ampmoga_torch.cli import task
+from ampmoga_torch.cli import main as command
+from ampmoga_torch.cli.config.settings import Settings
 from ampmoga_torch.cli.main import main
-from ampmoga_torch.cli.settings import Settings
-from ampmoga_torch.cli.sweep import spread_device
+from ampmoga_torch.cli.run.sweep import spread_device
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.results import load_results
 from tests.command import QUICK, after_evaluations, contents, refusal, run
@@ -24,8 +25,8 @@ def finished():
 
 
 def test_a_sweep_run_again_does_only_the_new_jobs_and_returns_the_same_figures(monkeypatch, capsys):
-    returned, start_job = [], task.start_job
-    monkeypatch.setattr(task, "start_job", lambda job: returned.append(start_job(job)))
+    returned, start_job = [], command.start_job
+    monkeypatch.setattr(command, "start_job", lambda job: returned.append(start_job(job)))
     main([*SWEEP, "seed=1,2"])
     before = {path: data for path, data in contents("sweep").items() if path.name != "multirun.yaml"}
     main([*SWEEP, "seed=0,1,2", "stop.evaluations=1e3"])
@@ -33,6 +34,18 @@ def test_a_sweep_run_again_does_only_the_new_jobs_and_returns_the_same_figures(m
     assert capsys.readouterr().out.count("skipped") == 2
     assert returned[2:] == [result.history[-1].hypervolume for result in finished()]
     assert returned[:2] == returned[3:]
+
+
+def test_a_job_is_known_again_after_its_settings_changed_unless_they_were_typed(capsys):
+    main(SWEEP)
+    (path,) = Path("sweep").glob("*/.hydra/recipe.json")
+    recipe = json.loads(path.read_text())
+    del recipe["settings"]["algorithm.mutation"]
+    recipe["settings"] |= {"algorithm.population": 60, "algorithm.retired": 1}
+    path.write_text(json.dumps(recipe))
+    main(SWEEP)
+    assert "finished before" in capsys.readouterr().out
+    assert "overwrite=true" in refusal(capsys, *SWEEP, "algorithm.population=100")
 
 
 def test_a_failed_job_fails_the_sweep_after_the_others(capsys):

@@ -1,17 +1,14 @@
 """Files of each format open whole in every later version. The fixtures are never written again."""
 
-import json
 import shutil
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import AmpMogaLs, Calendar, Instance, load_results, read, resume, taillard
+from ampmoga_torch import Calendar, Instance, load_results, read, resume, taillard
 from ampmoga_torch.checkpoint import load_checkpoint
-from ampmoga_torch.cli.algorithms import recipe_settings
 from ampmoga_torch.cli.main import main
 from tests.command import contents
 from tests.oracle import HEURISTICS, objectives_of
@@ -94,13 +91,3 @@ def test_a_classic_shop_goes_on_with_beam_search(folder, tmp_path):
     (finished,) = resume(tmp_path, evaluations=100_000)
     assert finished.objectives[0, 0] < stored.objectives[0, 0]
     assert load_checkpoint(tmp_path).state.beam_search.width > 9
-
-
-@pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact", "mip"])
-def test_a_sweep_knows_its_jobs_again_although_settings_were_added(algorithm):
-    with np.load(path := FORMAT_1 / f"{algorithm}.npz") as file:
-        assert recipe_settings(load_checkpoint(path).algorithm) == json.loads(file["header"].tobytes())["settings"]
-
-
-def test_an_added_setting_that_is_set_makes_another_job():
-    assert recipe_settings(AmpMogaLs(beam=0)) != recipe_settings(AmpMogaLs())

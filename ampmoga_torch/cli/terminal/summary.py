@@ -8,9 +8,9 @@ from statistics import fmean, stdev
 
 import numpy as np
 
-from ampmoga_torch.cli.algorithms import label
-from ampmoga_torch.cli.folder import EVENTS_PREFIX
-from ampmoga_torch.cli.monitor import final_hypervolume, mean_hypervolume
+from ampmoga_torch.cli.config.algorithm import label
+from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
+from ampmoga_torch.cli.run.monitor import final_hypervolume, mean_hypervolume
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.search.search import Search
 
@@ -40,7 +40,11 @@ def one_line(results: Sequence[Result]) -> str:
 def in_full(results: Sequence[Result]) -> str:
     """The best run's front as a short table, and how much could be left."""
     best = max(results, key=final_hypervolume)
-    lines = ["", *_batch_lines(results, best), *_table(best), ""]
+    lines = ["", *_table(best), ""]
+    if len(results) > 1:
+        volumes = [final_hypervolume(result) for result in results]
+        spread = f"mean hypervolume {fmean(volumes):.4f}, deviation {stdev(volumes):.2g}"
+        lines[:0] = ["", f"{len(results):,} runs: {spread}. The best is seed {best.seed}:"]
     lines.append(
         f"{len(best):,} {'point' if len(best) == 1 else 'points'}, {'proven optimal' if best.proven else 'unproven'}, "
         f"hypervolume {final_hypervolume(best):.4f}, after {best.evaluations:,} evaluations in {best.seconds:.2f} s."
@@ -58,14 +62,6 @@ def files(folder: Path) -> str:
     if any(name.startswith(EVENTS_PREFIX) for name in names):
         lines.append(f"  curves: tensorboard --logdir {shlex.quote(str(folder))}")
     return "\n".join(lines)
-
-
-def _batch_lines(results: Sequence[Result], best: Result) -> list[str]:
-    if len(results) == 1:
-        return []
-    volumes = [final_hypervolume(result) for result in results]
-    spread = f"mean hypervolume {fmean(volumes):.4f}, deviation {stdev(volumes):.2g}"
-    return [f"{len(results):,} runs: {spread}. The best is seed {best.seed}:", ""]
 
 
 def _table(result: Result) -> list[str]:

@@ -10,8 +10,8 @@ import numpy as np
 from ampmoga_torch.analysis import indicators
 from ampmoga_torch.analysis.indicators import Points
 from ampmoga_torch.analysis.scale import Scale
-from ampmoga_torch.cli.console import tolerating
-from ampmoga_torch.cli.settings import Logging
+from ampmoga_torch.cli.config.settings import Logging
+from ampmoga_torch.cli.terminal.output import tolerating
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.results import read_front
 from ampmoga_torch.problem.instance import Instance
@@ -19,7 +19,7 @@ from ampmoga_torch.problem.result import Milestone, Result
 from ampmoga_torch.search.search import Search
 
 if TYPE_CHECKING:
-    from ampmoga_torch.cli.board import Board
+    from ampmoga_torch.cli.tensorboard.curves import Board
 
 _EARLY_GROWTH = 1.4  # of the evaluations between two records, while that is sooner than the even spacing
 
@@ -39,13 +39,13 @@ class Monitor:
         self._part = -1
         self._board: Board | None = None
         with tolerating("TensorBoard gets no events"):
-            from ampmoga_torch.cli.events import drop_events_after
+            from ampmoga_torch.cli.tensorboard.event_file import drop_events_after
 
             drop_events_after(folder, self.records[-1][0].evaluations if self.records else -1)
             if logging.tensorboard:
-                from ampmoga_torch.cli import board
+                from ampmoga_torch.cli.tensorboard import curves
 
-                self._board = board.Board(search, folder, self._scale, reference, logging.pictures)
+                self._board = curves.Board(search, folder, self._scale, reference, logging.pictures)
 
     def __call__(self, search: Search) -> None:
         batch = search.batch

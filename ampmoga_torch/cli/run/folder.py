@@ -1,35 +1,22 @@
 """A run's folder: who may write there, and what is there already."""
 
-import hashlib
-import json
 import os
-import re
 import shlex
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from ampmoga_torch import checkpoint
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.atomic import PARTIAL_PREFIX, write_text
 from ampmoga_torch.formats.results import FRONT_FILE, INSTANCE_FILE, RESULT_FILE
 
 EVENTS_PREFIX = "events.out.tfevents."
 HYDRA_FOLDER = ".hydra"
 
-_RECIPE_FILE = Path(HYDRA_FOLDER, "recipe.json")
-_RECIPE_FORMAT = 1
 _PLAN_FILES = ("report.html", "schedule.csv", "schedule.xlsx")
 _RUN_FILES = (RESULT_FILE, checkpoint.FILE_NAME, FRONT_FILE, INSTANCE_FILE, *_PLAN_FILES)
-
-
-def digest(recipe: Mapping[str, Any]) -> str:
-    """A hash of plain settings, in which 1e3 and 1000 are the same."""
-    text = re.sub(r"(?<=\d)\.0(?=[,}\]])", "", json.dumps(recipe, sort_keys=True, default=str))
-    return hashlib.sha256(text.encode()).hexdigest()
 
 
 @contextmanager
@@ -75,28 +62,15 @@ def check_unused(folder: Path) -> None:
         )
 
 
-def begin(folder: Path, recipe: str, config_files: Mapping[str, str]) -> None:
-    """Clear an earlier run away, and note how the new one is made."""
+def begin(folder: Path, records: Mapping[str, str]) -> None:
+    """Clear an earlier run away, and write the `records` of how the new one is made, by their file names."""
     for path in [*(folder / name for name in _RUN_FILES), *folder.glob(f"{EVENTS_PREFIX}*")]:
         path.unlink(missing_ok=True)
     (folder / HYDRA_FOLDER).mkdir(exist_ok=True)
-    for name, text in config_files.items():
+    for name, text in records.items():
         write_text(folder / HYDRA_FOLDER / name, text)
-    write_text(folder / _RECIPE_FILE, _recipe_text(recipe))
-
-
-def was_begun_with(folder: Path, recipe: str) -> bool:
-    """Whether the run in `folder` has that recipe."""
-    try:
-        return (folder / _RECIPE_FILE).read_bytes() == _recipe_text(recipe).encode()
-    except OSError:
-        return False
 
 
 def resume_command(folder: Path) -> str:
     """What to type to go on with the run in `folder`."""
     return f"ampmoga resume={shlex.quote(str(folder))}"
-
-
-def _recipe_text(recipe: str) -> str:
-    return strict_json.dumps({"format": _RECIPE_FORMAT, "recipe": recipe})

@@ -7,19 +7,20 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ampmoga_torch.analysis.indicators import Points
-from ampmoga_torch.checkpoint import Checkpointer, save_checkpoint
-from ampmoga_torch.cli import summary
-from ampmoga_torch.cli.console import say, tolerating
-from ampmoga_torch.cli.folder import resume_command
-from ampmoga_torch.cli.job import Job
-from ampmoga_torch.cli.monitor import Monitor, mean_hypervolume
-from ampmoga_torch.cli.progress import showing_progress
-from ampmoga_torch.cli.signals import interrupting
+from ampmoga_torch.checkpoint import save_checkpoint
+from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.run.folder import resume_command
+from ampmoga_torch.cli.run.monitor import Monitor, mean_hypervolume
+from ampmoga_torch.cli.run.signals import interrupting
+from ampmoga_torch.cli.terminal import summary
+from ampmoga_torch.cli.terminal.output import say, tolerating
+from ampmoga_torch.cli.terminal.progress import showing_progress
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.front_csv import format_fronts
 from ampmoga_torch.formats.results import save_results
 from ampmoga_torch.problem.result import Result
-from ampmoga_torch.search.search import Observer, Search
+from ampmoga_torch.search.search import Search
+from ampmoga_torch.solving import checkpoint_saver
 
 SETTINGS_KEY = "settings"  # in the search's annex
 KEPT_SETTINGS = ("logging", "checkpoint", "plan")
@@ -34,7 +35,7 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
     with interrupting(search), closing(Monitor(search, job.folder, settings.logging, reference)) as monitor:
         save_checkpoint(search, job.folder)  # from here on, a killed run can be resumed
         with showing_progress(monitor, job) as progress:
-            search.run([monitor, _saver(job), progress])
+            search.run([monitor, checkpoint_saver(job.folder, settings.checkpoint.seconds), progress])
         results = [replace(result, history=monitor.history(run)) for run, result in enumerate(search.results())]
         _save(results, job.folder)
         say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
@@ -49,31 +50,17 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
     return mean_hypervolume(results)
 
 
-def _saver(job: Job) -> Observer:
-    checkpointer = Checkpointer(job.folder, job.settings.checkpoint.seconds)
-
-    def save(search: Search) -> None:
-        with tolerating("the last checkpoint stays"):
-            checkpointer(search)
-
-    return save
-
-
 def _save(results: list[Result], folder: Path) -> None:
+    """Results that their folder has no room for are kept elsewhere, or at the least printed."""
     try:
         save_results(results, folder)
     except InputError as error:
-        raise InputError(f"{error}. {_rescue(results)}") from None
-
-
-def _rescue(results: list[Result]) -> str:
-    """Keep results that their folder has no room for, and say where."""
-    try:
-        save_results(results, elsewhere := tempfile.mkdtemp(prefix="ampmoga-"))
-    except (InputError, OSError):
-        say(format_fronts(results))
-        return "The front is printed above instead"
-    return f"The results are in {elsewhere} instead"
+        try:
+            save_results(results, elsewhere := tempfile.mkdtemp(prefix="ampmoga-"))
+        except (InputError, OSError):
+            say(format_fronts(results))
+            raise InputError(f"{error}. The front is printed above instead") from None
+        raise InputError(f"{error}. The results are in {elsewhere} instead") from None
 
 
 def _write_plan(results: list[Result], job: Job) -> None:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
@@ -67,11 +68,9 @@ def _readable(override: str) -> str:
 
 
 def _parses(override: str) -> bool:
-    try:
-        OverridesParser.create().parse_overrides([override])
-    except HydraException:
-        return False
-    return True
+    with suppress(HydraException):
+        return bool(OverridesParser.create().parse_overrides([override]))
+    return False
 
 
 def _literal(text: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ampmoga_torch.cli.settings import build, check_switches, naming_keys
+from ampmoga_torch.cli.config.settings import build, check_switches, naming_keys
 from ampmoga_torch.errors import InputError, check_choice, check_whole
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.reading import Reading, read_with_notes

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import NoReturn
 
-from ampmoga_torch.cli.console import warn
+from ampmoga_torch.cli.terminal.output import warn
 from ampmoga_torch.search.search import Search
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)

@@ -11,7 +11,7 @@ from tensorboard.compat.proto.event_pb2 import Event
 from tensorboard.compat.proto.summary_pb2 import Summary
 from tensorboard.summary.writer.record_writer import RecordWriter
 
-from ampmoga_torch.cli.folder import EVENTS_PREFIX
+from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 
 _HEAD = struct.Struct("<Q4x")  # a record's length and that number's checksum
 _TAIL_BYTES = 4  # the record's checksum

@@ -8,15 +8,14 @@ from tensorboard.compat.proto.summary_pb2 import Summary
 
 from ampmoga_torch.analysis.indicators import Points, igd
 from ampmoga_torch.analysis.scale import Scale
-from ampmoga_torch.cli.console import tolerating
-from ampmoga_torch.cli.events import EventFile
-from ampmoga_torch.cli.hparams import hparams_row
-from ampmoga_torch.cli.picture import HEIGHT, WIDTH, draw_front
+from ampmoga_torch.cli.tensorboard.event_file import EventFile
+from ampmoga_torch.cli.tensorboard.hparams import hparams_row
+from ampmoga_torch.cli.tensorboard.picture import HEIGHT, WIDTH, draw_front
+from ampmoga_torch.cli.terminal.output import tolerating
 from ampmoga_torch.problem.result import Milestone
 from ampmoga_torch.search.search import Search
 
 _LARGEST_PLAIN = 1e30  # events hold float32; this leaves room for an order far worse than a random one
-_TABLE_METRICS = ("front/hypervolume", "front/best_makespan", "front/best_tardiness", "front/size", "front/igd")
 
 
 class Board:
@@ -30,7 +29,7 @@ class Board:
         self._pictured_part = -1
         self._pictured_front: Points | None = None
         self._file = EventFile(folder)
-        self._file.add(0, hparams_row(search, _TABLE_METRICS))
+        self._file.add(0, [hparams_row(search)])
 
     def add(self, search: Search, fronts: list[Points], records: list[list[Milestone]]) -> None:
         """Log the newest of `records`, which was taken of `fronts`."""

@@ -10,11 +10,15 @@ from typing import Any
 import torch
 from omegaconf import DictConfig, OmegaConf
 
-from ampmoga_torch.cli.console import warn
-from ampmoga_torch.cli.folder import digest
-from ampmoga_torch.cli.settings import Settings
+from ampmoga_torch.cli.config.algorithm import TARGET
+from ampmoga_torch.cli.config.defaults import changed_settings
+from ampmoga_torch.cli.config.job import module_folders, typed_keys
+from ampmoga_torch.cli.config.settings import Settings
+from ampmoga_torch.cli.run.recipe import as_in_format_1, digest
+from ampmoga_torch.cli.terminal.output import warn
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import write_text
+from ampmoga_torch.search.algorithm import Algorithm
 
 ERROR_FILE = "error.txt"
 
@@ -23,17 +27,19 @@ _DECISIVE = ("instance", "algorithm", "stop", "seed", "runs", "device", "backend
 
 def job_folder(*, _root_: DictConfig) -> str:
     """A name that follows from the settings that decide the front, and not from the job's place in the sweep."""
-    decisive = {key: _resolved(_root_, key) for key in _DECISIVE}
-    parts = (_instance_name(decisive["instance"]), _root_.hydra.runtime.choices.algorithm, f"seed{decisive['seed']}")
-    readable = (re.sub(r"[^\w-]+", "-", str(part), flags=re.ASCII)[:40].strip("-") for part in parts)
-    return "_".join([*readable, digest(decisive)[:10]])
+    hydra = _root_.hydra
+    config = {key: _resolved(_root_, key) for key in _DECISIVE}
+    changed = changed_settings(config, module_folders(hydra))
+    parts = (_instance_name(config["instance"]), hydra.runtime.choices.algorithm, f"seed{config['seed']}")
+    stem = "_".join(re.sub(r"[^\w-]+", "-", str(part), flags=re.ASCII)[:40].strip("-") for part in parts)
+    earlier = f"{stem}_{_format_1_digest(config, {*changed, *typed_keys(hydra)})[:10]}"
+    return earlier if Path(hydra.sweep.dir, earlier).is_dir() else f"{stem}_{digest(changed)[:10]}"
 
 
-def spread_device(settings: Settings, job_number: int) -> str:
-    """The job's device: the visible GPUs take turns, unless one is named."""
-    if settings.device in ("auto", "cuda") and settings.backend != "numba" and (gpus := torch.cuda.device_count()):
-        return f"cuda:{job_number % gpus}"
-    return settings.device
+def spread_device(settings: Settings, job_number: int | None) -> str:
+    """The job's device: in a sweep the visible GPUs take turns, unless one is named."""
+    gpus = torch.cuda.device_count() if settings.device in ("auto", "cuda") and settings.backend != "numba" else 0
+    return f"cuda:{job_number % gpus}" if gpus and job_number is not None else settings.device
 
 
 @contextmanager
@@ -49,6 +55,14 @@ def recording_failure(folder: Path) -> Iterator[None]:
         with suppress(InputError):
             write_text(folder / ERROR_FILE, f"{cause.encode(errors='replace').decode()}\n")
         raise InputError(f"not every job finished; each that failed has an {ERROR_FILE}. The first: {error}") from None
+
+
+def _format_1_digest(config: dict[str, Any], chosen: set[str]) -> str:
+    """The first sweeps hashed the defaults too."""
+    names = {f"{kind.__module__}.{kind.__name__}": name for name, kind in Algorithm.known.items()}
+    kinds = {"instance": config["instance"].get("source"), "algorithm": names.get(config["algorithm"].get(TARGET))}
+    then = {key: as_in_format_1(key, str(kinds.get(key, key)), config[key], chosen) for key in (*kinds, "stop")}
+    return digest(config | then)
 
 
 def _resolved(config: DictConfig, key: str) -> Any:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from statistics import fmean
 
-from ampmoga_torch.cli.console import say
-from ampmoga_torch.cli.job import Job
-from ampmoga_torch.cli.monitor import Monitor
+from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.run.monitor import Monitor
+from ampmoga_torch.cli.terminal.output import say
 from ampmoga_torch.search.search import Observer, Search
 
 _BAR_SECONDS = 0.25

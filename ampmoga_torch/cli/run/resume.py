@@ -1,18 +1,18 @@
 """`resume=FOLDER`. Only the checkpoint is read, as data: the folder's YAML files are for people."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
-from ampmoga_torch.cli import folder
-from ampmoga_torch.cli.algorithms import label, load_algorithm
-from ampmoga_torch.cli.console import say
-from ampmoga_torch.cli.instances import load_instance
-from ampmoga_torch.cli.job import Job
-from ampmoga_torch.cli.monitor import read_reference
-from ampmoga_torch.cli.running import KEPT_SETTINGS, SETTINGS_KEY, run_search
-from ampmoga_torch.cli.settings import Settings
+from ampmoga_torch.cli.config.algorithm import label, load_algorithm
+from ampmoga_torch.cli.config.instance import load_instance
+from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.config.settings import Settings
+from ampmoga_torch.cli.run import folder
+from ampmoga_torch.cli.run.monitor import read_reference
+from ampmoga_torch.cli.run.supervise import KEPT_SETTINGS, SETTINGS_KEY, run_search
+from ampmoga_torch.cli.terminal.output import say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.search.search import Search
 
@@ -29,7 +29,7 @@ def resume_job(job: Job) -> float:
         raise InputError(f"there is no {FILE_NAME} in {place}, so there is nothing to resume")
     with folder.holding(place, wait=False):
         search = _saved_search(job, place)
-        job = replace(job, folder=place, settings=_merged_settings(job, search.annex.get(SETTINGS_KEY, {})))
+        job.folder, job.settings = place, _merged_settings(job, search.annex.get(SETTINGS_KEY, {}))
         reference = read_reference(job.settings.reference, search.instance)
         folder.check_writable(place)
         say(f"Going on from {search.batch.evaluations:,} evaluations and {search.batch.seconds:.1f} s.")

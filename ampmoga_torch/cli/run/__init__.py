@@ -1,0 +1,1 @@
+"""Starting, resuming and watching a search, and keeping its folder."""

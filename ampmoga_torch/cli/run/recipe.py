@@ -1,0 +1,73 @@
+"""A job's recipe: all that decides its front. By that a sweep knows the job again.
+
+A setting that was left at its default then and now counts as the same, so later versions may add and retune settings.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from torch import Tensor
+
+from ampmoga_torch.cli.config.defaults import dotted
+from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.run.folder import HYDRA_FOLDER
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.search.algorithm import Algorithm
+
+FILE_NAME = "recipe.json"
+FORMAT = 2
+
+
+class Recipe:
+    """The `settings` of a job by their dotted keys, and the keys that were `chosen` and not left at a default."""
+
+    def __init__(self, job: Job, instance: Instance, algorithm: Algorithm[Any], warm_start: Tensor | None) -> None:
+        self._sections = {"algorithm": asdict(algorithm), "stop": asdict(job.settings.stop)}
+        self._warm_start = None if warm_start is None else warm_start.tolist()
+        fixed = {key: getattr(job.settings, key) for key in ("seed", "runs", "device", "backend")}
+        fixed |= {"instance": instance.fingerprint, "algorithm": algorithm.name, "warm_start": digest(self._warm_start)}
+        self.settings = fixed | dotted(self._sections)
+        self.chosen = [key for key in self.settings if key in fixed or key in job.chosen_keys]
+
+    def text(self) -> str:
+        return json.dumps({"format": FORMAT, "settings": self.settings, "chosen": self.chosen}, indent=1, default=str)
+
+    def began(self, folder: Path) -> bool:
+        """Whether the run in `folder` was begun by this recipe."""
+        try:
+            stored = json.loads((folder / HYDRA_FOLDER / FILE_NAME).read_bytes())
+            if stored["format"] == 1:
+                return stored["recipe"] == self._format_1()
+            then, keys = stored["settings"], {*stored["chosen"], *self.chosen}
+            return all(digest([then.get(key)]) == digest([self.settings.get(key)]) for key in keys)
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            return False
+
+    def _format_1(self) -> str:
+        """Format 1 kept only a hash, which left out the beam's settings while they were at their defaults."""
+        name, get = self.settings["algorithm"], self.settings.get
+        values = as_in_format_1("algorithm", name, self._sections["algorithm"], self.chosen)
+        for key, default in (("beam", 0.8), ("beam_memory_mb", 256)):
+            if name == "ampmoga_ls" and values[key] == default:
+                del values[key]
+        stop = as_in_format_1("stop", "stop", self._sections["stop"], self.chosen)
+        pairs = {"seeds": [get("seed"), get("runs")], "kernels": [get("device"), get("backend")]}
+        parts = {"instance": get("instance"), "algorithm": [name, values], "stop": stop, "warm_start": self._warm_start}
+        return digest(parts | pairs)
+
+
+def as_in_format_1(section: str, kind: str, values: Mapping[str, Any], chosen: Collection[str]) -> dict[str, Any]:
+    """A section's `chosen` values among the defaults that its `kind` had when format 1 was written."""
+    defaults = json.loads(Path(__file__).with_name("format_1_defaults.json").read_bytes()).get(kind, values)
+    return {**defaults, **{key: value for key, value in values.items() if f"{section}.{key}" in chosen}}
+
+
+def digest(settings: Any) -> str:
+    """A hash of plain settings, in which 1e3 and 1000 are the same."""
+    text = re.sub(r"(?<=\d)\.0(?=[,}\]])", "", json.dumps(settings, sort_keys=True, default=str))
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,34 @@
+"""A search's row in TensorBoard's HParams table. TensorBoard gathers the columns from all rows."""
+
+from dataclasses import asdict
+
+from tensorboard.compat.proto.summary_pb2 import Summary
+from tensorboard.plugins.hparams import metadata
+from tensorboard.plugins.hparams.plugin_data_pb2 import HParamsPluginData, SessionStartInfo
+
+from ampmoga_torch.cli.config.algorithm import label
+from ampmoga_torch.search.search import Search
+
+
+def hparams_row(search: Search) -> Summary.Value:
+    """The search's entries in the table."""
+    session = SessionStartInfo()
+    for key, value in _entries(search).items():
+        setattr(session.hparams[key], "string_value" if isinstance(value, str) else "number_value", value)
+    about = metadata.create_summary_metadata(HParamsPluginData(session_start_info=session))
+    return Summary.Value(tag=metadata.SESSION_START_INFO_TAG, metadata=about, tensor=metadata.NULL_TENSOR)
+
+
+def _entries(search: Search) -> dict[str, str | float]:
+    """TensorBoard at first shows only five, by the alphabet: the names put the most telling ones there."""
+    instance = search.instance
+    return {
+        "instance": instance.name,
+        "algorithm": search.algorithm.name,
+        "settings": label(search.algorithm).partition(" ")[2] or "default",
+        "stop": " ".join(f"{key}={limit}" for key, limit in asdict(search.batch.stop).items() if limit) or "none",
+        "seed": search.seeds[0],
+        "runs": len(search.seeds),
+        "size": f"{instance.n_jobs}x{instance.n_machines}",
+        "using": f"{search.kernels.name} on {search.kernels.device}",
+    }

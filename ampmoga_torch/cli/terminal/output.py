@@ -1,0 +1,72 @@
+"""Lines for the user, and how every command ends on bad input. Nothing that goes wrong here may end a search."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from ampmoga_torch.errors import InputError
+
+BAD_INPUT_EXIT = 2
+
+
+def command_parser(name: str, description: str, examples: str | None = None) -> argparse.ArgumentParser:
+    """The parser of a command that Hydra has no part in."""
+    as_written = argparse.RawDescriptionHelpFormatter
+    return argparse.ArgumentParser(name, None, description, examples, formatter_class=as_written, allow_abbrev=False)
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelled out, so that a name cannot steer the terminal."""
+    return "".join(c if c == "\n" or c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(text: str = "") -> None:
+    """Print a line of the results."""
+    _write(text, sys.stdout)
+
+
+def warn(text: str) -> None:
+    """Print a warning."""
+    _write(f"warning: {text}", sys.stderr)
+
+
+@contextmanager
+def tolerating(consequence: str) -> Iterator[None]:
+    """Turn any failure of something that the front does not depend on into a warning."""
+    try:
+        yield
+    except Exception as error:
+        warn(f"{consequence}: {error if isinstance(error, InputError | OSError) else repr(error)}")
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Print Python's warnings as our own, without the line of code that raised them."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *place, **stream: warn(str(message))
+        yield
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    """Turn bad input into one message and a non-zero exit."""
+    try:
+        yield
+    except InputError as error:
+        _write(f"error: {error}", sys.stderr)
+        raise SystemExit(BAD_INPUT_EXIT) from None
+
+
+def _write(text: str, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(printable(text).encode(encoding, "backslashreplace").decode(encoding) + "\n")
+        stream.flush()
+    except OSError:  # a closed pipe or a full disk: drop the rest too, or Python complains as it exits
+        with suppress(OSError), Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
