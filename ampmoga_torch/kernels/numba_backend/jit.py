@@ -10,6 +10,8 @@ from typing import Any
 
 import numba
 
+from ampmoga_torch.kernels.numba_backend import caching
+
 
 @cache
 def _version(module: str) -> str:
@@ -23,10 +25,9 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point. It releases the GIL."""
     # Numba's cache watches only the function's own file, and would miss a change in one that it calls.
     function.__qualname__ += f"_{_version(function.__module__)}"
-    try:
-        return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
-    except RuntimeError:  # no folder to cache in
-        return numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = caching.TolerantCache(function)  # where `cache=True` puts Numba's own
+    return dispatcher
 
 
 def helper(function: Callable[..., Any]) -> Any:
