@@ -33,7 +33,7 @@ class Kernel:
         """How many tiles cover `count` items."""
         return -(-count // self.tile)
 
-    def __call__(self, grid: tuple[int, ...], *arguments: Tensor | int | None) -> None:
+    def __call__(self, grid: tuple[int, ...], *arguments: Tensor | tuple[Tensor, ...] | int | None) -> None:
         if all(grid):
             self.launch(grid, [each.contiguous() if isinstance(each, Tensor) else each for each in arguments])
 

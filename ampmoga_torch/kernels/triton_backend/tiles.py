@@ -42,6 +42,12 @@ def load_points(points: tl.tensor, rows: tl.tensor, mask: tl.tensor) -> tuple[tl
 
 
 @triton.jit
+def store_points(points: tl.tensor, rows: tl.tensor, first: tl.tensor, second: tl.tensor, mask: tl.tensor) -> None:
+    tl.store(points + 2 * rows, first, mask)
+    tl.store(points + 2 * rows + 1, second, mask)
+
+
+@triton.jit
 def precedes(others: tl.tensor, own: tl.tensor, on_tie: tl.tensor) -> tl.tensor:
     """[own, others]: whether the other key is less. Where the keys are equal, `on_tie` decides."""
     return (others[None, :] < own[:, None]) | ((others[None, :] == own[:, None]) & on_tie)

@@ -1,7 +1,6 @@
-"""Updating the archive in five launches, whose work follows the size of the front and not the capacity.
+"""Updating the archive in five launches, whose work follows the size of the front and not the capacity."""
 
-A run's `points` [R, M, 2] are the B offered and then those of the archive; `alive` [R, M] marks the ones still in.
-"""
+from typing import NamedTuple
 
 import torch
 import triton
@@ -19,10 +18,23 @@ from ampmoga_torch.kernels.triton_backend.tiles import (
     marks_before,
     precedes,
     program,
+    store_points,
 )
 
 MOST_AT_ONCE = 4096  # offered points are compared in pairs
 _PROGRAMS_PER_RUN = 64
+
+
+class Pool(NamedTuple):
+    """Each run's M `points` [R, M, 2]: the B offered and then those of the archive.
+
+    `alive` [R, M] marks the ones still in, and `line` [R, M] lists `lined` [R] of them by rising makespan.
+    """
+
+    points: Tensor
+    alive: Tensor
+    line: Tensor
+    lined: Tensor
 
 
 def offer(archive: Archive, sequences: Tensor, objectives: Tensor, origins: Tensor | None = None) -> None:
@@ -32,32 +44,32 @@ def offer(archive: Archive, sequences: Tensor, objectives: Tensor, origins: Tens
     for first in range(0, rows, MOST_AT_ONCE):
         points = torch.cat([objectives[:, first : first + MOST_AT_ONCE], archive.objectives], dim=1)
         offered, size = points.shape[1] - room, archive.size
-        alive, line = size.new_empty(2, *points.shape[:2])
-        lined, homes, spare = size.new_empty(runs), size.new_empty(runs, offered), size.new_empty(runs, 2, room)
+        pool = Pool(points, *(size.new_empty(points.shape[:2]) for _ in range(2)), size.new_empty(runs))
+        homes, spare = size.new_empty(runs, offered), size.new_empty(runs, 2, room)
         grid = runs, min(screen.tiles(offered + room), _PROGRAMS_PER_RUN)
-        screen(grid, points, size, archive.open, alive, offered, room)
-        line_up(grid, points, size, alive, line, lined, offered, room)
-        thin_out(grid, points, line, lined, alive, archive.overflowed, offered, room)
+        screen(grid, size, archive.open, pool, offered, room)
+        line_up(grid, size, pool, offered, room)
+        thin_out(grid, archive.overflowed, pool, offered, room)
         fronts = archive.objectives, archive.slots, archive.explored, size, archive.admitted
-        commit((runs,), points, alive, line, lined, *fronts, spare, homes, offered, room)
+        commit((runs,), *fronts, spare, homes, pool, offered, room)
         sizes = first, offered, rows, rows // walkers, room, jobs
-        store_newcomers((runs * offered,), sequences, origins, alive, homes, archive.store, *sizes)
+        store_newcomers((runs * offered,), sequences, origins, pool.alive, homes, archive.store, *sizes)
+
+
+@triton.jit
+def _of_run(pool: Pool, rows: tl.tensor) -> tuple[tl.tensor, tl.tensor, tl.tensor, tl.tensor]:
+    """This program's part of a `pool` of `rows` points a run."""
+    first = program(0) * rows
+    return pool.points + 2 * first, pool.alive + first, pool.line + first, pool.lined + program(0)
 
 
 @pair_kernel
 def screen(
-    points: tl.tensor,
-    sizes: tl.tensor,
-    is_open: tl.tensor,
-    alive: tl.tensor,
-    offered: tl.int64,
-    room: tl.int64,
-    TILE: tl.constexpr,
+    sizes: tl.tensor, is_open: tl.tensor, pool: Pool, offered: tl.int64, room: tl.int64, TILE: tl.constexpr
 ) -> None:
     """Mark the points that no other is as good as. Of equal ones the one held stays, or else the first."""
-    run = program(0)
-    points += run * (offered + room) * 2
-    low, total = tl.where(tl.load(is_open + run) != 0, 0, offered), offered + tl.load(sizes + run)
+    points, alive, _, _ = _of_run(pool, offered + room)
+    low, total = tl.where(tl.load(is_open + program(0)) != 0, 0, offered), offered + tl.load(sizes + program(0))
     for start in range(program(1) * TILE, total, tl.num_programs(1) * TILE):
         row = lanes(start, TILE)
         makespan, tardiness = load_points(points, row, row < total)
@@ -69,55 +81,35 @@ def screen(
             ahead = precedes(their_makespan, makespan, precedes(their_tardiness, tardiness, senior))
             beaten += count_marks(ahead & (their_tardiness[None, :] <= tardiness[:, None]) & (rival < total)[None, :])
         stays = (beaten == 0) & (row >= low) & (makespan < float("inf")) & (tardiness < float("inf"))
-        tl.store(alive + run * (offered + room) + row, stays.to(tl.int64), row < total)
+        tl.store(alive + row, stays.to(tl.int64), row < total)
 
 
 @pair_kernel
-def line_up(
-    points: tl.tensor,
-    sizes: tl.tensor,
-    alive: tl.tensor,
-    line: tl.tensor,
-    lined: tl.tensor,
-    offered: tl.int64,
-    room: tl.int64,
-    TILE: tl.constexpr,
-) -> None:
-    """`line` [R, M] lists the `lined` [R] live points by rising makespan."""
-    run = program(0)
-    offset, total = run * (offered + room), offered + tl.load(sizes + run)
+def line_up(sizes: tl.tensor, pool: Pool, offered: tl.int64, room: tl.int64, TILE: tl.constexpr) -> None:
+    """Fill the line."""
+    points, alive, line, lined = _of_run(pool, offered + room)
+    total = offered + tl.load(sizes + program(0))
     for start in range(program(1) * TILE, total, tl.num_programs(1) * TILE):
         row = lanes(start, TILE)
-        makespan = tl.load(points + 2 * (offset + row), row < total, other=0.0)
+        makespan = tl.load(points + 2 * row, row < total, other=0.0)
         place, living = tl.zeros([TILE], tl.int64), tl.zeros([], tl.int64)
         for first_rival in range(0, total, TILE):
             rival = lanes(first_rival, TILE)
-            lives = tl.load(alive + offset + rival, rival < total, other=0) != 0
-            theirs = tl.load(points + 2 * (offset + rival), lives, other=float("inf"))
+            lives = tl.load(alive + rival, rival < total, other=0) != 0
+            theirs = tl.load(points + 2 * rival, lives, other=float("inf"))
             place += count_marks(theirs[None, :] < makespan[:, None])
             living += count_marks(lives)
-        tl.store(line + offset + place, row, tl.load(alive + offset + row, row < total, other=0) != 0)
-        tl.store(lined + run, living, start == 0)
+        tl.store(line + place, row, tl.load(alive + row, row < total, other=0) != 0)
+        tl.store(lined, living, start == 0)
 
 
 @pair_kernel
-def thin_out(
-    points: tl.tensor,
-    line: tl.tensor,
-    lined: tl.tensor,
-    alive: tl.tensor,
-    overflowed: tl.tensor,
-    offered: tl.int64,
-    room: tl.int64,
-    TILE: tl.constexpr,
-) -> None:
+def thin_out(overflowed: tl.tensor, pool: Pool, offered: tl.int64, room: tl.int64, TILE: tl.constexpr) -> None:
     """Where the line is longer than the capacity, its most crowded points die."""
-    run = program(0)
-    offset, count = run * (offered + room), tl.load(lined + run)
-    points += offset * 2
-    line += offset
+    points, alive, line, lined = _of_run(pool, offered + room)
+    count = tl.load(lined)
     if count >= room:
-        tl.store(overflowed + run, 1, program(1) == 0)
+        tl.store(overflowed + program(0), 1, program(1) == 0)
         for start in range(program(1) * TILE, count, tl.num_programs(1) * TILE):
             place = lanes(start, TILE)
             gap = _gap_in_line(points, line, place, count)
@@ -127,7 +119,7 @@ def thin_out(
                 wider = precedes(-_gap_in_line(points, line, rival, count), -gap, rival[None, :] < place[:, None])
                 ahead += count_marks(wider & (rival < count)[None, :])
             dies = (place < count) & (ahead >= room - 1)
-            tl.store(alive + offset + tl.load(line + place, dies, other=0), 0, dies)
+            tl.store(alive + tl.load(line + place, dies, other=0), 0, dies)
 
 
 @triton.jit
@@ -139,10 +131,6 @@ def _gap_in_line(points: tl.tensor, line: tl.tensor, place: tl.tensor, count: tl
 
 @row_kernel
 def commit(
-    points: tl.tensor,
-    alive: tl.tensor,
-    line: tl.tensor,
-    lined: tl.tensor,
     objectives: tl.tensor,
     slots: tl.tensor,
     explored: tl.tensor,
@@ -150,32 +138,32 @@ def commit(
     admitted: tl.tensor,
     spare: tl.tensor,
     homes: tl.tensor,
+    pool: Pool,
     offered: tl.int64,
     room: tl.int64,
     TILE: tl.constexpr,
 ) -> None:
     """A program per run writes the new front, and each newcomer's slot to `homes` [R, B]. `spare` is scratch."""
-    run = program(0)
-    offset, count = run * (offered + room), tl.load(lined + run)
+    points, alive, line, lined = _of_run(pool, offered + room)
+    run, count = program(0), tl.load(lined)
     objectives += run * room * 2
     slots += run * room
     old_slots, free_slots = spare + 2 * run * room, spare + (2 * run + 1) * room
     admitted_before = tl.load(admitted + run)
-    _list_slots(slots, alive + offset + offered, old_slots, free_slots, tl.load(sizes + run), room, TILE)
+    _list_slots(slots, alive + offered, old_slots, free_slots, tl.load(sizes + run), room, TILE)
     tl.debug_barrier()
 
     size, newcomers = tl.zeros([], tl.int64), tl.zeros([], tl.int64)
     for start in range(0, count, TILE):
         real = lanes(start, TILE) < count
-        row = tl.load(line + offset + lanes(start, TILE), real, other=0)
-        kept = tl.load(alive + offset + row, real, other=0) != 0
+        row = tl.load(line + lanes(start, TILE), real, other=0)
+        kept = tl.load(alive + row, real, other=0) != 0
         new = kept & (row < offered)
         free_slot = tl.load(free_slots + newcomers + marks_before(new), new, other=0)
         slot = tl.where(new, free_slot, tl.load(old_slots + row - offered, row >= offered, other=0))
         place = size + marks_before(kept)
-        makespan, tardiness = load_points(points, offset + row, kept)
-        tl.store(objectives + 2 * place, makespan, kept)
-        tl.store(objectives + 2 * place + 1, tardiness, kept)
+        makespan, tardiness = load_points(points, row, kept)
+        store_points(objectives, place, makespan, tardiness, kept)
         tl.store(slots + place, slot, kept)
         tl.store(explored + run * room + slot, 0, new)
         tl.store(homes + run * offered + row, slot, new)
@@ -185,8 +173,7 @@ def commit(
     for start in range(size, room, TILE):
         empty = lanes(start, TILE)
         tl.store(slots + empty, tl.load(free_slots + newcomers + empty - size, empty < room, other=0), empty < room)
-        tl.store(objectives + 2 * empty, float("inf"), empty < room)
-        tl.store(objectives + 2 * empty + 1, float("inf"), empty < room)
+        store_points(objectives, empty, float("inf"), float("inf"), empty < room)
     tl.store(sizes + run, size)
     tl.store(admitted + run, admitted_before + newcomers)
 

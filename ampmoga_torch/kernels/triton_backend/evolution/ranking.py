@@ -10,6 +10,7 @@ from ampmoga_torch.kernels.triton_backend.tiles import (
     load_points,
     precedes,
     program,
+    store_points,
 )
 
 
@@ -77,5 +78,4 @@ def measure_crowding(
         after = tl.minimum(after, tl.min(tl.where(same & (other > place[:, None]), other, count), 1))
     inner = (first < place) & (place < last) & (rank < count)
     gap = crowding_distance(points, order, first, before, after, last, inner)
-    tl.store(keys + (offset + place) * 2, rank.to(tl.float64), real)
-    tl.store(keys + (offset + place) * 2 + 1, -gap, real)
+    store_points(keys, offset + place, rank.to(tl.float64), -gap, real)

@@ -12,6 +12,7 @@ from ampmoga_torch.kernels.triton_backend.tiles import (
     pick,
     precedes,
     program,
+    store_points,
 )
 
 
@@ -216,10 +217,8 @@ def judge_rows(
         same = (their_makespan[None, :] == makespan[:, None]) & (their_tardiness[None, :] == tardiness[:, None])
         fellows = tl.load(groups + rival % population)[None, :] == group[:, None]
         twins += count_marks(same & fellows & (rival[None, :] < row[:, None]))
-    merits += (run * rows + row) * 2
     value = _tchebycheff(makespan, tardiness, ideal + 2 * run, weights + 2 * (run * problems + group))
-    tl.store(merits, tl.minimum(twins, 1).to(tl.float64), row < rows)
-    tl.store(merits + 1, value, row < rows)
+    store_points(merits, run * rows + row, tl.minimum(twins, 1).to(tl.float64), value, row < rows)
 
 
 @pair_kernel
