@@ -16,10 +16,11 @@ SHOP = random_shop(3, 2, 0)
 
 
 @pytest.fixture
-def untried():
+def untried(monkeypatch):
     """Forget the verdict on the device, before the test and after it."""
     from ampmoga_torch.kernels.triton_backend.trial import first_fault
 
+    monkeypatch.setattr(type(KERNELS["scan.evaluate"]), "is_interpreted", True)  # the emulator takes CPU tensors too
     first_fault.cache_clear()
     yield
     first_fault.cache_clear()
@@ -69,15 +70,14 @@ def test_a_missing_triton(monkeypatch):
 
 
 @needs_triton
-def test_triton_on_the_cpu_needs_the_interpreter(monkeypatch):
-    monkeypatch.setattr(type(KERNELS["evaluate"]), "is_interpreted", False)
+def test_triton_on_the_cpu_needs_the_interpreter():
     with pytest.raises(InputError, match="needs a GPU, or TRITON_INTERPRET=1"):
         select_kernels(SHOP, "cpu", "triton")
 
 
 @needs_triton
 def test_a_kernel_that_answers_wrongly(untried, monkeypatch):
-    kernel = KERNELS["evaluate"]
+    kernel = KERNELS["scan.evaluate"]
     launch, machines = kernel.launch, kernel.parameters.index("machines")
 
     def skip_a_machine(grid, arguments):
@@ -93,12 +93,12 @@ def test_a_kernel_that_cannot_start(untried, monkeypatch):
     def fail(grid, arguments):
         raise RuntimeError("no C compiler")
 
-    monkeypatch.setattr(KERNELS["find_jobs"], "launch", fail)
+    monkeypatch.setattr(KERNELS["moves.find_jobs"], "launch", fail)
     assert_auto_warns_and_triton_stops("RuntimeError: no C compiler")
 
 
 @needs_triton
 def test_sound_kernels_pass_the_trial_once(untried, monkeypatch):
     assert select_kernels(SHOP, DEVICE, "auto" if HAS_GPU else "triton").name == "triton"
-    monkeypatch.setattr(KERNELS["evaluate"], "launch", None)
+    monkeypatch.setattr(KERNELS["scan.evaluate"], "launch", None)
     assert select_kernels(SHOP, DEVICE, "triton").name == "triton"
