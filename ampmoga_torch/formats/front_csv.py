@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.tables.delimited import read_delimited
-from ampmoga_torch.formats.tables.grid import Grid, text_of
-from ampmoga_torch.formats.tables.numbers import NumberReader
-from ampmoga_torch.formats.tables.words import normal
+from ampmoga_torch.formats.tables.cells.amounts import NumberReader
+from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
+from ampmoga_torch.formats.tables.cells.labels import normal
+from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.problem.result import Result
 
 _OBJECTIVES = ("makespan", "tardiness")

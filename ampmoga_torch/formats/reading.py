@@ -12,12 +12,12 @@ from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.instance_json import instance_from_dict
 from ampmoga_torch.formats.notes import Reading, choose
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.tables.assembly import read_tables
-from ampmoga_torch.formats.tables.dates import calendar_of
-from ampmoga_torch.formats.tables.delimited import read_delimited
-from ampmoga_torch.formats.tables.frame import is_frame, read_frame
-from ampmoga_torch.formats.tables.grid import Grid
-from ampmoga_torch.formats.tables.workbook import is_workbook, read_workbook
+from ampmoga_torch.formats.tables.cells.dates import calendar_of
+from ampmoga_torch.formats.tables.cells.grid import Grid
+from ampmoga_torch.formats.tables.pipeline import read_tables
+from ampmoga_torch.formats.tables.sources.delimited import read_delimited
+from ampmoga_torch.formats.tables.sources.frame import is_frame, read_frame
+from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
 from ampmoga_torch.problem.instance import Instance
 
 __all__ = ["Reading", "read", "read_with_notes"]

@@ -1,1 +1,1 @@
-"""Spreadsheets as people keep them: files become grids, grids become tables, and tables become an instance."""
+"""Spreadsheets as people keep them. `pipeline` leads from `sources` through `layout` to `shop`."""

@@ -8,12 +8,12 @@ from functools import partial
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.columns import Columns
-from ampmoga_torch.formats.tables.dates import evident_order, is_date, plan_time, read_date
-from ampmoga_torch.formats.tables.grid import Cell, text_of
-from ampmoga_torch.formats.tables.headings import Table
-from ampmoga_torch.formats.tables.numbers import NumberReader, is_placeholder, rough_value
-from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, says_deterioration, unit_in
+from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, plan_time, read_date
+from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, says_deterioration, unit_in
+from ampmoga_torch.formats.tables.layout.columns import Columns
+from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 
 BLANK_MEANS = {Role.DUE: math.inf, Role.RELEASE: 0.0, Role.WEIGHT: 1.0, Role.RATE: 0.0}

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ampmoga_torch.formats.tables.dates import is_date
-from ampmoga_torch.formats.tables.grid import Cell, Grid, text_of
-from ampmoga_torch.formats.tables.numbers import is_amount
-from ampmoga_torch.formats.tables.words import setting_named, unit_named
+from ampmoga_torch.formats.tables.cells.amounts import is_amount
+from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, text_of
+from ampmoga_torch.formats.tables.cells.labels import setting_named, unit_named
 
 _FITS = {"start": is_date, "unit": unit_named, "rate": is_amount}
 

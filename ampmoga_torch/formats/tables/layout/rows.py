@@ -7,10 +7,10 @@ import numpy as np
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.tables.columns import Columns, classify
-from ampmoga_torch.formats.tables.grid import filled, text_of
-from ampmoga_torch.formats.tables.headings import Table, is_value
-from ampmoga_torch.formats.tables.words import Role, is_total_label, role_of, setting_named, stem_of
+from ampmoga_torch.formats.tables.cells.grid import filled, text_of
+from ampmoga_torch.formats.tables.cells.labels import Role, is_total_label, role_of, setting_named, stem_of
+from ampmoga_torch.formats.tables.layout.columns import Columns, classify
+from ampmoga_torch.formats.tables.layout.headings import Table, is_value
 
 _MOST_TOTALS = 1000
 

@@ -9,8 +9,8 @@ from itertools import islice
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import SEPARATORS
-from ampmoga_torch.formats.tables.grid import Grid, SparseRows, as_cell, check_cells
-from ampmoga_torch.formats.tables.numbers import is_amount
+from ampmoga_torch.formats.tables.cells.amounts import is_amount
+from ampmoga_torch.formats.tables.cells.grid import Grid, SparseRows, as_cell, check_cells
 
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n', re.IGNORECASE)
 _UNSPLIT = re.compile(r"\d[\t;|,]|[\t;|,]\d")

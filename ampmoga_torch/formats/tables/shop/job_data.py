@@ -7,18 +7,18 @@ import numpy as np
 
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.tables.columns import Columns
-from ampmoga_torch.formats.tables.matching import columns_by_machine, machine_of, match_jobs, match_machines
-from ampmoga_torch.formats.tables.operations import Operations, distinct_names, find_operations
-from ampmoga_torch.formats.tables.rows import Parsed
-from ampmoga_torch.formats.tables.values import BLANK_MEANS, Clock, ValueReader
-from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, normal
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, normal
+from ampmoga_torch.formats.tables.layout.columns import Columns
+from ampmoga_torch.formats.tables.layout.rows import Parsed
+from ampmoga_torch.formats.tables.shop.conversion import BLANK_MEANS, Clock, ValueReader
+from ampmoga_torch.formats.tables.shop.matching import columns_by_machine, machine_of, match_jobs, match_machines
+from ampmoga_torch.formats.tables.shop.operations import Operations, distinct_names, find_operations
 
 _BLANK_WORDS = {Role.DUE: "never late", Role.RELEASE: "0", Role.WEIGHT: "1", Role.RATE: "0"}
 
 
 @dataclass
-class Facts:
+class JobData:
     """What is known so far of the jobs in `shop`. The first table to give a fact is the one that counts."""
 
     shop: Operations

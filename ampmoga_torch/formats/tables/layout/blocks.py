@@ -3,9 +3,9 @@
 from itertools import islice, pairwise
 
 from ampmoga_torch import limits
-from ampmoga_torch.formats.tables.grid import Cell, Grid, filled
-from ampmoga_torch.formats.tables.headings import heads_names, is_heading_row, is_value
-from ampmoga_torch.formats.tables.words import JOB_FACTS, Role, role_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, role_of
+from ampmoga_torch.formats.tables.layout.headings import heads_names, is_heading_row, is_value
 
 _TITLE_ROWS = 3
 

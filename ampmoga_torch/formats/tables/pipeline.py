@@ -7,20 +7,20 @@ import numpy as np
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import Reading, choose
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.columns import Columns
-from ampmoga_torch.formats.tables.dates import calendar_of
-from ampmoga_torch.formats.tables.describing import describe
-from ampmoga_torch.formats.tables.facts import Facts
-from ampmoga_torch.formats.tables.grid import Grid
-from ampmoga_torch.formats.tables.headings import lay_out
-from ampmoga_torch.formats.tables.numbers import NumberReader, unit_of
-from ampmoga_torch.formats.tables.operations import find_operations
-from ampmoga_torch.formats.tables.references import check_references
-from ampmoga_torch.formats.tables.rows import Parsed, parse_table
-from ampmoga_torch.formats.tables.settings import Setting, take_settings
-from ampmoga_torch.formats.tables.splitting import check_tables, split
-from ampmoga_torch.formats.tables.values import Clock, ValueReader, read_rate
-from ampmoga_torch.formats.tables.words import Role, is_numbered_machine, says_deterioration, unit_in, unit_named
+from ampmoga_torch.formats.tables.cells.amounts import NumberReader, unit_of
+from ampmoga_torch.formats.tables.cells.dates import calendar_of
+from ampmoga_torch.formats.tables.cells.grid import Grid
+from ampmoga_torch.formats.tables.cells.labels import Role, is_numbered_machine, says_deterioration, unit_in, unit_named
+from ampmoga_torch.formats.tables.layout.blocks import check_tables, split
+from ampmoga_torch.formats.tables.layout.column_options import check_references
+from ampmoga_torch.formats.tables.layout.columns import Columns
+from ampmoga_torch.formats.tables.layout.headings import lay_out
+from ampmoga_torch.formats.tables.layout.rows import Parsed, parse_table
+from ampmoga_torch.formats.tables.layout.settings import Setting, take_settings
+from ampmoga_torch.formats.tables.shop.conversion import Clock, ValueReader, read_rate
+from ampmoga_torch.formats.tables.shop.description import describe
+from ampmoga_torch.formats.tables.shop.job_data import JobData
+from ampmoga_torch.formats.tables.shop.operations import find_operations
 from ampmoga_torch.problem.instance import Instance
 
 
@@ -35,15 +35,11 @@ def read_tables(sheets: list[Grid], second_file: list[Grid], name: str, options:
     clock = _clock(main.columns, settings, options)
     shop = find_operations(main.columns)
     times = shop.per_operation(ValueReader(main.columns, clock, options), main.columns.having(Role.TIME), Role.TIME)
-    facts = Facts(shop, clock, options)
-    # The second file was named on purpose, so its word counts first.
-    tables = [
-        *(other for other in others if other.table.body.file),
-        main,
-        *(o for o in others if not o.table.body.file),
-    ]
+    facts = JobData(shop, clock, options)
+    named = [other for other in others if other.table.body.file]  # named on purpose, so their word counts first
+    tables = [*named, main, *(other for other in others if not other.table.body.file)]
     unused = [table for table in tables if not facts.take(table) and table is not main]
-    if second_file and not main.table.body.file and sum(bool(t.table.body.file) for t in unused) == tables.index(main):
+    if second_file and not main.table.body.file and sum(bool(t.table.body.file) for t in unused) == len(named):
         raise InputError(
             f"{second_file[0].file} has no due dates, releases, weights or rates that can be told by their heading; "
             f"{advise('due_column=NAME')}"
@@ -135,7 +131,7 @@ def _clock(main: Columns, settings: dict[str, Setting], options: ReadOptions) ->
     return Clock(unit, None)
 
 
-def _add_common_rate(facts: Facts, setting: Setting) -> None:
+def _add_common_rate(facts: JobData, setting: Setting) -> None:
     grid, row, column = setting
     numbers = NumberReader([setting.value], grid.separator, facts.options.decimal)
     parser = partial(read_rate, numbers, context=setting.label, is_certain=says_deterioration(setting.label))

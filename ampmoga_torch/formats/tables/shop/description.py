@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.facts import Facts
-from ampmoga_torch.formats.tables.rows import Parsed
-from ampmoga_torch.formats.tables.words import Role, is_numbered_machine
+from ampmoga_torch.formats.tables.cells.labels import Role, is_numbered_machine
+from ampmoga_torch.formats.tables.layout.rows import Parsed
+from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.problem.instance import Instance
 
 _SERIAL_DAYS = 40_000, 60_000  # what spreadsheets store for dates from 2009 to 2064
 _LONG_COLUMNS = (("machines", Role.MACHINE), ("times", Role.TIME))
 
 
-def describe(instance: Instance, facts: Facts, unused: list[Parsed]) -> tuple[str, ...]:
+def describe(instance: Instance, facts: JobData, unused: list[Parsed]) -> tuple[str, ...]:
     """What was read, what each column is, what was left out, and then the doubts."""
     ignored = facts.ignored + [_name(table) for table in unused if table.table.body.height]
     lines = [_shop(instance, facts), _sources(instance, facts)]
@@ -27,7 +27,7 @@ def _name(parsed: Parsed) -> str:
     return body.locate(f"from {body.name_row(0)}") if body.locate() else parsed.table.place
 
 
-def _shop(instance: Instance, facts: Facts) -> str:
+def _shop(instance: Instance, facts: JobData) -> str:
     columns = facts.shop.columns
     body = columns.table.body
     layout = "a row per job and machine" if columns.is_long else f"a {'column' if body.is_turned else 'row'} per job"
@@ -36,7 +36,7 @@ def _shop(instance: Instance, facts: Facts) -> str:
     return f"Read {jobs} on {machines}{f' from {body.locate()}' if body.locate() else ''}, {layout}."
 
 
-def _sources(instance: Instance, facts: Facts) -> str:
+def _sources(instance: Instance, facts: JobData) -> str:
     columns = facts.shop.columns
     job = columns.first(Role.JOB)
     parts = ["Jobs are numbered in order" if job is None else f"Job names: {columns.table.label(job)}"]
@@ -56,7 +56,7 @@ def _sources(instance: Instance, facts: Facts) -> str:
     return "; ".join(parts) + "."
 
 
-def _doubts(instance: Instance, facts: Facts, unused: list[Parsed]) -> Iterator[str]:
+def _doubts(instance: Instance, facts: JobData, unused: list[Parsed]) -> Iterator[str]:
     columns = facts.shop.columns
     table, times = columns.table, columns.having(Role.TIME)
     is_first_open = times[0] not in columns.chosen and not is_numbered_machine(table.headings[times[0]])

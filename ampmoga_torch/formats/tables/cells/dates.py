@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.grid import Cell, as_cell, text_of
-from ampmoga_torch.formats.tables.vocabulary import MONTHS
-from ampmoga_torch.formats.tables.words import normal
+from ampmoga_torch.formats.tables.cells.grid import Cell, as_cell, text_of
+from ampmoga_torch.formats.tables.cells.labels import normal
+from ampmoga_torch.formats.tables.cells.vocabulary import MONTHS
 from ampmoga_torch.problem.calendar import Calendar
 
 _LONGEST_DATE = 60

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.columns import Columns
-from ampmoga_torch.formats.tables.grid import text_of
-from ampmoga_torch.formats.tables.values import ValueReader
-from ampmoga_torch.formats.tables.words import Role, by_number
+from ampmoga_torch.formats.tables.cells.grid import text_of
+from ampmoga_torch.formats.tables.cells.labels import Role, by_number
+from ampmoga_torch.formats.tables.layout.columns import Columns
+from ampmoga_torch.formats.tables.shop.conversion import ValueReader
 from ampmoga_torch.limits import check_shop_size
 
 Values = list[float | None]

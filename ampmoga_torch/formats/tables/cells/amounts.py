@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.grid import Cell, Label, Percentage, UnsavedFormula, text_of
-from ampmoga_torch.formats.tables.words import unit_named
+from ampmoga_torch.formats.tables.cells.grid import Cell, Label, Percentage, UnsavedFormula, text_of
+from ampmoga_torch.formats.tables.cells.labels import unit_named
 from ampmoga_torch.problem.calendar import UNIT_SECONDS
 
 _LONGEST_NUMBER = 400

@@ -6,10 +6,10 @@ from pathlib import Path
 from statistics import median_low
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.tables.dates import is_date
-from ampmoga_torch.formats.tables.grid import Cell, Grid, filled, text_of
-from ampmoga_torch.formats.tables.numbers import is_amount, is_placeholder, rough_value
-from ampmoga_torch.formats.tables.words import (
+from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
+from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
     Role,
     look_like_jobs,

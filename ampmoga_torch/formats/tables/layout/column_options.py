@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.tables.grid import letters, text_of
-from ampmoga_torch.formats.tables.headings import Table
-from ampmoga_torch.formats.tables.words import Role, normal
+from ampmoga_torch.formats.tables.cells.grid import letters, text_of
+from ampmoga_torch.formats.tables.cells.labels import Role, normal
+from ampmoga_torch.formats.tables.layout.headings import Table
 
 COLUMN_OPTIONS = {
     Role.JOB: "job_column",

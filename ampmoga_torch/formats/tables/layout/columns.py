@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.dates import is_date
-from ampmoga_torch.formats.tables.grid import filled
-from ampmoga_torch.formats.tables.headings import Table
-from ampmoga_torch.formats.tables.numbers import is_amount, is_placeholder, rough_value
-from ampmoga_torch.formats.tables.references import COLUMN_OPTIONS, chosen_columns
-from ampmoga_torch.formats.tables.words import (
+from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.grid import filled
+from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
     Role,
     by_number,
@@ -26,6 +24,8 @@ from ampmoga_torch.formats.tables.words import (
     stem_of,
     unit_in,
 )
+from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS, chosen_columns
+from ampmoga_torch.formats.tables.layout.headings import Table
 
 _NAMING = (Role.JOB, Role.NAME, Role.UNKNOWN, Role.SERIAL)  # the best first
 _OUTLIER_FACTOR = 10

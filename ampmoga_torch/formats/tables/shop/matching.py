@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.columns import Columns
-from ampmoga_torch.formats.tables.grid import text_of
-from ampmoga_torch.formats.tables.operations import Operations
-from ampmoga_torch.formats.tables.words import Role, normal, subject_of
+from ampmoga_torch.formats.tables.cells.grid import text_of
+from ampmoga_torch.formats.tables.cells.labels import Role, normal, subject_of
+from ampmoga_torch.formats.tables.layout.columns import Columns
+from ampmoga_torch.formats.tables.shop.operations import Operations
 
 
 def machine_of(shop: Operations, name: str) -> int | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.tables.grid import Cell, Grid, Percentage, SparseRows, UnsavedFormula, as_cell, check_cells
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Percentage, UnsavedFormula, as_cell, check_cells
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -50,7 +50,7 @@ def _grids(content: bytes) -> Iterator[Grid]:
     )
     visited = stored = 0
     for sheet, formula_sheet in zip(values.worksheets, formulas.worksheets, strict=True):
-        rows: SparseRows = {}
+        rows = {}
         for number, (cells, sources) in enumerate(zip(_rows(sheet), _rows(formula_sheet), strict=True), 1):
             limits.check_limit("the last row's number", number, _LAST_ROW)
             check_cells(visited := visited + len(cells) + 1)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from enum import StrEnum
 from functools import lru_cache
 
-from ampmoga_torch.formats.tables import vocabulary
-from ampmoga_torch.formats.tables.grid import Cell, text_of
+from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 
 _LONGEST_HEADING = 200
 _BRACKETS = re.compile(r"[(\[（]([^)\]）]*)[)\]）]")  # noqa: RUF001

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ampmoga_torch.formats.tables.grid import Cell, Grid, Label, SparseRows, as_cell, check_cells, text_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Label, SparseRows, as_cell, check_cells, text_of
 
 
 def is_frame(source: object) -> bool:

@@ -1,0 +1,1 @@
+"""Step 2: grids become tables, whose headings, rows and columns each have a role."""
