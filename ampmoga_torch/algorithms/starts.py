@@ -16,14 +16,14 @@ def priority_orders(instance: Instance, shares: Tensor, draws: Tensor | float = 
     NEH's longest job first. Share 1 is earliest due date, and those between blend the two ranks. Without due
     dates the orders lean to the uniform `draws` [..., B, n] instead.
     """
-    work = instance.times.sum(1)
+    work = instance.work
 
     def ranks(*keys: Tensor) -> Tensor:
         return inverse(sort_by(*(key.nan_to_num(torch.inf, torch.inf) for key in keys))).double().to(shares.device)
 
-    for_makespan = ranks(work / instance.rates.sum(1), -work)
-    if instance.has_due_dates:
-        lean = ranks(instance.due, work / instance.weights) - for_makespan
+    for_makespan = ranks(work / instance.job_rates, -work)
+    if instance.has_cost:
+        lean = ranks(instance.cost_from, work / instance.weights) - for_makespan
     else:
         lean = torch.ones_like(for_makespan) * draws * _NOISE * instance.n_jobs
     return (for_makespan + shares[:, None] * lean).argsort(dim=-1, stable=True)

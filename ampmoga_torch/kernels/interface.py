@@ -1,5 +1,7 @@
 """The kernel interface: to those of `evolution` it adds the kernels that depend on the shop."""
 
+from typing import ClassVar
+
 import torch
 from torch import Tensor
 
@@ -7,8 +9,9 @@ from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.evolution import EvolutionKernels
 from ampmoga_torch.kernels.torch_backend.shop import branching, insertion, scan
-from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.instance import PLAIN, Instance
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.problem.timetable import objectives_in_order
 
 DEFAULT_MEMORY_MB = 256
@@ -21,7 +24,10 @@ class Kernels(EvolutionKernels):
     nothing waits for the device. Sequences are trusted to be permutations, except by `evaluate_checked`.
     """
 
+    supports: ClassVar[frozenset[str]] = PLAIN
+
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
+        check_support(type(self).__name__, self.supports, instance)
         self.instance = instance
         self.device = device
         self.memory_bytes = int(memory_mb * 2**20)

@@ -96,7 +96,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end."""
         operations = instance.n_jobs * instance.n_machines
         seconds = min(max(operations / 100, 2), 30)
-        steps = 500 + operations // 2 if instance.has_rates or instance.has_due_dates else 400 + 8 * instance.n_machines
+        steps = 500 + operations // 2 if instance.has_rates or instance.has_cost else 400 + 8 * instance.n_machines
         return Stop(evaluations=int(seconds * 2e9 / steps), seconds=2 * seconds)
 
     def start(self, batch: Batch) -> AmpMogaLsState:
@@ -113,7 +113,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         # Beam search makes NEH needless, unless patience might end the run before the first search does.
         construction.made = 0 if self.construct and (batch.stop.patience or not beam_search) else jobs
         weights = _unit(batch.kernels.goals(batch.archive, weights_for(shares)).weights)
-        step_share = 1 / (jobs + machines) + batch.instance.rates.numpy().mean().item()
+        step_share = 1 / (jobs + machines) + batch.instance.mean_rate
         return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
@@ -168,7 +168,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         sequences = destroy(batch, state.walkers.sequences, removed, together=state.rounds % 2 == 1)
         scouting = torch.zeros_like(state.round.scouting)
         # Earlier, the points that scouts fill in are soon beaten.
-        if self.scout_every and batch.instance.has_due_dates and self.stage(batch) == self.stages - 1:
+        if self.scout_every and batch.instance.has_cost and self.stage(batch) == self.stages - 1:
             sequences, scouting = send_scouts(batch, sequences, self.scout_every)
         # Every k-th job from a random one on, which is cheaper than a shuffle and repeats none within a pass.
         moves = min(math.ceil(self.passes * jobs), _MOST_MOVES)
@@ -183,7 +183,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
         """[R, B]: whether `found` is at most so many `temperatures` worse than `rival`."""
         value, found_value = ((each.objectives * state.weights).sum(-1) for each in (rival, found))
         # Tardiness can be zero and still be moved by as much as the makespan is.
-        scale = value + state.weights[..., 1] * rival.objectives[..., 0] * batch.instance.has_due_dates
+        scale = value + state.weights[..., 1] * rival.objectives[..., 0] * batch.instance.has_cost
         temperature = self.temperature * self.cooling ** (0.5 - (self.stage(batch) + 0.5) / self.stages)
         return found_value <= value + scale * (temperatures * temperature * state.step_share)
 

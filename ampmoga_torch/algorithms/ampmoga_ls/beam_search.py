@@ -87,8 +87,8 @@ class BeamSearch:
 
 
 def suits_beam(batch: Batch) -> bool:
-    """Whether the shop is classic, has no releases, and has no jobs that are long or short on all machines alike."""
-    if not batch.kernels.shop.is_classic or batch.instance.release.any():
+    """Whether the shop has no features, and no jobs that are long or short on all machines alike."""
+    if batch.instance.features:
         return False
     times = batch.instance.times
     # The variance of a sum is that of its terms, and more in step with their mean correlation.

@@ -16,7 +16,7 @@ DUE, WEIGHT, RELEASE, _PADDING, GROWTH, TIME = range(6)
 def job_table(instance: Instance) -> Floats:
     """[n, 4 + 2m]"""
     table = np.zeros((instance.n_jobs, GROWTH + 2 * instance.n_machines))
-    table[:, DUE], table[:, WEIGHT] = instance.due.numpy(), instance.weights.numpy()
+    table[:, DUE], table[:, WEIGHT] = instance.cost_from.numpy(), instance.weights.numpy()
     table[:, RELEASE] = instance.release.numpy()
     table[:, GROWTH::2], table[:, TIME::2] = 1 + instance.rates.numpy(), instance.times.numpy()
     return table

@@ -9,13 +9,14 @@ from torch import Tensor
 from ampmoga_torch.kernels.tensors import shifted
 from ampmoga_torch.problem.instance import Instance
 
+CLASSIC = frozenset({"releases"})  # the shops in which heads and tails give the objectives
 _BYTES_PER_JOB = 12 * 8  # the scan holds about this many float64 temporaries
 
 
 class Shop(NamedTuple):
     """An instance on a device: `times` and `growth` (1 + rate) [m, n], the rest [n].
 
-    It is classic when nothing deteriorates and only the makespan counts.
+    `due` is when a job begins to cost, so under flow time its release.
     """
 
     times: Tensor
@@ -27,9 +28,9 @@ class Shop(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, device: torch.device) -> "Shop":
-        arrays = instance.times.T, 1 + instance.rates.T, instance.release, instance.due, instance.weights
+        arrays = instance.times.T, 1 + instance.rates.T, instance.release, instance.cost_from, instance.weights
         times, growth, release, due, weights = (array.contiguous().to(device) for array in arrays)
-        return cls(times, growth, release, due, weights, not (instance.has_rates or instance.has_due_dates))
+        return cls(times, growth, release, due, weights, instance.features <= CLASSIC)
 
 
 def scan_machine(ready: Tensor, times: Tensor, growth: Tensor) -> Tensor:
