@@ -6,6 +6,9 @@ FILE_BYTES = 512 * 2**20
 UNPACKED_WORKBOOK_BYTES = 512 * 2**20
 JSON_NESTING = 32
 OPERATIONS = 10_000_000  # jobs x machines
+PARALLEL_MACHINES = 1_000  # in one stage
+SETUP_CELLS = 20_000_000  # stages x families x families
+WORKING_WINDOWS = 5_000_000  # spans between downtime, of all machines with different hours, until they repeat
 TABLE_CELLS = 30_000_000  # rows x columns in use, in all sheets of a file
 TABLES = 1_000  # in all sheets of a file
 EMPTY_CELLS = 1_000_000  # among the rows and columns in use, beyond ten for each filled cell
@@ -25,3 +28,12 @@ def check_limit(what: str, size: int, limit: int) -> None:
 def check_shop_size(jobs: int, machines: int) -> None:
     """Refuse a shop with too many operations."""
     check_limit(f"jobs x machines ({jobs:,} x {machines:,})", jobs * machines, OPERATIONS)
+
+
+def check_setup_size(stages: int, families: int) -> None:
+    """Refuse tables of setups with too many cells."""
+    if (cells := stages * families**2) > SETUP_CELLS:
+        raise InputError(
+            f"the setups' stages x families x families ({stages:,} x {families:,} x {families:,}) is {cells:,}, past "
+            f"the limit of {SETUP_CELLS:,}; group the jobs into fewer families"
+        )

@@ -1,15 +1,25 @@
 """Slow, plain answers that the fast code is checked against."""
 
 import csv
+from datetime import datetime
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import torch
 
-from ampmoga_torch import Instance
+from ampmoga_torch import Calendar, Instance
 
 DATA = Path(__file__).parent / "data"
 HEURISTICS = ["ampmoga", "ampmoga_ls", "nsga2", "moead", "bmsa"]
+SHOP_FEATURES = ("skips", "parallel", "setups", "downtime", "from_release")
+MIXES = [frozenset(mix) for size in range(6) for mix in combinations(SHOP_FEATURES, size)]
+CALENDARS = [
+    None,
+    Calendar(datetime(2027, 3, 3, 9), "hours", [("mon-fri", "06:00", "12:00"), ("mon-sat", "13:00", "22:00")]),
+    Calendar(datetime(2027, 12, 19), "hours", [("fri-tue", "20:00", "11:00")], ["2027-12-21", "2028-01-01"]),
+    Calendar(datetime(2027, 12, 22, 7), "hours", holidays=["12-24", "12-25", "2027-12-28"]),
+]
 
 
 def double_loop(instance, sequence):
@@ -48,6 +58,37 @@ def random_shop(jobs, machines, seed, rates=True, due=True):
         random.integers(0, horizon // 2, jobs) * (random.random(jobs) < 0.5),
         random.integers(0, 4, jobs),
     )
+
+
+def rich_shop(jobs, machines, seed, features=SHOP_FEATURES):
+    """A `random_shop` with these features, as far as its size has room. Odd seeds have no rates, and so many ties."""
+    random, shape = np.random.default_rng([seed, 1]), (jobs, machines)
+    shop, changes = random_shop(jobs, machines, seed, rates=False), {}
+    if seed % 2 == 0 or "from_release" in features:
+        changes["rates"] = random.uniform(0, min(0.2, 1.5 / (jobs + machines)), shape)
+    if "from_release" in features:
+        changes |= {"deteriorates_from": "release", "release": shop.release + torch.arange(1, jobs + 1) % 3}
+    if "skips" in features:
+        draws = random.random(shape)
+        changes["skips"] = (draws < max(0.35, np.nextafter(draws.min(), 1))) & (draws < draws.max(1, keepdims=True))
+    parallel = np.ones(machines, int)
+    if "parallel" in features:
+        parallel = changes["parallel"] = np.maximum(random.integers(1, 4, machines), 2 * (np.arange(machines) == 0))
+        random.shuffle(parallel)
+    if "setups" in features:
+        count = jobs if seed % 3 == 0 else 3
+        changes["setups"] = random.integers(0, 12, (machines, count, count))
+        changes["families"] = None if seed % 3 == 0 else random.integers(0, count, jobs)
+        changes["first_setups"] = random.integers(0, 9, (machines, count)) * (seed % 5 < 3)
+        changes["fixed_setups"] = random.integers(0, 4, shape) * (seed % 7 < 3)
+    if "downtime" in features:
+        starts = random.integers(0, 10 * (jobs + machines), (machines, 4)).tolist()
+        changes["calendar"] = CALENDARS[seed // 2 % 4]
+        changes["downtime"] = [
+            [(a, a + 9), (b, b + 2), (c, c + 15, 0), (d, d + 30, count - 1)][stage % 2 :]
+            for stage, ((a, b, c, d), count) in enumerate(zip(starts, parallel.tolist(), strict=True))
+        ]
+    return shop.replace(**changes, objective="flow_time" if seed % 5 == 4 else "tardiness")
 
 
 def random_orders(*shape, seed=0):

@@ -12,6 +12,8 @@ from tests.oracle import random_orders, random_shop
 from tests.page_rules import page_timetables
 
 SHOPS = [random_shop(1 + seed % 5, 1 + seed % 3, seed, rates=seed % 4 > 0, due=seed % 7 > 0) for seed in range(8)]
+SHOPS[5] = SHOPS[5].replace(objective="flow_time")
+SHOPS[6] = SHOPS[6].replace(due=SHOPS[6].due - 20)
 
 
 def assert_same(found, expected):

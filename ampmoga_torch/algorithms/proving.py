@@ -13,13 +13,14 @@ from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import Stop
 
 DEFAULT_SECONDS = 600
+PROVABLE = PLAIN | {"skips"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Proving(Algorithm[State]):
     """One search that ignores the seeds. Every run is offered the same orders, so all hold the same front."""
 
-    supports: ClassVar[frozenset[str]] = PLAIN
+    supports: ClassVar[frozenset[str]] = PROVABLE
 
     def default_stop(self, instance: Instance) -> Stop:
         return Stop(seconds=DEFAULT_SECONDS)

@@ -10,10 +10,11 @@ from ampmoga_torch.formats.atomic import write_text
 from ampmoga_torch.formats.files import PathLike
 from ampmoga_torch.limits import check_shop_size
 from ampmoga_torch.problem.calendar import Calendar
-from ampmoga_torch.problem.instance import ARRAYS, LABELS, Instance, check_instance
+from ampmoga_torch.problem.instance import ARRAYS, EXTRAS, LABELS, SHOP_ARRAYS, Instance, check_instance
 
-FORMAT = 1
+FORMAT = 2  # an instance that format 1 can hold is still written as that
 _CALENDAR_KEYS = ("start", "unit")
+_HOURS_KEYS = ("shifts", "holidays")
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
@@ -23,12 +24,17 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     """`instance` in plain values. A job without a due date has `None`."""
-    document: dict[str, Any] = {"format": FORMAT, "name": check_instance(instance).name}
+    document: dict[str, Any] = {"format": 1, "name": check_instance(instance).name}
     document |= {key: getattr(instance, key).tolist() for key in ARRAYS}
     document["due"] = [due if math.isfinite(due) else None for due in document["due"]]
     document |= {"jobs": list(instance.jobs), "machines": list(instance.machines)}
+    for key in instance.extras:
+        document[key] = getattr(instance, key).tolist() if key in SHOP_ARRAYS else _as_lists(getattr(instance, key))
+    hours = {key: _as_lists(value) for key in _HOURS_KEYS if (value := getattr(instance.calendar, key, None))}
     if instance.calendar is not None:
-        document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit}
+        document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit, **hours}
+    if instance.extras or hours:
+        document["format"] = FORMAT
     if instance.best_known is not None:
         document["best_known"] = instance.best_known
     return document
@@ -38,11 +44,13 @@ def instance_from_dict(document: object, default_name: str | None = None) -> Ins
     """The instance that `instance_to_dict` describes. Only `times` is required."""
     if isinstance(document, dict):
         strict_json.check_format(document, FORMAT)  # first, since a newer format may have other keys
-    checked = strict_json.check_keys("an instance", document, ("format", *ARRAYS, *LABELS), required=("times",))
+    checked = strict_json.check_keys(
+        "an instance", document, ("format", *ARRAYS, *LABELS, *EXTRAS), required=("times",)
+    )
     arguments = {key: value for key, value in checked.items() if value is not None and key != "format"}
-    for key in ARRAYS:
+    for key in (*ARRAYS, *SHOP_ARRAYS):
         _check_array(key, arguments.get(key))
-    for key in ("jobs", "machines"):
+    for key in ("jobs", "machines", "family_names"):
         _check_names(key, arguments.get(key, []))
     if "calendar" in arguments:
         arguments["calendar"] = _calendar(arguments["calendar"])
@@ -51,15 +59,24 @@ def instance_from_dict(document: object, default_name: str | None = None) -> Ins
     return Instance(**arguments)
 
 
+def _as_lists(value: object) -> object:
+    return [_as_lists(entry) for entry in value] if isinstance(value, tuple) else value
+
+
 def _check_array(key: str, values: object) -> None:
     """Refuse what NumPy would take in silence, such as `true` for 1, or at great cost, such as long texts."""
     rows = values if isinstance(values, list) else []
-    if rows and isinstance(rows[0], list):
+    if key in ARRAYS and rows and isinstance(rows[0], list):
         check_shop_size(len(rows), len(rows[0]))
+    wrong = (str, list, dict) if key == "skips" else (bool, str, list, dict)
     for index, row in enumerate(rows):
-        for entry in row if isinstance(row, list) else [row]:
-            if isinstance(entry, bool | str | list | dict):
-                raise InputError(f"{key} must hold numbers, but {key}[{index}] has {entry!r:.40}")
+        entries = row if isinstance(row, list) else [row]
+        if key == "setups":  # the one array with a third axis
+            entries = [cell for line in entries for cell in (line if isinstance(line, list) else [line])]
+        for entry in entries:
+            if isinstance(entry, wrong):
+                kind = "true or false" if key == "skips" else "numbers"
+                raise InputError(f"{key} must hold {kind}, but {key}[{index}] has {entry!r:.40}")
 
 
 def _check_names(key: str, names: object) -> None:
@@ -68,9 +85,9 @@ def _check_names(key: str, names: object) -> None:
 
 
 def _calendar(value: object) -> Calendar:
-    calendar = strict_json.check_keys("calendar", value, _CALENDAR_KEYS, required=_CALENDAR_KEYS)
+    calendar = strict_json.check_keys("calendar", value, _CALENDAR_KEYS + _HOURS_KEYS, required=_CALENDAR_KEYS)
     try:
         start = datetime.fromisoformat(calendar["start"])
     except (TypeError, ValueError):
         raise InputError(f"calendar.start must be like 2025-03-03T06:00, not {calendar['start']!r:.40}") from None
-    return Calendar(start, calendar["unit"])
+    return Calendar(start, calendar["unit"], *map(calendar.get, _HOURS_KEYS))

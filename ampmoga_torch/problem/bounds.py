@@ -7,16 +7,35 @@ chain of operations that every schedule contains, and gives that chain its quick
 import numpy as np
 
 from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.rules import Shop, complete
 from ampmoga_torch.problem.support import check_support
-from ampmoga_torch.problem.timetable import complete
 from ampmoga_torch.problem.validation import Floats, Integers
 
 _RELEASE_SHARES = (0, 0.25, 0.5, 0.75, 0.9)
+_ONE_CHAIN = PLAIN | {"setups", "downtime"}  # these only delay what every job still does on every machine
+_SUPPORTED = _ONE_CHAIN | {"skips", "parallel", "from_release"}
 
 
 def makespan_lower_bound(instance: Instance) -> float:
-    """A makespan that no order beats. It is the optimum for one job, and for one machine without releases."""
-    check_support("the lower bound", PLAIN, instance)
+    """A makespan that no order beats. In a plain shop it is the optimum of one job, or one machine without releases."""
+    check_support("the lower bound", _SUPPORTED, instance)
+    bound = _chain_bound(instance) if instance.features <= _ONE_CHAIN else 0.0
+    if not instance.is_plain:
+        bound = max(bound, _load_bound(Shop.of(instance)))
+    amounts = instance.times, instance.release, instance.setups, instance.first_setups, instance.fixed_setups
+    if not instance.has_rates and bound < 2**53 and bound % 1 == 0 and not any((each % 1).any() for each in amounts):
+        return float(bound)
+    # A schedule that meets the bound may round lower.
+    return float(bound * (1 - 4 * (instance.n_jobs + instance.n_machines) * np.finfo(float).eps))
+
+
+def one_machine_order(times: Floats, rates: Floats) -> Integers:
+    """The order [..., n] in which one machine ends soonest from any start: by rising time over rate."""
+    with np.errstate(over="ignore"):
+        return np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=-1)
+
+
+def _chain_bound(instance: Instance) -> float:
     # Machines come first from here on: times and rates are [m, n].
     times, rates = (np.ascontiguousarray(array.numpy().T) for array in (instance.times, instance.rates))
     release = instance.release.numpy()
@@ -26,15 +45,39 @@ def makespan_lower_bound(instance: Instance) -> float:
     for threshold in {rising[int(share * len(rising))] for share in _RELEASE_SHARES}:
         late = release >= threshold
         bound = max(bound, _machine_bound(times.compress(late, 1), rates.compress(late, 1), release[late]))
-    is_exact = not instance.has_rates and bound < 2**53 and not (times % 1).any() and not (release % 1).any()
-    # A schedule that meets the bound may round lower.
-    return float(bound if is_exact else bound * (1 - 4 * sum(times.shape) * np.finfo(float).eps))
+    return bound
 
 
-def one_machine_order(times: Floats, rates: Floats) -> Integers:
-    """The order [..., n] in which one machine ends soonest from any start: by rising time over rate."""
-    with np.errstate(over="ignore"):
-        return np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=-1)
+def _load_bound(shop: Shop) -> float:
+    """A stage's machines share the work of the jobs that visit it, after the first arrive and before the last leave.
+
+    No operation starts sooner, or is shorter, than if its job were alone in the shop. Downtime is left out.
+    """
+    heads, lengths, clock = np.empty_like(shop.times), np.empty_like(shop.times), shop.release
+    for stage in range(shop.times.shape[1]):
+        heads[:, stage], lengths[:, stage] = clock, shop.times[:, stage] + shop.rates[:, stage] * (clock - shop.origin)
+        clock = clock + lengths[:, stage]
+    bound, tails = clock.max(), np.zeros_like(clock)
+    for stage in reversed(range(shop.times.shape[1])):
+        jobs = np.flatnonzero(~shop.skips[:, stage])
+        if machines := min(len(jobs), shop.first_unit[stage + 1] - shop.first_unit[stage]):
+            first, last = np.sort(heads[jobs, stage])[:machines], np.sort(tails[jobs])[:machines]
+            setups = np.sort(_least_setups(shop, stage, jobs))[:-machines]  # a first job's may run before it arrives
+            bound = max(bound, (first.sum() + lengths[jobs, stage].sum() + setups.sum() + last.sum()) / machines)
+            if machines == 1 and not shop.origin.any():
+                order = jobs[one_machine_order(shop.times[jobs, stage], shop.rates[jobs, stage])]
+                growth, ahead, _ = _partial_chains(shop.times[order, stage], shop.rates[order, stage])
+                bound = max(bound, growth[-1] * (first[0] + ahead[-1]) + setups.sum() + last[0])
+        tails = tails + lengths[:, stage]
+    return bound
+
+
+def _least_setups(shop: Shop, stage: int, jobs: Integers) -> Floats:
+    """The shortest setup of each of `jobs` after another of them."""
+    present, family, members = np.unique(shop.families[jobs], return_inverse=True, return_counts=True)
+    table = shop.setups[stage][np.ix_(present, present)]
+    table[np.diag(members == 1)] = np.inf
+    return table.min(axis=0)[family] + shop.fixed_setups[jobs, stage]
 
 
 def _machine_bound(times: Floats, rates: Floats, release: Floats) -> float:

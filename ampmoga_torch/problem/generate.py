@@ -1,10 +1,12 @@
 """Random instances by the paper's recipe."""
 
+from typing import Any
+
 import numpy as np
 import torch
 
-from ampmoga_torch.errors import check_number, check_whole
-from ampmoga_torch.limits import check_shop_size
+from ampmoga_torch.errors import InputError, check_number, check_whole
+from ampmoga_torch.limits import check_setup_size, check_shop_size
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.timetable import objectives_in_order
 
@@ -13,7 +15,8 @@ PAPER_MAX_RATE = 0.3
 PAPER_TIGHTNESS = 0.5
 PAPER_DUE_RANGE = 1.0
 
-_TIMES, _RATES, _DUE_DATES = range(3)
+_TIMES, _RATES, _DUE_DATES, _SKIPS, _SETUPS, _RELEASES, _DOWNTIME = range(7)
+_STOPS_PER_MACHINE = 5
 
 
 def generate(
@@ -24,15 +27,43 @@ def generate(
     max_rate: float = PAPER_MAX_RATE,
     tightness: float = PAPER_TIGHTNESS,
     due_range: float = PAPER_DUE_RANGE,
+    parallel: Any = 1,
+    skip_share: float = 0.0,
+    max_setup: int = 0,
+    families: int | None = None,
+    downtime_share: float = 0.0,
+    release_range: float = 0.0,
+    deteriorates_from: str = "zero",
+    objective: str = "tardiness",
 ) -> Instance:
     """Whole times from U[1, 20], rates as in `draw_rates` and due dates as in `draw_due_dates`.
 
     The paper's top rate suits up to about 50 jobs. Beyond that use `3 / jobs`, or nothing will be late.
+
+    Args:
+        parallel: As for `Instance`, like `deteriorates_from` and `objective`.
+        skip_share: The chance that a job skips a stage. One that would skip all keeps one.
+        max_setup: Setups between two different families are whole, from U[1, max_setup]; 0 for none.
+        families: How many there are, each job's being drawn; by default a job each.
+        downtime_share: Each machine is down for this share of a random order's makespan, in five stops.
+        release_range: Releases are whole, and uniform up to this share of a random order's makespan.
     """
     shape = check_whole("jobs", jobs, 1), check_whole("machines", machines, 1)
     check_shop_size(*shape)
     times = _stream(seed, _TIMES).randint(1, PAPER_MAX_TIME + 1, shape, dtype=np.int64)
-    instance = draw_rates(Instance(times, name=f"{shape[0]}x{shape[1]}-seed{seed}"), seed, max_rate=max_rate)
+    instance = draw_rates(Instance(times, name=f"{shape[0]}x{shape[1]}-seed{seed}"), seed, max_rate=max_rate).replace(
+        parallel=parallel,
+        skips=_skips(*shape, seed, check_number("skip_share", skip_share, 0, 1)),
+        deteriorates_from=deteriorates_from,
+        objective=objective,
+        **_setups(*shape, seed, check_whole("max_setup", max_setup, 0, 2**53), families),
+    )
+    if check_number("release_range", release_range, 0):
+        stream = _stream(seed, _RELEASES)
+        latest = release_range * _random_makespan(instance, stream)
+        instance = instance.replace(release=np.floor(latest * stream.random_sample(shape[0])))
+    if check_number("downtime_share", downtime_share, 0, 1):
+        instance = instance.replace(downtime=_downtime(instance, seed, downtime_share))
     return draw_due_dates(instance, seed, tightness=tightness, due_range=due_range)
 
 
@@ -52,9 +83,48 @@ def draw_due_dates(
     middle = 1 - check_number("tightness", tightness, 0, 1)
     reach = check_number("due_range", due_range, 0, 2) / 2
     stream = _stream(seed, _DUE_DATES)
-    order = torch.from_numpy(stream.permutation(instance.n_jobs)).long()
-    makespan = objectives_in_order(instance, order[None])[0, 0].item()
+    makespan = _random_makespan(instance, stream)
     return instance.replace(due=makespan * stream.uniform(middle - reach, middle + reach, instance.n_jobs).clip(min=0))
+
+
+def _skips(jobs: int, stages: int, seed: int, share: float) -> Any:
+    if not share:
+        return None
+    draws = _stream(seed, _SKIPS).random_sample((jobs, stages))
+    return (draws < share) & (np.arange(stages) != draws.argmax(axis=1)[:, None])
+
+
+def _setups(jobs: int, stages: int, seed: int, longest: int, families: int | None) -> dict[str, Any]:
+    if not longest:
+        if families is not None:
+            raise InputError("families have no effect without setups; give max_setup too, or leave families out")
+        return {}
+    count = jobs if families is None else check_whole("families", families, 2)
+    check_setup_size(stages, count)
+    stream = _stream(seed, _SETUPS)
+    setups = stream.randint(1, longest + 1, (stages, count, count), dtype=np.int64) * ~np.eye(count, dtype=bool)
+    return {"setups": setups, "families": None if families is None else stream.randint(0, count, jobs, dtype=np.int64)}
+
+
+def _downtime(instance: Instance, seed: int, share: float) -> list[list[tuple[float, float, int]]]:
+    """A stop of whole length somewhere in each of the equal parts of the horizon."""
+    stream = _stream(seed, _DOWNTIME)
+    part = _random_makespan(instance, stream) / _STOPS_PER_MACHINE
+    length = np.ceil(share * part)
+
+    def starts() -> list[float]:
+        places = np.arange(_STOPS_PER_MACHINE) + (1 - share) * stream.random_sample(_STOPS_PER_MACHINE)
+        return np.floor(part * places).tolist()
+
+    return [
+        [(start, start + length, machine) for machine in range(count) for start in starts()]
+        for count in instance.parallel.tolist()
+    ]
+
+
+def _random_makespan(instance: Instance, stream: np.random.RandomState) -> float:
+    order = torch.from_numpy(stream.permutation(instance.n_jobs)).long()
+    return objectives_in_order(instance, order[None])[0, 0].item()
 
 
 def _stream(seed: int, purpose: int) -> np.random.RandomState:

@@ -9,15 +9,21 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ampmoga_torch.errors import InputError, check_number
-from ampmoga_torch.limits import check_shop_size
-from ampmoga_torch.problem import validation
+from ampmoga_torch.errors import InputError, check_choice, check_number
+from ampmoga_torch.problem import arrays, validation
 from ampmoga_torch.problem.calendar import Calendar
-from ampmoga_torch.problem.validation import Floats
+from ampmoga_torch.problem.hours import Downtime, WorkingHours, checked_downtime
+from ampmoga_torch.problem.overflow import check_no_overflow
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
 LABELS = ("name", "jobs", "machines", "calendar", "best_known")
+SHOP_ARRAYS = ("parallel", "skips", "setups", "families", "first_setups", "fixed_setups")
+EXTRAS = (*SHOP_ARRAYS, "downtime", "deteriorates_from", "objective", "family_names")
+OBJECTIVES = ("tardiness", "flow_time")
+ORIGINS = ("zero", "release")
 PLAIN = frozenset({"rates", "due_dates", "releases", "flow_time"})
+
+_KEEP_THE_MAKESPAN = {"due", "weights", "objective", "family_names", "notes", *LABELS}
 
 
 class _Copied:
@@ -31,33 +37,56 @@ class _Copied:
 
 
 class Instance:
-    """A validated, immutable flow shop of n jobs and m machines.
+    """A validated, immutable flow shop of n jobs and m stages, each of one machine unless `parallel` says otherwise.
 
-    Job j, started on machine k at time s, takes `times[j, k] + rates[j, k] * s`. Arrays may be lists, NumPy arrays or
-    tensors. Reading one back gives a float64 CPU tensor that is the caller's own copy.
+    Job j, started in stage k at time s, takes `times[j, k] + rates[j, k] * s`. Arrays may be lists, NumPy arrays or
+    tensors. Reading one back gives a CPU tensor of its full shape that is the caller's own copy; amounts are float64.
 
     Args:
         times: [n, m] processing times at time zero.
         rates: [n, m] deterioration rates, or one number for all; 0 by default.
-        due: [n] due dates. `None` or infinity marks a job that is never late. With a calendar, a due date may be
-            negative: the job was overdue when the plan began.
+        due: [n] due dates. `None` or infinity marks a job that is never late, and a negative date one that is overdue.
         release: [n] earliest starts; 0 by default.
-        weights: [n] costs of a unit of lateness; 1 by default.
+        weights: [n] costs of a unit of lateness or flow time; 1 by default.
         name: What reports call the instance.
         jobs: n distinct names; J1, J2 ... by default.
-        machines: m distinct names; M1, M2 ... by default.
-        calendar: What time zero and one time step mean.
+        machines: m distinct names of the stages; M1, M2 ... by default.
+        calendar: What time zero and one time step mean, and the shifts and holidays of the whole shop.
         best_known: The best makespan in the literature.
+        parallel: [m] how many identical machines each stage has, or one number for all.
+        skips: [n, m] true where a job passes a stage at once. Its time, rate and fixed setup there read back as 0.
+        setups: [m, F, F] as [stage, previous family, next family], or [F, F] for all stages.
+        families: [n] each job's family, from 0; by default a job each.
+        family_names: F distinct names; F1, F2 ... by default.
+        first_setups: [m, F], [F] or one number: the setup before a machine's first job; none by default.
+        fixed_setups: [n, m], [m] or one number: a setup before every operation, on top of the other two.
+        downtime: For each stage, a list of (start, end), or of (start, end, machine) for one of its machines.
+        deteriorates_from: "zero", or "release" for `times[j, k] + rates[j, k] * (s - release[j])`.
+        objective: The second objective, "tardiness" or "flow_time".
+        notes: Sentences on where the instance came from, for the plan's page. They are not compared or saved with it.
+
+    Attributes:
+        origin: [n] the time from which each job deteriorates.
+        first_unit: [m + 1] single machines, or units, are numbered through the shop, and stage k's begin here.
+        extras: The names of the arguments among `EXTRAS` that this instance uses.
     """
 
     times, rates, due, release, weights = _Copied(), _Copied(), _Copied(), _Copied(), _Copied()
-    objective, objective_names = "tardiness", ("makespan", "tardiness")
+    parallel, skips, origin, first_unit = _Copied(), _Copied(), _Copied(), _Copied()
+    setups, families, first_setups, fixed_setups = _Copied(), _Copied(), _Copied(), _Copied()
     name: str
     jobs: tuple[str, ...]
     machines: tuple[str, ...]
+    family_names: tuple[str, ...]
     calendar: Calendar | None
     best_known: float | None
-    _arrays: dict[str, Floats]
+    downtime: Downtime
+    deteriorates_from: str
+    objective: str
+    notes: tuple[str, ...]
+    extras: tuple[str, ...]
+    _given: dict[str, Any]
+    _arrays: dict[str, Any]
 
     def __init__(
         self,
@@ -72,24 +101,85 @@ class Instance:
         machines: Iterable[object] | None = None,
         calendar: Calendar | None = None,
         best_known: float | None = None,
+        parallel: Any = None,
+        skips: Any = None,
+        setups: Any = None,
+        families: Any = None,
+        family_names: Iterable[object] | None = None,
+        first_setups: Any = None,
+        fixed_setups: Any = None,
+        downtime: Any = None,
+        deteriorates_from: str = "zero",
+        objective: str = "tardiness",
+        notes: Iterable[str] = (),
     ) -> None:
         if calendar is not None and not isinstance(calendar, Calendar):
             raise InputError(f"calendar must be a Calendar, not {calendar!r}")
-        arrays = _checked_arrays(times, rates, due, release, weights, may_be_overdue=calendar is not None)
-        n, m = arrays["times"].shape
+        check_choice("deteriorates_from", deteriorates_from, ORIGINS)
+        check_choice("objective", objective, OBJECTIVES)
+        given: dict[str, Any] = arrays.checked_jobs(times, rates, due, release, weights)
+        n, m = given["times"].shape
+        job_names = validation.as_names("jobs", jobs, n, "J")
+        given |= arrays.checked_setups(setups, first_setups, families, n, m)
+        given["fixed_setups"] = arrays.spread("fixed_setups", fixed_setups, (n, m))
+        given["parallel"] = arrays.checked_parallel(parallel, m)
+        given["skips"] = arrays.checked_skips(skips, job_names, m)
+        family_names = validation.as_names("families", family_names, given["setups"].shape[-1], "F")
+        if not (given["setups"].any() or given["first_setups"].any()):
+            given |= arrays.checked_setups(None, None, None, n, m)
+            family_names = ("F1",)
         self.__dict__.update(
-            _arrays=arrays,
+            _given=given,
+            _arrays=_in_effect(given, deteriorates_from),
             name=validation.as_text(name),
-            jobs=validation.as_names("jobs", jobs, n, "J"),
+            jobs=job_names,
             machines=validation.as_names("machines", machines, m, "M"),
+            family_names=family_names,
             calendar=calendar,
             best_known=None if best_known is None else check_number("best_known", best_known, 0),
+            downtime=checked_downtime(downtime, given["parallel"]),
+            deteriorates_from=deteriorates_from,
+            objective=objective,
+            notes=tuple(map(validation.as_text, [notes] if isinstance(notes, str) else notes)),
         )
+        self.__dict__["extras"] = self._extras()
+        check_no_overflow(self._arrays, self.working_hours if "downtime" in self.features else None)
+
+    @property
+    def n_jobs(self) -> int:
+        return len(self.jobs)
+
+    @property
+    def n_machines(self) -> int:
+        """The number of stages."""
+        return len(self.machines)
+
+    @cached_property
+    def unit_names(self) -> tuple[str, ...]:
+        """Distinct names of the single machines: the stage's, with a number from 1 where it has several."""
+        names, taken = [], set(self.machines)
+        for stage, count in zip(self.machines, self._arrays["parallel"].tolist(), strict=True):
+            for number in range(1, count + 1):
+                name = f"{stage} {number}" if count > 1 else stage
+                while count > 1 and name in taken:
+                    name += "'"
+                names.append(name)
+                taken.add(name)
+        return tuple(names)
+
+    @cached_property
+    def working_hours(self) -> WorkingHours:
+        """When each single machine works, given both `downtime` and the calendar. Its arrays must not be changed."""
+        return WorkingHours.of(self._arrays["parallel"], self.downtime, self.calendar)
+
+    @property
+    def objective_names(self) -> tuple[str, str]:
+        return "makespan", self.objective
 
     @property
     def cost_from(self) -> Tensor:
         """[n] the second objective is `sum(weights * max(0, completion - cost_from))`."""
-        return self.due
+        return self.release if self.objective == "flow_time" else self.due
 
     @property
     def work(self) -> Tensor:
@@ -105,22 +195,27 @@ class Instance:
     def mean_rate(self) -> float:
         return float(self._arrays["rates"].mean())
 
-    @property
-    def n_jobs(self) -> int:
-        return len(self.jobs)
-
-    @property
-    def n_machines(self) -> int:
-        return len(self.machines)
-
     @cached_property
     def features(self) -> frozenset[str]:
         """The names of all that has an effect in this shop."""
-        used = {"rates": self.rates, "due_dates": self.due.isfinite(), "releases": self.release}
-        return frozenset(name for name, values in used.items() if values.any())
+        values, extras = self._arrays, set(self.extras)
+        may_stop = "downtime" in extras or _has_hours(self.calendar)
+        used = {
+            "rates": values["rates"].any(),
+            "due_dates": np.isfinite(values["due"]).any(),
+            "releases": values["release"].any(),
+            "flow_time": self.objective == "flow_time",
+            "skips": "skips" in extras,
+            "parallel": "parallel" in extras,
+            "setups": extras & {"setups", "first_setups", "fixed_setups"},
+            "downtime": may_stop and (self.working_hours.opens.any() or np.isfinite(self.working_hours.closes).any()),
+            "from_release": values["origin"].any() and values["rates"].any(),
+        }
+        return frozenset(name for name, is_used in used.items() if is_used)
 
     @property
     def is_plain(self) -> bool:
+        """Whether every job passes every stage's one machine, with nothing in between."""
         return self.features <= PLAIN
 
     @property
@@ -131,22 +226,49 @@ class Instance:
     def has_due_dates(self) -> bool:
         return "due_dates" in self.features
 
-    has_cost = has_due_dates
+    @property
+    def has_cost(self) -> bool:
+        """Whether there is a second objective to search for."""
+        return self.has_due_dates or self.objective == "flow_time"
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the numbers alone: equal for instances that differ only in their names."""
+        """A hash of all that decides the objectives: equal for instances that differ only in their names."""
         digest = hashlib.sha256(f"{self.n_jobs}x{self.n_machines}".encode())
-        for key in ARRAYS:
-            digest.update((self._arrays[key] + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+        for key in (*ARRAYS, *(key for key in self.extras if key != "family_names")):
+            if key in EXTRAS:
+                digest.update(key.encode())
+            if key in self._arrays:
+                digest.update((self._arrays[key] + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+            else:
+                digest.update(repr(getattr(self, key)).encode())
+        if (calendar := self.calendar) and _has_hours(calendar):
+            start = calendar.start.replace(tzinfo=None).isoformat()
+            digest.update(repr((start, calendar.unit, calendar.shifts, calendar.holidays)).encode())
         return digest.hexdigest()
 
     def replace(self, **changes: Any) -> "Instance":
         """A new instance with some arguments changed. Changes that move the makespan drop `best_known`."""
-        kept = {key: getattr(self, key) for key in LABELS}
-        if changes.keys() & {"times", "rates", "release"}:
+        keys = (*ARRAYS, *LABELS, *self.extras, "notes")
+        kept = {key: self._given[key] if key in self._given else getattr(self, key) for key in keys}
+        moves_hours = "calendar" in changes and (_has_hours(self.calendar) or _has_hours(changes["calendar"]))
+        if moves_hours or changes.keys() - _KEEP_THE_MAKESPAN:
             kept["best_known"] = None
-        return Instance(**{**self._arrays, **kept, **changes})
+        if all((kept | changes).get(key) is None for key in ("setups", "first_setups")):
+            kept |= {"families": None, "family_names": None}
+        return Instance(**kept | changes)
+
+    def _extras(self) -> tuple[str, ...]:
+        values, count = self._arrays, len(self.family_names)
+        used = {key: values[key].any() for key in SHOP_ARRAYS} | {
+            "parallel": values["parallel"].max() > 1,
+            "families": count > 1 and (count != self.n_jobs or (values["families"] != np.arange(count)).any()),
+            "downtime": any(self.downtime),
+            "deteriorates_from": self.deteriorates_from != "zero",
+            "objective": self.objective != "tardiness",
+            "family_names": self.family_names != validation.as_names("families", None, count, "F"),
+        }
+        return tuple(key for key in EXTRAS if used[key])
 
     def __setattr__(self, key: str, value: object) -> None:
         raise AttributeError(f"an Instance is immutable; use instance.replace({key}=...)")
@@ -155,14 +277,16 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __eq__(self, other: object) -> bool:
-        keys = ("fingerprint", *LABELS)
+        keys = ("fingerprint", "family_names", *LABELS)
         return isinstance(other, Instance) and all(getattr(self, key) == getattr(other, key) for key in keys)
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name!r}: {self.n_jobs} jobs x {self.n_machines} machines>"
+        stages = "stages" if "parallel" in self.features else "machines"
+        more = "" if self.is_plain else f", with {', '.join(sorted(self.features - PLAIN))}"
+        return f"<Instance {self.name!r}: {self.n_jobs} jobs x {self.n_machines} {stages}{more}>"
 
 
 def check_instance(instance: object) -> Instance:
@@ -172,37 +296,13 @@ def check_instance(instance: object) -> Instance:
     return instance
 
 
-def _checked_arrays(
-    times: Any, rates: Any, due: Any, release: Any, weights: Any, *, may_be_overdue: bool
-) -> dict[str, Floats]:
-    if len(shape := getattr(times, "shape", ())) == 2:
-        check_shop_size(*shape)  # before the copy: a broadcast view can claim any size
-    times = validation.as_numbers("times", times)
-    if times.ndim != 2 or times.size == 0:
-        raise InputError(f"times must be a table of at least one job by one machine, not of shape {list(times.shape)}")
-    check_shop_size(*times.shape)
-    per_job = times.shape[:1]
-    arrays = {
-        "times": times,
-        "rates": _shaped("rates", rates, times.shape, default=0.0),
-        "due": _shaped("due", due, per_job, default=np.inf, blank=np.inf),
-        "release": _shaped("release", release, per_job, default=0.0),
-        "weights": _shaped("weights", weights, per_job, default=1.0),
-    }
-    for key in ("times", "rates", "release", "weights"):
-        validation.check_amounts(key, arrays[key])
-    due = arrays["due"]
-    validation.check_entries("due", due, np.isnan(due) | (due == -np.inf), "a due date must be finite, or None")
-    if not may_be_overdue:
-        validation.check_entries("due", due, due < 0, "due dates must not be negative")
-    validation.check_no_overflow(**arrays)
-    return arrays
+def _in_effect(given: dict[str, Any], deteriorates_from: str) -> dict[str, Any]:
+    """The arrays as they read back. The `given` ones keep the times of skipped operations, for `replace`."""
+    skips, release = given["skips"], given["release"]
+    masked = {key: np.where(skips, 0.0, given[key]) for key in ("times", "rates", "fixed_setups") if skips.any()}
+    origin = release if deteriorates_from == "release" else np.zeros_like(release)
+    return given | masked | {"origin": origin, "first_unit": np.append(0, given["parallel"].cumsum())}
 
 
-def _shaped(name: str, values: Any, shape: tuple[int, ...], default: float, blank: float | None = None) -> Floats:
-    array = validation.as_numbers(name, default if values is None else values, blank=blank)
-    if array.ndim == 0:
-        return np.full(shape, array)
-    if array.shape != shape:
-        raise InputError(f"{name} must have shape {list(shape)} to match times, not {list(array.shape)}")
-    return array
+def _has_hours(calendar: object) -> bool:
+    return isinstance(calendar, Calendar) and bool(calendar.shifts or calendar.holidays)

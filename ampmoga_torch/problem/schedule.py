@@ -1,6 +1,5 @@
 """One job order, with everything a planner asks about it."""
 
-from functools import cached_property
 from typing import Any
 
 from torch import Tensor
@@ -8,13 +7,18 @@ from torch import Tensor
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.sequences import as_sequences
-from ampmoga_torch.problem.timetable import ROUNDING, Timetable, objectives_in_order, timetable
+from ampmoga_torch.problem.timetable import ROUNDING, cost_in_order, timetable
 
 _NAMES_IN_SUMMARY = 20
 
 
 class Schedule:
-    """The jobs of `instance` in the 0-based order `sequence` [n]. `label` says how the order was picked."""
+    """The jobs of `instance` in the 0-based order `sequence` [n]. `label` says how the order was picked.
+
+    Attributes:
+        timetable: The times of all operations, by job.
+        objectives: The `makespan` and the `cost`, which is the `tardiness` or the `flow_time` as the instance says.
+    """
 
     def __init__(self, instance: Instance, sequence: Any, label: str = "schedule") -> None:
         self.instance = check_instance(instance)
@@ -22,18 +26,20 @@ class Schedule:
         if self.sequence.ndim != 1:
             raise InputError(f"a schedule has one sequence, but the shape is {list(self.sequence.shape)}")
         self.label = label
-        self.makespan, self.cost = self.objectives = objectives_in_order(instance, self.sequence[None])[0].tolist()
-        self.tardiness = self.cost
+        self.timetable = timetable(instance, self.sequence)
+        finish, weights, due, release = (
+            values[self.sequence].numpy()
+            for values in (self.timetable.finish, instance.weights, instance.due, instance.release)
+        )
+        self.makespan = float(finish.max())
+        self.tardiness, self.flow_time = (float(cost_in_order(weights, finish, since)) for since in (due, release))
+        self.cost = self.flow_time if instance.objective == "flow_time" else self.tardiness
+        self.objectives = [self.makespan, self.cost]
 
     @property
     def order(self) -> list[str]:
         """The jobs' names, first to last."""
         return [self.instance.jobs[job] for job in self.sequence.tolist()]
-
-    @cached_property
-    def timetable(self) -> Timetable:
-        """The times of all operations, by job."""
-        return timetable(self.instance, self.sequence)
 
     @property
     def lateness(self) -> Tensor:
@@ -43,8 +49,8 @@ class Schedule:
 
     @property
     def deterioration(self) -> Tensor:
-        """[n, m] by job: how much longer each operation takes than it would at time zero."""
-        return self.instance.rates * self.timetable.start
+        """[n, m] by job: how much longer each operation takes than its plain time."""
+        return self.timetable.deterioration
 
     def summary(self) -> str:
         """A few lines for a person."""
@@ -53,10 +59,12 @@ class Schedule:
         facts = f"{self.label}: makespan {self.makespan:.8g}{unit}"
         if calendar and (end := calendar.to_moment(self.makespan)):
             facts += f" (ends {end:%Y-%m-%d %H:%M})"
+        if self.instance.objective == "flow_time":
+            facts += f", flow time {self.flow_time:.8g}"
         if self.instance.has_due_dates:
             facts += f", tardiness {self.tardiness:.8g}, {self.lateness.count_nonzero().item():,} of {jobs:,} jobs late"
         more = f" and {jobs - _NAMES_IN_SUMMARY:,} more" if jobs > _NAMES_IN_SUMMARY else ""
         return f"{facts}\norder: {', '.join(self.order[:_NAMES_IN_SUMMARY])}{more}"
 
     def __repr__(self) -> str:
-        return f"<Schedule {self.label!r}: makespan {self.makespan:.8g}, tardiness {self.tardiness:.8g}>"
+        return f"<Schedule {self.label!r}: makespan {self.makespan:.8g}, {self.instance.objective} {self.cost:.8g}>"

@@ -5,8 +5,16 @@ from ampmoga_torch.problem.instance import PLAIN, Instance
 
 EVERY_SHOP = PLAIN | {"skips", "parallel", "setups", "downtime", "from_release"}
 
+_IN_WORDS = {
+    "due_dates": "due dates",
+    "flow_time": "flow time",
+    "parallel": "parallel machines",
+    "from_release": "deterioration from release",
+}
+
 
 def check_support(who: str, supported: frozenset[str], instance: Instance) -> None:
     """Refuse an instance with a feature that `who` has not declared."""
     if lacking := sorted(instance.features - supported):
-        raise InputError(f"{who} cannot handle {' and '.join(lacking)}, which {instance.name} has")
+        names = " or ".join(_IN_WORDS.get(feature, feature) for feature in lacking)
+        raise InputError(f"{who} cannot handle {names}, which {instance.name} has")

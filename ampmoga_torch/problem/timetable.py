@@ -1,4 +1,4 @@
-"""The shop's rules: when every operation starts and ends, and what that costs. All back ends are held to this."""
+"""When every operation of a schedule starts and ends, and what that costs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,25 +6,48 @@ from typing import Any
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import Tensor
 
+from ampmoga_torch.problem import rules
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.rules import ROUNDING as ROUNDING
+from ampmoga_torch.problem.rules import complete
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.validation import Floats, Integers
 
-ROUNDING = 1e-12  # relative differences below this come from the order of arithmetic, not from the schedule
+_AS_IN_A_PLAIN_SHOP: Any = None
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """CPU tensors indexed by job, not by position: `start` and `completion` [..., n, m], `lateness` [..., n].
+    """CPU tensors [..., n, m], indexed by job and not by position. Where a job skips, all its times are its arrival.
 
-    Lateness is `max(0, completion on the last machine - due)`, without the job's weight.
+    Attributes:
+        start: With `completion`. Pauses over downtime lie between the two.
+        lateness: [..., n] `max(0, finish - due)`, without the job's weight.
+        machine: Which of the stage's machines, from 0; -1 where the job skips.
+        setup: The working time of the setup before the operation.
+        setup_start: With `setup_end`; both equal `start` where there is no setup.
+        deterioration: How much more working time the operation takes than its plain time.
     """
 
     start: Tensor
     completion: Tensor
     lateness: Tensor
+    machine: Tensor = _AS_IN_A_PLAIN_SHOP
+    setup: Tensor = _AS_IN_A_PLAIN_SHOP
+    setup_start: Tensor = _AS_IN_A_PLAIN_SHOP
+    setup_end: Tensor = _AS_IN_A_PLAIN_SHOP
+    deterioration: Tensor = _AS_IN_A_PLAIN_SHOP
+
+    def __post_init__(self) -> None:
+        def zeros(dtype: type = np.float64) -> Tensor:
+            return torch.from_numpy(np.zeros(np.shape(self.start), dtype))  # NumPy's take no memory until written
+
+        plain = {"machine": zeros(np.int64), "setup": zeros(), "deterioration": zeros()}
+        for key, values in (plain | {"setup_start": self.start, "setup_end": self.start}).items():
+            if getattr(self, key) is _AS_IN_A_PLAIN_SHOP:
+                object.__setattr__(self, key, values)
 
     @property
     def finish(self) -> Tensor:
@@ -32,60 +55,90 @@ class Timetable:
         return self.completion[..., -1]
 
 
-def complete(start: Any, growth: Any, time: Any) -> Any:
-    """When an operation ends, with `growth` one plus its rate. For numbers or arrays; Numba can compile it."""
-    return growth * start + time
-
-
 def timetable(instance: Instance, sequences: Any) -> Timetable:
     """The times of all operations under `sequences` [..., n]."""
     checked = as_sequences(sequences, instance.n_jobs).cpu()
     rows = checked.reshape(-1, instance.n_jobs).numpy()
-    times = np.empty((2, *rows.shape, instance.n_machines))
-    for jobs, machines, start, completion in _diagonals(instance, rows):
-        times[:, np.arange(len(rows))[:, None], jobs, machines] = start, completion
-    starts, completions = torch.from_numpy(times).reshape(2, *checked.shape, instance.n_machines)
-    return Timetable(starts, completions, (completions[..., -1] - instance.due).clamp(min=0))
+    table = _plain_table(instance, rows) if instance.is_plain else _table(instance, rows)
+    start, completion, *rest = torch.from_numpy(table).reshape(len(table), *checked.shape, instance.n_machines)
+    return Timetable(
+        start,
+        completion,
+        (completion[..., -1] - instance.due).clamp(min=0),
+        *([rest[0].long(), *rest[1:]] if rest else []),
+        deterioration=instance.rates * (start - instance.origin[:, None]),
+    )
 
 
 def objectives_in_order(instance: Instance, sequences: Tensor) -> Tensor:
-    """Makespan and tardiness [k, 2] of permutations [k, n], rounded exactly as the plain double loop rounds them."""
-    due, weights = instance.cost_from.numpy(), instance.weights.numpy()
-    makespan, tardiness = np.zeros((2, len(sequences)))
-    for jobs, machines, _, completion in _diagonals(instance, sequences.cpu().numpy()):
-        if machines[-1] == instance.n_machines - 1:
-            makespan = completion[:, -1]
-            tardiness += weights[jobs[:, -1]] * np.maximum(makespan - due[jobs[:, -1]], 0)
-    return torch.from_numpy(np.stack([makespan, tardiness], axis=1))
+    """Both objectives [k, 2] of permutations [k, n], summed job after job, so that equal schedules round equally."""
+    rows = sequences.cpu().numpy()
+    finish = np.empty(rows.shape)  # by position
+    if instance.is_plain:
+        for diagonal, (_, _, completion) in enumerate(_diagonals(instance, rows), 1 - instance.n_machines):
+            if diagonal >= 0:
+                finish[:, diagonal] = completion[:, -1]
+    else:
+        operations = rules.operations_of(instance, len(rows))
+        for index, row in enumerate(rows):
+            finish[index] = operations(row)[-1, row, rules.COMPLETION]
+    cost = cost_in_order(instance.weights.numpy()[rows], finish, instance.cost_from.numpy()[rows])
+    return torch.from_numpy(np.stack([finish.max(axis=1), cost], axis=1))
 
 
-def finish_alone(instance: Instance) -> Tensor:
-    """[n] when each job would be complete in an empty shop."""
-    clock = instance.release
-    for growth, times in zip(1 + instance.rates.T, instance.times.T, strict=True):
-        clock = complete(clock, growth, times)
-    return clock
+def cost_in_order(weights: Floats, finish: Floats, cost_from: Floats) -> Floats:
+    """The weighted time [...] past `cost_from`, summed from first to last. All arrays are [..., n], by position."""
+    return (weights * np.maximum(finish - cost_from, 0)).cumsum(axis=-1)[..., -1]
 
 
 def total_cost(instance: Instance, finish: Tensor) -> Tensor:
-    """The second objective [...] of jobs that are complete at `finish` [..., n]."""
+    """The second objective [...] of jobs that are complete at `finish` [..., n], by job."""
     return (instance.weights * (finish - instance.cost_from).clamp(min=0)).sum(-1)
 
 
-def _diagonals(instance: Instance, rows: NDArray[np.int64]) -> Iterator[tuple[NDArray[Any], ...]]:
-    """Yield jobs [k, d], machines [d], starts and completions [k, d] for each anti-diagonal of positions x machines.
+def finish_alone(instance: Instance) -> Tensor:
+    """[n] when each job would be complete in an empty shop without setups or downtime."""
+    origin = instance.origin
+    age = instance.release - origin
+    for growth, times in zip(1 + instance.rates.T, instance.times.T, strict=True):
+        age = complete(age, growth, times)
+    return origin + age
 
-    Operations on one diagonal do not wait for each other, so n + m array steps do the double loop's arithmetic.
+
+def _table(instance: Instance, rows: Integers) -> Floats:
+    """[COLUMNS, k, n, m] for `rows` [k, n]."""
+    table = np.empty((rules.COLUMNS, *rows.shape, instance.n_machines))
+    operations = rules.operations_of(instance, len(rows))
+    for index, row in enumerate(rows):
+        table[:, index] = operations(row).T
+    return table
+
+
+def _plain_table(instance: Instance, rows: Integers) -> Floats:
+    """Starts and completions [2, k, n, m] for `rows` [k, n]."""
+    size = instance.n_jobs * instance.n_machines
+    table, offsets = np.empty((2, len(rows) * size)), size * np.arange(len(rows))[:, None]
+    starts, completions = table
+    for operations, start, completion in _diagonals(instance, rows):
+        places = operations + offsets
+        starts[places], completions[places] = start, completion
+    return table
+
+
+def _diagonals(instance: Instance, rows: Integers) -> Iterator[tuple[Integers, Floats, Floats]]:
+    """Yield operations (`job * m + machine`), starts and completions [k, d] of a plain shop, by anti-diagonal.
+
+    Operations on one diagonal of positions x machines do not wait for each other, so n + m array steps do them all.
     """
     n, m = instance.n_jobs, instance.n_machines
     times, growth, release = instance.times.numpy(), 1 + instance.rates.numpy(), instance.release.numpy()
+    backwards, machines = m * rows[:, ::-1], np.arange(m)
     free = np.zeros((len(rows), m + 1))  # column 0 stands for the machine before the first
     for diagonal in range(n + m - 1):
-        first, last = max(0, diagonal - n + 1), min(m, diagonal + 1)
-        machines = np.arange(first, last)
-        jobs = rows[:, diagonal - machines]
-        free[:, 0] = release[jobs[:, 0]]
+        first, last, shift = max(0, diagonal - n + 1), min(m, diagonal + 1), n - 1 - diagonal
+        operations = backwards[:, shift + first : shift + last] + machines[first:last]
+        if diagonal < n:
+            free[:, 0] = release[rows[:, diagonal]]
         start = np.maximum(free[:, first:last], free[:, first + 1 : last + 1])
-        completion = complete(start, growth[jobs, machines], times[jobs, machines])
-        free[:, first + 1 : last + 1] = completion
-        yield jobs, machines, start, completion
+        completion = free[:, first + 1 : last + 1] = complete(start, growth.take(operations), times.take(operations))
+        yield operations, start, completion

@@ -1,8 +1,7 @@
 """Turning what users pass into checked arrays and names."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -16,11 +15,11 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-LARGEST_LOG10 = 300  # leaves float64 room for sums and differences of objectives
+_MOST_AXES = 8
 
 
-def as_numbers(name: str, values: Any, *, blank: float | None = None) -> Floats:
-    """A float64 copy of `values`. `None` entries become `blank`, where one is given."""
+def as_numbers(name: str, values: Any, *, blank: float | None = None, flags: bool = False) -> Floats:
+    """A float64 copy of `values`. `None` entries become `blank`, where one is given, and `flags` allows booleans."""
     if isinstance(values, torch.Tensor):
         values = values.detach().cpu()
         values = (values.double() if values.is_floating_point() else values).numpy()
@@ -28,16 +27,33 @@ def as_numbers(name: str, values: Any, *, blank: float | None = None) -> Floats:
         array = np.asarray(values)
     except (ValueError, TypeError, RuntimeError):
         raise InputError(_describe_ragged(name, values)) from None
-    if array.dtype.kind in "iuf":
+    if array.dtype.kind in ("iufb" if flags else "iuf"):
         return np.array(array, dtype=np.float64, order="C")
     entries = [blank if entry is None else entry for entry in np.asarray(values, dtype=object).flat]
     for entry in entries:
-        if isinstance(entry, bool) or not isinstance(entry, Real):
+        if (isinstance(entry, bool) and not flags) or not isinstance(entry, Real):
             raise InputError(f"{name} must hold numbers, but holds {entry!r:.60}")
     try:
         return np.array(entries, dtype=np.float64).reshape(array.shape)
     except OverflowError:
         raise InputError(f"{name} holds a number too large for float64") from None
+
+
+def shape_of(values: Any) -> tuple[int, ...]:
+    """The shape that `values` claim, without a copy: for nested lists, that of their first entries."""
+    shape: list[int] = []
+    while isinstance(values, Sequence) and not isinstance(values, str | bytes) and len(shape) < _MOST_AXES:
+        shape.append(len(values))
+        values = values[0] if values else None
+    return (*shape, *getattr(values, "shape", ()))
+
+
+def as_list(name: str, values: Any, entries: str) -> list[Any]:
+    """`values` as a list. `entries` says in the message what it should hold."""
+    listed = values.tolist() if isinstance(values, np.ndarray | torch.Tensor) else values
+    if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
+        raise InputError(f"{name} must be a list of {entries}, not {values!r:.60}")
+    return list(listed)
 
 
 def _describe_ragged(name: str, rows: Any) -> str:
@@ -53,7 +69,7 @@ def check_entries(name: str, array: Floats, wrong: Flags, rule: str) -> None:
     """Name the first entry of `array` that `wrong` marks."""
     if wrong.any():
         place = np.argwhere(wrong)[0]
-        raise InputError(f"{name}[{', '.join(map(str, place))}] is {array[tuple(place)]:g}, but {rule}")
+        raise InputError(f"{name}{place.tolist() or ''} is {array[tuple(place)]:g}, but {rule}")
 
 
 def check_amounts(name: str, array: Floats) -> None:
@@ -80,19 +96,3 @@ def as_names(what: str, names: Iterable[object] | None, count: int, prefix: str)
 def as_text(name: object) -> str:
     """`name` as text that can be written: undecodable bytes of a file name become question marks."""
     return str(name).encode(errors="replace").decode()
-
-
-def check_no_overflow(times: Floats, rates: Floats, release: Floats, weights: Floats, due: Floats) -> None:
-    """Refuse an instance in which some order could overflow float64.
-
-    A chain of operations enters each job and each machine once, so their largest times and rates bound any chain.
-    """
-    with np.errstate(over="ignore"):
-        work = release.max() + times.max(1).sum() + times.max(0).sum() - min(due.min(), 0)
-        growth = (np.log1p(rates.max(1)).sum() + np.log1p(rates.max(0)).sum()) / math.log(10)
-        digits = math.log10(max(work, 1)) + growth + math.log10(max(weights.sum(), len(weights)))
-    if digits > LARGEST_LOG10:
-        raise InputError(
-            f"completion times could overflow float64: the objectives may reach 1e{digits:.0f}, and the limit is "
-            f"1e{LARGEST_LOG10}. Use lower rates or times; a top rate of 3/jobs suits large shops"
-        )

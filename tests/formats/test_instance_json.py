@@ -6,6 +6,7 @@ import pytest
 from ampmoga_torch import Calendar, InputError, generate
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.reading import read
+from tests.oracle import MIXES, rich_shop
 
 
 def test_every_field_comes_back_from_strict_json(tmp_path):
@@ -24,6 +25,23 @@ def test_every_field_comes_back_from_strict_json(tmp_path):
     assert (document["format"], document["due"]) == (1, [None, -1.5, 7])
 
 
+def test_every_mix_comes_back_and_only_new_features_need_format_2(tmp_path):
+    for seed, mix in enumerate(MIXES):
+        instance = rich_shop(4, 3, seed, mix)
+        if "setups" in mix:
+            instance = instance.replace(family_names="abcd"[: len(instance.family_names)].replace("", " ").split())
+        write_instance(instance, path := tmp_path / "shop.json")
+        assert read(path) == instance
+        assert json.loads(path.read_bytes())["format"] == (2 if mix else 1)
+
+
+def test_settings_without_effect_are_still_written_as_format_1(tmp_path):
+    instance = generate(2, 2).replace(parallel=1, skips=[[0, 0]] * 2, setups=[[0, 0]] * 2, downtime=[[], [(3, 3)]])
+    write_instance(instance, tmp_path / "same.json")
+    write_instance(generate(2, 2), tmp_path / "plain.json")
+    assert (tmp_path / "same.json").read_bytes() == (tmp_path / "plain.json").read_bytes()
+
+
 def test_only_times_are_required(reading):
     instance, _ = reading('\ufeff {"times": [[1, 2]], "rates": null}')
     assert (instance.name, instance.times.tolist(), instance.has_rates) == ("shop", [[1, 2]], False)
@@ -33,11 +51,15 @@ def test_only_times_are_required(reading):
     ("text", "message"),
     [
         ('{"times": [[1]], "dues": [1]}', "unknown key 'dues'; did you mean 'due'"),
-        ('{"format": 2, "stages": []}', "format 2, but this version reads up to 1"),
+        ('{"format": 3, "stages": []}', "format 3, but this version reads up to 2"),
         ('{"due": [1]}', "lacks the key 'times'"),
         ('{"times": [[1]], "times": [[2]]}', "given twice"),
         ('{"times": [[1]], "due": [Infinity]}', "write null"),
         ('{"times": [[1, true]]}', "must hold numbers"),
+        ('{"times": [[1]], "setups": [[[true]]]}', "setups must hold numbers"),
+        ('{"times": [[1]], "skips": [["no"]]}', "true or false"),
+        ('{"times": [[1]], "downtime": {"M1": []}}', "downtime must be a list"),
+        ('{"times": [[1]], "calendar": {"start": "2027-03-01", "unit": "days", "shifts": []}}', "no working time"),
         ('{"times": [[1, 2], [3]]}', "ragged"),
         ('{"times": [[1]], "jobs": {"a": 1}}', "list of names"),
         ('{"times": [[1]], "calendar": {"start": "soon", "unit": "days"}}', "calendar.start"),

@@ -4,7 +4,7 @@ import pytest
 from ampmoga_torch import Instance, generate, taillard
 from ampmoga_torch.problem.bounds import makespan_lower_bound
 from tests.brute_force import all_objectives
-from tests.oracle import double_loop, random_shop
+from tests.oracle import MIXES, double_loop, random_shop, rich_shop
 
 
 def shortest(instance):
@@ -24,6 +24,26 @@ def test_no_order_beats_the_bound():
     for seed in range(300):
         for instance in (uneven_shop(seed), random_shop(1 + seed % 6, 1 + seed % 5, seed, rates=seed % 7 > 1)):
             assert 0 <= makespan_lower_bound(instance) <= shortest(instance), seed
+
+
+def test_no_order_beats_the_bound_in_any_mix():
+    for seed in range(160):
+        instance = rich_shop(1 + seed % 4, 1 + seed % 3, seed // 3, MIXES[seed % 32])
+        assert 0 <= makespan_lower_bound(instance) <= shortest(instance), seed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "bound"),
+    [
+        ({"skips": [[0, 0], [1, 0], [0, 1], [0, 1]]}, 12),
+        ({"parallel": 2}, 14),
+        ({"setups": 5 - 5 * np.eye(4)}, 43),
+        ({"rates": 1, "release": 10, "deteriorates_from": "release", "parallel": 4}, 24),
+    ],
+)
+def test_each_feature_counts_in_the_bound(arguments, bound):
+    instance = Instance([[4, 6]] * 4, **arguments)
+    assert bound * (1 - 1e-12) <= makespan_lower_bound(instance) <= shortest(instance)
 
 
 @pytest.mark.parametrize("seed", range(5))

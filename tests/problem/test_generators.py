@@ -2,6 +2,7 @@ import pytest
 import torch
 
 from ampmoga_torch import InputError, draw_due_dates, draw_rates, evaluate, generate, taillard
+from ampmoga_torch.problem.support import EVERY_SHOP
 
 
 def test_the_papers_recipe():
@@ -41,6 +42,24 @@ def test_rates_and_due_dates_can_be_drawn_onto_any_instance():
     assert instance.due.isfinite().all()
 
 
+def test_features_are_drawn_onto_the_same_times():
+    plain = generate(200, 4, 1, max_rate=0.01)
+    features = {"parallel": [1, 3, 2, 1], "skip_share": 0.2, "max_setup": 9, "families": 5, "downtime_share": 0.1}
+    rich = generate(200, 4, 1, max_rate=0.01, release_range=0.5, deteriorates_from="release", **features)
+    assert rich.features == EVERY_SHOP - {"flow_time"}
+    assert torch.equal(rich.times, plain.times * ~rich.skips)
+    assert rich.skips.double().mean() == pytest.approx(0.2, abs=0.04)
+    assert (rich.setups.shape, rich.setups.max(), rich.setups.diagonal(0, 1, 2).max()) == ((4, 5, 5), 9, 0)
+    assert (~generate(9, 3, skip_share=1).skips).sum(1).tolist() == [1] * 9
+
+
+def test_downtime_and_releases_take_their_share_of_the_makespan():
+    makespan = generate(500, 1, max_rate=0).times.sum().item()
+    (stops,) = generate(500, 1, max_rate=0, downtime_share=0.2).downtime
+    assert sum(end - start for start, end, _ in stops) == pytest.approx(0.2 * makespan, abs=5)
+    assert generate(500, 1, max_rate=0, release_range=0.5).release.max() == pytest.approx(makespan / 2, rel=0.02)
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -50,6 +69,9 @@ def test_rates_and_due_dates_can_be_drawn_onto_any_instance():
         (lambda: generate(5, 3, tightness=2), "tightness must be a number of at least 0 and at most 1"),
         (lambda: generate(10**9, 10**3), "past the limit"),
         (lambda: generate(5000, 20), "3/jobs"),
+        (lambda: generate(10_000, 2, max_rate=0, max_setup=9), "fewer families"),
+        (lambda: generate(5, 3, families=2), "give max_setup too"),
+        (lambda: generate(5, 3, skip_share=2), "skip_share"),
     ],
 )
 def test_bad_settings(make, cause):

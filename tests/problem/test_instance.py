@@ -45,7 +45,6 @@ def test_nothing_can_change_an_instance():
         ({"rates": [0.1, 0.2]}, r"rates must have shape \[2, 2\]"),
         ({"rates": float("inf")}, "rates must be finite"),
         ({"due": [1, float("nan")]}, r"due\[1\]"),
-        ({"due": [-1, 1]}, "must not be negative"),
         ({"release": [0, -1]}, r"release\[1\]"),
         ({"weights": [1, 2, 3]}, "weights must have shape"),
         ({"jobs": ["a", "a"]}, "'a' is given to 2 jobs"),
@@ -59,10 +58,11 @@ def test_bad_input_names_its_cause(arguments, cause):
         Instance(**{"times": TIMES, **arguments})
 
 
-def test_with_a_calendar_a_job_may_be_overdue_from_the_start():
+def test_a_job_may_be_overdue_from_the_start():
     calendar = Calendar(datetime(2030, 1, 2), "hours")
     instance = Instance([[2]], due=[calendar.to_time(datetime(2030, 1, 1))], calendar=calendar)
     assert timetable(instance, [0]).lateness.tolist() == [26]
+    assert timetable(Instance([[2]], due=[-3]), [0]).lateness.tolist() == [5]
     assert (calendar.to_moment(1.5), calendar.to_moment(1e38)) == (datetime(2030, 1, 2, 1, 30), None)
 
 

@@ -31,6 +31,13 @@ def test_the_summary_of_a_long_order_stays_short():
     assert "late" not in summary
 
 
+def test_under_flow_time_the_cost_is_the_flow_time_and_lateness_stays_lateness():
+    shop = Instance([[3], [4]], due=[1, 9], release=[0, 2], weights=[1, 2], objective="flow_time")
+    schedule = Schedule(shop, [0, 1])
+    assert (schedule.objectives, schedule.flow_time, schedule.tardiness) == ([7, 13], 13, 2)
+    assert "flow time 13, tardiness 2, 1 of 2 jobs late" in schedule.summary()
+
+
 def test_a_batch_is_no_schedule():
     with pytest.raises(InputError, match="one sequence"):
         Schedule(MILL, [range(6), range(6)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ampmoga_torch.problem.bounds import one_machine_order
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.validation import Floats, Integers
+from ampmoga_torch.problem.validation import Flags, Floats, Integers
 
 NO_JOB = -1
 MOST_JOBS_IN_A_SET = 62  # a set of jobs is the bits of one integer
@@ -21,8 +21,9 @@ class Shop(NamedTuple):
 
     Attributes:
         times: [n, m], and `growth` [n, m] is one plus the rate.
-        due: [n], as are `release` and `weights`.
+        due: [n] from when a job's completion costs; with `release` and `weights` [n].
         quickest: [m, n] the order in which each machine, on its own, would end soonest.
+        skips: [n, m], where the time is 0 and the growth 1; `has_skips` says whether there is any.
     """
 
     times: Floats
@@ -31,6 +32,8 @@ class Shop(NamedTuple):
     release: Floats
     weights: Floats
     quickest: Integers
+    skips: Flags
+    has_skips: bool
 
     @classmethod
     def of(cls, instance: Instance, order: Integers) -> "Shop":
@@ -38,7 +41,16 @@ class Shop(NamedTuple):
         arrays = instance.times, instance.rates, instance.cost_from, instance.release, instance.weights
         times, rates, due, release, weights = (array.numpy()[order] for array in arrays)
         quickest = np.ascontiguousarray(one_machine_order(times.T, rates.T))
-        return cls(times, 1 + rates, due, release, weights, quickest)
+        return cls(
+            times,
+            1 + rates,
+            due,
+            release,
+            weights,
+            quickest,
+            instance.skips.numpy()[order],
+            "skips" in instance.features,
+        )
 
 
 class Memory(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ampmoga_torch.algorithms.exact.layout import GOALS, OFFSET, SLOPE, Shop, Tails
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.problem.timetable import complete
+from ampmoga_torch.problem.rules import complete
 from ampmoga_torch.problem.validation import Floats
 
 _complete = helper(complete)
@@ -41,6 +41,9 @@ def _note_earliest(shop: Shop, lines: Floats, done: int) -> None:
         if done >> job & 1:
             before, clock = lines[done ^ 1 << job, :, _EARLIEST[0], _EARLIEST[1]], shop.release[job]
             for machine in range(machines):
+                if shop.skips[job, machine]:
+                    earliest[machine] = min(earliest[machine], before[machine])
+                    continue
                 clock = _complete(max(clock, before[machine]), shop.growth[job, machine], shop.times[job, machine])
                 earliest[machine] = min(earliest[machine], clock)
 
@@ -56,7 +59,10 @@ def _draw_lines(shop: Shop, tails: Tails, done: int, machine: int, scratch: Floa
         least_value[goal] = tails.goals[goal, 0] * earliest if is_whole else np.inf
     for job in range(len(shop.times)):
         if not done >> job & 1:
-            _play(shop, tails, done, job, machine, earliest, value, slope)
+            if shop.skips[job, machine]:
+                _pass_by(shop, tails, done, job, machine, earliest, value, slope)
+            else:
+                _play(shop, tails, done, job, machine, earliest, value, slope)
             for goal in range(GOALS):
                 least_value[goal] = min(least_value[goal], value[goal])
                 least_slope[goal] = min(least_slope[goal], slope[goal])
@@ -75,6 +81,8 @@ def _play(
     for goal in range(GOALS):
         value[goal] = -np.inf
     for machine in range(entry, len(after)):
+        if shop.skips[job, machine]:
+            continue
         clock = _complete(clock, shop.growth[job, machine], shop.times[job, machine])
         growth *= shop.growth[job, machine]
         for goal in range(GOALS):
@@ -86,3 +94,17 @@ def _play(
             cost = tails.goals[goal, 1] * shop.weights[job]
             value[goal] += cost * (clock - shop.due[job])
             slope[goal] += cost * growth
+
+
+@helper
+def _pass_by(
+    shop: Shop, tails: Tails, done: int, job: int, entry: int, clock: float, value: Floats, slope: Floats
+) -> None:
+    """As `_play`, for a job that skips `entry`: the chain stays there, and the job costs as much as on its own."""
+    after, finish = tails.lines[done | 1 << job, entry], shop.release[job]
+    for machine in range(shop.times.shape[1]):
+        finish = _complete(finish, shop.growth[job, machine], shop.times[job, machine])
+    cost = shop.weights[job] * max(finish - shop.due[job], 0.0)
+    for goal in range(GOALS):
+        slope[goal] = after[goal, SLOPE]
+        value[goal] = slope[goal] * clock + after[goal, OFFSET] + tails.goals[goal, 1] * cost

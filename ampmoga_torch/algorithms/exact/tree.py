@@ -13,7 +13,7 @@ import numpy as np
 from ampmoga_torch.algorithms.exact.layout import BLEND, MAKESPAN, NO_JOB, OFFSET, SLOPE, TARDINESS, Memory, Shop, Tails
 from ampmoga_torch.kernels.numba_backend.evolution.merge import count_up_to
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.problem.timetable import complete
+from ampmoga_torch.problem.rules import complete
 from ampmoga_torch.problem.validation import Flags, Floats, Integers
 
 _complete = helper(complete)
@@ -29,7 +29,7 @@ class Scratch(NamedTuple):
         raised: [m + 1] the prefix's point, with each machine busy until the first job can reach it.
         trial: [m + 1] the point of another order of the prefix.
         soonest: A job's completion if it comes next.
-        as_last: A bound on the makespan if the job comes last.
+        as_last: A bound on the job's completion if it comes last.
         before: When a machine has done the jobs ahead of this one in its quickest order.
         queue: The jobs left, in that order.
     """
@@ -77,7 +77,7 @@ def explore(
                 depth += 1
             else:
                 left[job] = True
-        elif not _is_covered(front, point[machines - 1], point[machines]):
+        elif not _is_covered(front, _makespan(point), point[machines]):
             return depth, nodes, True
     return depth, nodes, False
 
@@ -123,9 +123,25 @@ def _append(shop: Shop, point: Floats, job: int, longer: Floats) -> None:
     """Write the point with `job` added to `longer`, which may be `point` itself."""
     machines, clock = len(point) - 1, shop.release[job]
     for machine in range(machines):
-        clock = _complete(max(clock, point[machine]), shop.growth[job, machine], shop.times[job, machine])
-        longer[machine] = clock
+        if _skips(shop, job, machine):
+            longer[machine] = point[machine]
+        else:
+            clock = _complete(max(clock, point[machine]), shop.growth[job, machine], shop.times[job, machine])
+            longer[machine] = clock
     longer[machines] = point[machines] + shop.weights[job] * max(clock - shop.due[job], 0.0)
+
+
+@helper
+def _skips(shop: Shop, job: int, machine: int) -> bool:
+    return shop.has_skips and shop.skips[job, machine]  # the first test leaves the loops of a plain shop as they are
+
+
+@helper
+def _makespan(point: Floats) -> float:
+    latest = 0.0
+    for machine in range(len(point) - 1):
+        latest = max(latest, point[machine])
+    return latest
 
 
 @helper
@@ -171,11 +187,16 @@ def _look_ahead(shop: Shop, point: Floats, left: Flags, scratch: Scratch) -> flo
         if left[job]:
             clock = shop.release[job]
             for machine in range(machines):
+                if _skips(shop, job, machine):
+                    continue
                 clock = max(clock, point[machine])
                 raised[machine] = min(raised[machine], clock)
                 clock = _complete(clock, shop.growth[job, machine], shop.times[job, machine])
             scratch.soonest[job] = clock
             tardiness += shop.weights[job] * max(clock - shop.due[job], 0.0)
+    for machine in range(machines):
+        if raised[machine] == np.inf:  # all jobs left skip it
+            raised[machine] = point[machine]
     return tardiness
 
 
@@ -190,9 +211,12 @@ def _queue_up(order: Integers, left: Flags, queue: Integers) -> int:
 
 
 @helper
-def _bound_makespans(shop: Shop, left: Flags, scratch: Scratch) -> None:
-    """Fill `as_last`: on each machine the last job waits for all others, which at best come in the quickest order."""
-    as_last, before, queue = scratch.as_last, scratch.before, scratch.queue
+def _bound_makespans(shop: Shop, left: Flags, scratch: Scratch) -> float:
+    """Fill `as_last`: on each machine the last job waits for all others, which at best come in the quickest order.
+
+    Returns a time before which some machine cannot end.
+    """
+    as_last, before, queue, busiest = scratch.as_last, scratch.before, scratch.queue, 0.0
     for job in range(len(left)):
         as_last[job] = shop.release[job]
     for machine in range(len(shop.quickest)):
@@ -202,12 +226,16 @@ def _bound_makespans(shop: Shop, left: Flags, scratch: Scratch) -> None:
             job = queue[place]
             before[job] = clock
             clock = _complete(clock, shop.growth[job, machine], shop.times[job, machine])
+        busiest = max(busiest, clock)
         slope, offset = 1.0, 0.0  # the jobs behind this one end at slope * start + offset
         for place in range(count - 1, -1, -1):
             job = queue[place]
+            if _skips(shop, job, machine):
+                continue
             growth, time = shop.growth[job, machine], shop.times[job, machine]
             as_last[job] = _complete(max(as_last[job], slope * before[job] + offset), growth, time)
             slope, offset = slope * growth, slope * time + offset
+    return busiest
 
 
 @helper
@@ -224,11 +252,13 @@ def _has_open_end(
 
     `tardiness` has each job's lateness up to its soonest completion, so only lateness past that date is added here.
     """
-    _bound_makespans(shop, left, scratch)
+    busiest = _bound_makespans(shop, left, scratch)
     for job in range(len(left)):
         if left[job]:
-            makespan = max(scratch.as_last[job], least_makespan)
-            later = max(makespan - max(shop.due[job], scratch.soonest[job]), 0.0)
+            makespan = finish = max(scratch.as_last[job], least_makespan)
+            if shop.has_skips:  # the last job need not be the last to finish
+                makespan, finish = max(makespan, busiest), scratch.as_last[job]
+            later = max(finish - max(shop.due[job], scratch.soonest[job]), 0.0)
             if not _is_covered(front, makespan, max(tardiness + shop.weights[job] * later, least_tardiness)):
                 return True
     return False

@@ -15,7 +15,8 @@ _SUFFIXES = (".lp", ".mps")
 def write_mip(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write the model as LP or MPS, by the suffix of `path`, in the instance's own units.
 
-    It minimises the variable `makespan`. An upper bound on the variable `tardiness` gives the rest of the front.
+    It minimises the variable `makespan`. An upper bound on the variable `tardiness`, or `flow_time`, gives the
+    rest of the front.
     """
     import highspy
 

@@ -12,7 +12,7 @@ from ampmoga_torch.problem.validation import Floats, Integers
 
 
 class Model:
-    """Minimise the makespan, with the total tardiness at most `ceiling`. Names count jobs and machines from 0.
+    """Minimise the makespan, with the second objective at most `ceiling`. Names count jobs and machines from 0.
 
     Attributes:
         is_whole: False if HiGHS left out a number as too small or too large.
@@ -26,6 +26,8 @@ class Model:
         self._big_m = latest_completions(instance).tolist()
         self._starts, self._ends = self._add_operations(instance)
         self._pairs = self._add_pairs()
+        if "skips" in instance.features:
+            self._add_places()
         self._add_objectives(instance, ceiling)
 
     def sequence(self, values: Floats) -> Integers:
@@ -35,20 +37,19 @@ class Model:
             ahead[second if values[column] > 0.5 else first] += 1
         return ahead.argsort(kind="stable")
 
-    def _add_operations(self, instance: Instance) -> tuple[list[list[int]], list[list[int]]]:
-        """The columns [n][m] of starts and of completions."""
+    def _add_operations(self, instance: Instance) -> tuple[list[dict[int, int]], list[dict[int, int]]]:
+        """For each job, the columns of its starts and of its completions, by the machines that it visits."""
         times, rates, release = instance.times.tolist(), instance.rates.tolist(), instance.release.tolist()
-        starts: list[list[int]] = [[] for _ in times]
-        ends: list[list[int]] = [[] for _ in times]
-        for job, machine in np.ndindex(instance.n_jobs, instance.n_machines):
+        starts: list[dict[int, int]] = [{} for _ in times]
+        ends: list[dict[int, int]] = [{} for _ in times]
+        for job, machine in (~instance.skips).nonzero().tolist():
             start = self._column(f"start_{job}_{machine}", low=release[job])
             end = self._column(f"completion_{job}_{machine}")
             time = times[job][machine]
             self._row(f"duration_{job}_{machine}", {end: 1, start: -1 - rates[job][machine]}, time, time)
-            if machine:
-                self._row(f"route_{job}_{machine}", {start: 1, ends[job][-1]: -1}, 0)
-            starts[job].append(start)
-            ends[job].append(end)
+            if ends[job]:
+                self._row(f"route_{job}_{machine}", {start: 1, _last(ends[job]): -1}, 0)
+            starts[job][machine], ends[job][machine] = start, end
         return starts, ends
 
     def _add_pairs(self) -> dict[tuple[int, int], int]:
@@ -57,21 +58,30 @@ class Model:
         for i, j in combinations(range(self._jobs), 2):
             before = pairs[i, j] = self._column(f"before_{i}_{j}", high=1)
             self.highs.changeColIntegrality(before, highspy.HighsVarType.kInteger)
-            for k, big_m in enumerate(self._big_m):
+            for k in sorted(starts[i].keys() & starts[j].keys()):
+                big_m = self._big_m[k]
                 self._row(f"wait_{j}_{i}_{k}", {starts[j][k]: 1, ends[i][k]: -1, before: -big_m}, -big_m)
                 self._row(f"wait_{i}_{j}_{k}", {starts[i][k]: 1, ends[j][k]: -1, before: big_m}, 0)
         return pairs
 
+    def _add_places(self) -> None:
+        """Jobs that meet on different machines could come before each other in a ring, which no sequence does."""
+        jobs = self._jobs
+        places = [self._column(f"place_{job}", high=jobs - 1) for job in range(jobs)]
+        for (i, j), before in self._pairs.items():
+            self._row(f"order_{j}_{i}", {places[j]: 1, places[i]: -1, before: -jobs}, 1 - jobs)
+            self._row(f"order_{i}_{j}", {places[i]: 1, places[j]: -1, before: jobs}, 1)
+
     def _add_objectives(self, instance: Instance, ceiling: float) -> None:
-        makespan, tardiness = self._column("makespan"), self._column("tardiness", high=ceiling)
+        makespan, cost = self._column("makespan"), self._column(instance.objective, high=ceiling)
         self.highs.changeColCost(makespan, 1)
-        total = {tardiness: 1.0}
+        total = {cost: 1.0}
         due, weights, costly = instance.cost_from.tolist(), instance.weights.tolist(), can_cost(instance).tolist()
         for job, ends in enumerate(self._ends):
-            self._row(f"last_{job}", {makespan: 1, ends[-1]: -1}, 0)
+            self._row(f"last_{job}", {makespan: 1, _last(ends): -1}, 0)
             if costly[job]:
                 late = self._column(f"late_{job}")
-                self._row(f"due_{job}", {late: 1, ends[-1]: -1}, -due[job])
+                self._row(f"due_{job}", {late: 1, _last(ends): -1}, -due[job])
                 total[late] = -weights[job]
         self._row("total", total, 0, 0)
 
@@ -85,3 +95,7 @@ class Model:
         status = self.highs.addRow(low, high, len(terms), list(terms), list(terms.values()))
         self.is_whole &= status == highspy.HighsStatus.kOk
         self.highs.passRowName(self.highs.getNumRow() - 1, name)
+
+
+def _last(columns: dict[int, int]) -> int:
+    return columns[max(columns)]

@@ -4,11 +4,12 @@ import numpy as np
 from torch import Tensor
 
 from ampmoga_torch import limits
+from ampmoga_torch.algorithms.proving import PROVABLE
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.bounds import one_machine_order
-from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.rules import complete
 from ampmoga_torch.problem.support import check_support
-from ampmoga_torch.problem.timetable import complete
 from ampmoga_torch.problem.validation import Floats
 
 TOLERANCE = 1e-9  # how far HiGHS may leave a binary from 0 or 1
@@ -38,7 +39,7 @@ def latest_completions(instance: Instance) -> Floats:
 
 def check_fit(instance: Instance) -> None:
     """Refuse an instance whose model is too large, or whose answer could not be trusted."""
-    check_support("mip", PLAIN, instance)
+    check_support("mip", PROVABLE, instance)
     jobs, machines = instance.n_jobs, instance.n_machines
     limits.check_limit(
         f"the mip model's jobs x jobs x machines ({jobs:,} x {jobs:,} x {machines:,})",
@@ -66,7 +67,7 @@ def normalised(instance: Instance) -> Instance:
 
 
 def can_cost(instance: Instance) -> Tensor:
-    """[n] whether a job can add to the tardiness."""
+    """[n] whether a job can add to the second objective."""
     return (instance.weights > 0) & instance.cost_from.isfinite()
 
 

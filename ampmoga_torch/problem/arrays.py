@@ -1,0 +1,102 @@
+"""An instance's arguments as checked arrays of their full shapes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ampmoga_torch import limits
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem import validation
+from ampmoga_torch.problem.validation import Flags, Floats, Integers
+
+
+def checked_jobs(times: Any, rates: Any, due: Any, release: Any, weights: Any) -> dict[str, Floats]:
+    """The arrays that every shop has."""
+    if len(shape := validation.shape_of(times)) == 2:
+        limits.check_shop_size(*shape)  # before the copy: a broadcast view can claim any size
+    times = validation.as_numbers("times", times)
+    if times.ndim != 2 or times.size == 0:
+        raise InputError(f"times must be a table of at least one job by one machine, not of shape {list(times.shape)}")
+    limits.check_shop_size(*times.shape)
+    per_job = times.shape[:1]
+    arrays = {
+        "times": times,
+        "rates": _shaped("rates", rates, times.shape, default=0.0),
+        "due": _shaped("due", due, per_job, default=np.inf, blank=np.inf),
+        "release": _shaped("release", release, per_job, default=0.0),
+        "weights": _shaped("weights", weights, per_job, default=1.0),
+    }
+    for key in ("times", "rates", "release", "weights"):
+        validation.check_amounts(key, arrays[key])
+    due = arrays["due"]
+    validation.check_entries("due", due, np.isnan(due) | (due == -np.inf), "a due date must be finite, or None")
+    return arrays
+
+
+def checked_parallel(parallel: Any, stages: int) -> Integers:
+    """[m] the machines in each stage."""
+    counts = _whole("parallel", _shaped("parallel", parallel, (stages,), default=1.0), 1, limits.PARALLEL_MACHINES)
+    limits.check_limit("the number of machines in all stages", int(counts.sum()), limits.OPERATIONS)
+    return counts
+
+
+def checked_skips(skips: Any, jobs: tuple[str, ...], stages: int) -> Flags:
+    """[n, m] where a job passes a stage."""
+    if skips is None:
+        return np.broadcast_to(False, (len(jobs), stages))
+    _check_shape("skips", validation.shape_of(skips), [(len(jobs), stages)])
+    flags = validation.as_numbers("skips", skips, flags=True)
+    validation.check_entries("skips", flags, (flags != 0) & (flags != 1), "skips must be true or false")
+    if (idle := flags.all(axis=1)).any():
+        raise InputError(f"job {jobs[idle.argmax()]!r} skips every stage; give it an operation, or leave it out")
+    return flags.astype(bool)
+
+
+def checked_setups(setups: Any, first_setups: Any, families: Any, jobs: int, stages: int) -> dict[str, Any]:
+    """`setups` [m, F, F], `first_setups` [m, F] and `families` [n]. Without any setup time, all jobs are one family."""
+    if setups is not None:
+        shape = validation.shape_of(setups)
+        if len(shape) not in (2, 3) or shape[-1] != shape[-2] or shape[:-2] not in ((), (stages,)) or not shape[-1]:
+            raise InputError(
+                f"setups must have shape [{stages}, F, F] as [stage, previous family, next family], or [F, F] for all "
+                f"stages, not {list(shape)}; a setup that does not depend on the previous job goes in fixed_setups"
+            )
+    elif first_setups is None and families is not None:
+        raise InputError("families have no effect without setups; give a table of setups, or leave families out")
+    count = max(1, (1, *validation.shape_of(first_setups if setups is None else setups))[-1])
+    limits.check_setup_size(stages, count)
+    between = spread("setups", setups, (stages, count, count))
+    first = spread("first_setups", first_setups, (stages, count))
+    if families is None and count not in (1, jobs):
+        raise InputError(f"the setups are for {count} families, but there are {jobs} jobs; say each job's in families")
+    numbers = np.arange(jobs) % count if families is None else _shaped("families", families, (jobs,), default=0.0)
+    return {"setups": between, "first_setups": first, "families": _whole("families", numbers, 0, count - 1)}
+
+
+def spread(name: str, values: Any, shape: tuple[int, ...]) -> Floats:
+    """Amounts of this `shape`, which may also be given without the first axis, or as one number; 0 by default."""
+    _check_shape(name, validation.shape_of(values), [shape, shape[1:], ()])
+    amounts = validation.as_numbers(name, 0.0 if values is None else values)
+    validation.check_amounts(name, amounts)
+    return np.broadcast_to(amounts, shape)
+
+
+def _shaped(name: str, values: Any, shape: tuple[int, ...], default: float, blank: float | None = None) -> Floats:
+    if math.prod(claimed := validation.shape_of(values)) > limits.OPERATIONS:
+        _check_shape(name, claimed, [shape])
+    array = validation.as_numbers(name, default if values is None else values, blank=blank)
+    _check_shape(name, array.shape, [shape, ()])
+    return array if array.ndim else np.full(shape, array)
+
+
+def _check_shape(name: str, shape: tuple[int, ...], allowed: list[tuple[int, ...]]) -> None:
+    if shape not in allowed:
+        wanted = " or ".join(str(list(each)) for each in allowed if each)
+        raise InputError(f"{name} must have shape {wanted} to match the shop, not {list(shape)}")
+
+
+def _whole(name: str, array: Floats, low: int, high: int) -> Integers:
+    fits = (array == np.floor(array)) & (array >= low) & (array <= high)
+    validation.check_entries(name, array, ~fits, f"{name} must be whole numbers from {low} to {high:,}")
+    return array.astype(np.int64)
