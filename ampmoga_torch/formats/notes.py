@@ -6,12 +6,23 @@ from typing import NamedTuple
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance
 
+WARNING = "Warning: "
+
 
 class Reading(NamedTuple):
     """An instance, and a few lines that tell a person how it was read."""
 
     instance: Instance
     notes: tuple[str, ...]
+
+
+def warning(text: str) -> str:
+    """A note which says that the plan may be wrong."""
+    return f"{WARNING}{text}"
+
+
+def is_warning(note: str) -> bool:
+    return note.startswith(WARNING)
 
 
 def count(number: int, noun: str) -> str:

@@ -17,6 +17,7 @@ _CHOICES: dict[str, Iterable[object]] = {
     "decimal": ("point", "comma"),
     "separator": SEPARATORS,
 }
+_NOT_ONLY_FOR_TABLES = {"instance", "use_weights", "layout", "zero", "rate", "start", "unit", "date_order", "encoding"}
 _LISTS = ("time_columns", "ignore_columns", "ignore_rows")
 
 
@@ -99,6 +100,10 @@ class ReadOptions:
     def given(self) -> dict[str, Any]:
         """The options that are set."""
         return {name: value for name, value in vars(self).items() if value is not None}
+
+    def for_tables(self) -> list[str]:
+        """The names of the options that are set, and mean something for a table alone."""
+        return sorted(self.given().keys() - _NOT_ONLY_FOR_TABLES)
 
 
 def advise(*settings: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats import benchmarks, strict_json
+from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.instance_json import instance_from_dict
 from ampmoga_torch.formats.notes import Reading, choose
@@ -18,11 +18,11 @@ from ampmoga_torch.formats.tables.pipeline import read_tables
 from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.formats.tables.sources.frame import is_frame, read_frame
 from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
+from ampmoga_torch.formats.text import benchmarks
 from ampmoga_torch.problem.instance import Instance
 
 __all__ = ["Reading", "read", "read_with_notes"]
 
-_FOR_EVERY_FORMAT = {"instance", "use_weights", "rate", "start", "unit", "date_order", "encoding"}
 _JSON_START = re.compile(r'\s*(\{\s*(["\'}]|$)|\[\s*([\[{\]]|$))')
 
 
@@ -65,13 +65,13 @@ def _from_file(path: PathLike, options: ReadOptions) -> Reading:
 
 def _from_text(text: str, name: str, options: ReadOptions) -> Reading:
     if _JSON_START.match(text) or '"times":' in text:  # the second finds JSON behind a comment, to say so
-        _refuse_table_options(options, "a JSON instance")
+        _refuse_table_options(options.for_tables() + ["layout"] * bool(options.layout), "a JSON instance")
         instance = instance_from_dict(strict_json.loads(text), name)
         _check_choice_of_one(instance.name, options)
         return _with_calendar(Reading(instance, ()), options)
-    insists_on_table = options.layout is not None or options.header_row is not None
-    if not insists_on_table and (entries := benchmarks.find_entries(text, name)):
-        _refuse_table_options(options, "a benchmark file")
+    insists_on_table = options.layout == "long" or options.header_row is not None
+    if not insists_on_table and (entries := benchmarks.find_entries(text, name, options)):
+        _refuse_table_options(options.for_tables(), "a benchmark file")
         return _with_calendar(benchmarks.read_entry(entries, options), options)
     return _from_grids([read_delimited(text, options.separator)], name, options)
 
@@ -100,8 +100,8 @@ def _check_choice_of_one(name: str, options: ReadOptions) -> None:
         choose("instance", options.instance, [name])
 
 
-def _refuse_table_options(options: ReadOptions, kind: str) -> None:
-    if misplaced := sorted(options.given().keys() - _FOR_EVERY_FORMAT):
+def _refuse_table_options(misplaced: list[str], kind: str) -> None:
+    if misplaced:
         raise InputError(f"the setting {misplaced[0]} is for spreadsheets, but this is {kind}")
 
 

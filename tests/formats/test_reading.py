@@ -14,7 +14,7 @@ from tests.formats import samples
 from tests.made_up_runs import noisy_runs
 
 TEXTS = {
-    **{name: getattr(samples, name) for name in ("TAILLARD", "ORLIB", "VRF", "MINELLA", "LIEFOOGHE")},
+    **{name: getattr(samples, name) for name in ("TAILLARD", "ORLIB", "VRF", "MINELLA", "LIEFOOGHE", "VALLADA")},
     "json": '{"times": [[1, 2], [3, 4]], "due": [5, null], "calendar": {"start": "2025-03-03", "unit": "days"}}',
     "wide": "Start;2025-03-03\nJob;M1 (h);M2;Due;;Job;Weight\n"
     "a;1,5;2;13.03.2025;;b;2\nb;3;4;9;;a;1\nRate;0;1%\nSum;4,5;6",

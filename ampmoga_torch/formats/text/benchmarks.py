@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.formats.lines import Line, Lines
+from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import Reading, choose, count, shortlist
 from ampmoga_torch.formats.options import ReadOptions, advise
+from ampmoga_torch.formats.text.fitting import counts_up
+from ampmoga_torch.formats.text.lines import Line, Lines, split_lines
+from ampmoga_torch.formats.text.sized import Block, is_table, read_sized
 from ampmoga_torch.limits import check_shop_size
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.taillard import taillard
 
 _TAILLARD_HEADING = re.compile(r"\s*number\s+of\s+jobs\W+number\s+of\s+machines", re.IGNORECASE)
 _ORLIB_HEADING = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
+_MODEL_DATA = re.compile(r"^[ \t]*(param\s[^\n]{0,200}:=|\w+\s*=\s*(\[|array\dd))", re.MULTILINE)
 _taillard = cache(taillard)
 
 
@@ -25,32 +29,40 @@ class Entry(NamedTuple):
 
     name: str
     lines: list[Line]
-    parse: Callable[[Lines, str, ReadOptions], Reading]
+    parse: Callable[[list[Line], str, ReadOptions], Reading]
 
 
-def find_entries(text: str, name: str) -> list[Entry]:
-    """The instances in `text`; none if it is in no benchmark layout."""
-    lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()[:1] not in "#"]
+def find_entries(text: str, name: str, options: ReadOptions) -> list[Entry]:
+    """The instances in `text`; none if it is a table."""
+    if _MODEL_DATA.search(text):
+        raise InputError(
+            "this is data for a modelling language such as OPL, AMPL or MiniZinc, a layout that is not read. "
+            "Save the times as CSV, with a row per job and a column per machine"
+        )
+    lines = split_lines(text)
     if sections := _sections(lines, _TAILLARD_HEADING):
         return [Entry(f"{name}-{number}", part[1:], _parse_taillard) for number, part in enumerate(sections, 1)]
-    sections = [part for part in _sections(lines, _ORLIB_HEADING) if part[1:] and part[1].is_rule]
-    if sections:
+    if sections := [part for part in _sections(lines, _ORLIB_HEADING) if part[1:] and part[1].is_rule]:
         return [Entry(part[0].words[1], _orlib_body(part), _parse_sized) for part in sections]
-    body = lines[next((index for index, line in enumerate(lines[:10]) if line.is_numeric), 0) :]
-    if _is_liefooghe(body):
-        return [Entry(name, body, _parse_liefooghe)]
-    return [Entry(name, body, _parse_sized)] if _has_size_line(body) else []
+    block = Block.of(lines)
+    if sections := _uncaptioned_taillard(block):
+        return [Entry(f"{name}-{number}", part, _parse_taillard) for number, part in enumerate(sections, 1)]
+    if _is_liefooghe(block):
+        return [Entry(name, block.lines, _parse_liefooghe)]
+    return [] if is_table(block, options) else [Entry(name, lines, _parse_sized)]
 
 
 def read_entry(entries: list[Entry], options: ReadOptions) -> Reading:
     """The instance that `options` chooses; by default the first."""
+    if options.layout and entries[0].parse is not _parse_sized:
+        raise InputError("the setting layout is for tables and plain numbers, but this benchmark layout is fixed")
     if entries[0].parse is _parse_taillard:  # these have no names in the file, but most are known by one
-        readings = [entry.parse(Lines(entry.lines), entry.name, options) for entry in entries]
+        readings = [entry.parse(entry.lines, entry.name, options) for entry in entries]
         entries = [entry._replace(name=known.instance.name) for entry, known in zip(entries, readings, strict=True)]
     names = [entry.name for entry in entries]
     index = 0 if options.instance is None else choose("instance", options.instance, names)
     name, lines, parse = entries[index]
-    instance, notes = parse(Lines(lines), name, options)
+    instance, notes = parse(lines, name, options)
     if len(entries) > 1:
         choice = f"This is {name}, number {index + 1} of {len(names)} in the file: {shortlist(names, 40)}."
         notes = (*notes, f"{choice} For another, {advise('instance=NAME')}.")
@@ -68,21 +80,22 @@ def _orlib_body(section: list[Line]) -> list[Line]:
     return body[: next((index for index, line in enumerate(body) if line.is_rule), None)]
 
 
-def _is_liefooghe(lines: list[Line]) -> bool:
-    if len(lines) < 6 or not all(line.is_numeric and len(line.words) == 1 for line in lines[:5]):
+def _uncaptioned_taillard(block: Block) -> list[list[Line]]:
+    """The instances of a file that has several of Taillard's, with their numbers alone."""
+    if not (block.sizes and block.has_seed):
+        return []
+    starts = [index for index, line in enumerate(block.lines) if line.width == len(block.header)]
+    starts = [index for index in starts if Block(block.lines[index : index + 1], None, []).has_seed]
+    parts = [Block(block.lines[start:end], None, []) for start, end in pairwise([*starts, len(block.lines)])]
+    return [part.lines for part in parts] if parts[1:] and all(part.fits for part in parts) else []
+
+
+def _is_liefooghe(block: Block) -> bool:
+    lines = block.lines
+    if len(lines) < 6 or not all(line.is_numeric and line.width == 1 for line in lines[:5]):
         return False
     one_machine = lines[1].words == ["1"] and len(lines) % 3 == 0 and lines[0].words == [str(len(lines) // 3 - 1)]
-    return one_machine or len(lines[5].words) > 1
-
-
-def _has_size_line(lines: list[Line]) -> bool:
-    """Whether the first line gives jobs and machines, and is not just the first job of a two-machine table."""
-    if len(lines) < 2 or len(size := lines[0].words) != 2 or not all(word.isdecimal() for word in size):
-        return False
-    if not lines[1].words[0][0].isdecimal():
-        return False
-    jobs = sum(len(line.words) == 2 for line in lines[1:])
-    return len(lines[1].words) != 2 or (size[0] == str(jobs) and size[1] in ("1", "2"))
+    return one_machine or (lines[5].width > 1 and lines[3].words[0] in ("0", "1") and not block.fits)
 
 
 def _read_size(line: Line, numbers: list[float]) -> tuple[int, int]:
@@ -99,7 +112,8 @@ def _described(instance: Instance, layout: str, *more: str) -> Reading:
     return Reading(instance, (f"Read {size} in {layout}; {dates}, no deterioration rates.", *more))
 
 
-def _parse_taillard(lines: Lines, name: str, _: ReadOptions) -> Reading:
+def _parse_taillard(text: list[Line], name: str, _: ReadOptions) -> Reading:
+    lines = Lines(text)
     line = lines.take("the numbers of jobs and machines")
     jobs, machines = _read_size(line, line.numbers())
     lines.skip("processing")
@@ -118,16 +132,22 @@ def _published(instance: Instance) -> Instance | None:
     return None
 
 
-def _parse_sized(lines: Lines, name: str, options: ReadOptions) -> Reading:
-    """`n m`, then a row of pairs for each job and perhaps Minella's due dates, or else a plain table."""
-    line = lines.take("the numbers of jobs and machines")
-    jobs, machines = _read_size(line, line.numbers(2))
-    width = lines.next_width
-    if width in (machines, jobs) and (width != 2 * machines or len(lines) == machines):
-        rows = [lines.take("a row of times").amounts(width) for _ in range(jobs * machines // width)]
-        lines.finish()
-        times, kind = (rows, "job") if width == machines else (np.transpose(rows), "machine")
-        return _described(Instance(times, name=name), f"a line of sizes and a row per {kind}")
+def _parse_sized(text: list[Line], name: str, options: ReadOptions) -> Reading:
+    block = Block.of(text)
+    row = block.body[0].words if block.body else []
+    has_pairs = block.sizes and len(row) == 2 * block.sizes[1] and counts_up(row[::2])
+    has_reldue = any(line.words[0].lower() == "reldue" for line in block.remarks)
+    if block.sizes and has_pairs and (has_reldue or not block.fits):
+        return _parse_pairs(Lines(text[text.index(block.head[-1]) + 1 :]), *block.sizes, name, options)
+    if not block.lines:
+        raise InputError(f"the instance {name} has no numbers")
+    instance, notes = read_sized(block, name, options)
+    return Reading((block.has_seed and _published(instance)) or instance, notes)
+
+
+def _parse_pairs(lines: Lines, jobs: int, machines: int, name: str, options: ReadOptions) -> Reading:
+    """A row of (machine, time) pairs for each job, and perhaps Minella's due dates."""
+    check_shop_size(jobs, machines)
     times = [_times_of_pairs(lines.take(f"job {job + 1} of {jobs}"), machines) for job in range(jobs)]
     if lines.skip("reldue"):
         return _parse_minella(lines, Instance(times, name=name), options)
@@ -137,7 +157,7 @@ def _parse_sized(lines: Lines, name: str, options: ReadOptions) -> Reading:
 
 def _times_of_pairs(line: Line, machines: int) -> list[float]:
     pairs = line.amounts(2 * machines)
-    if pairs[::2] not in (list(range(machines)), list(range(1, machines + 1))):
+    if not counts_up(line.words[::2]):
         raise line.fault(f"expected pairs of machine and time for the machines 0 to {machines - 1}, in that order")
     return pairs[1::2]
 
@@ -153,7 +173,8 @@ def _parse_minella(lines: Lines, shop: Instance, options: ReadOptions) -> Readin
     return _described(instance, "Minella's layout", unused)
 
 
-def _parse_liefooghe(lines: Lines, name: str, _: ReadOptions) -> Reading:
+def _parse_liefooghe(text: list[Line], name: str, _: ReadOptions) -> Reading:
+    lines = Lines(text)
     first, second, _seed = (lines.take("the sizes and the seed") for _ in range(3))
     jobs, machines = _read_size(first, first.numbers(1) + second.numbers(1))
     due, times = [], []
@@ -161,7 +182,7 @@ def _parse_liefooghe(lines: Lines, name: str, _: ReadOptions) -> Reading:
         line = lines.take(f"job {job + 1} of {jobs}")
         if line.numbers(1)[0] not in (job, job + 1):
             raise line.fault(f"expected the job index {job}")
-        due += lines.take(f"the due date of job {job + 1}").amounts(1)
+        due += lines.take(f"the due date of job {job + 1}").numbers(1)
         times.append(lines.take(f"the times of job {job + 1}").amounts(machines))
     lines.finish()
     return _described(Instance(times, due=due, name=name), "Liefooghe's layout")

@@ -1,0 +1,1 @@
+"""Files of plain numbers, as the benchmarks of the literature are kept."""
