@@ -13,19 +13,14 @@ from pathlib import Path
 
 from ampmoga_torch import InputError, Instance, taillard
 from ampmoga_torch.formats.files import decode, read_bytes
-from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.reading import read
-from ampmoga_torch.formats.text.benchmarks import find_entries
+from ampmoga_torch.formats.reading import count_instances, read
 
 SETS = ("taillard", "orlib", "vrf", "minella", "liefooghe")
 LISTED_SETS = {"vallada": "due_dates", "hybrid": "parallel", "setups": "setups"}  # and the feature of each
 
 
 def read_all(path: Path) -> list[Instance]:
-    entries = find_entries(decode(read_bytes(path))[0], path.stem, ReadOptions())
-    if not entries:
-        raise InputError(f"{path} is in no benchmark layout")
-    return [read(path, instance=number) for number in range(1, len(entries) + 1)]
+    return [read(path, instance=number) for number in range(1, count_instances(path) + 1)]
 
 
 def check_listed(folder: Path, feature: str) -> None:

@@ -7,6 +7,7 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance
 
 WARNING = "Warning: "
+IGNORED = "Ignored: "
 
 
 class Reading(NamedTuple):

@@ -21,7 +21,7 @@ from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_work
 from ampmoga_torch.formats.text import benchmarks
 from ampmoga_torch.problem.instance import Instance
 
-__all__ = ["Reading", "read", "read_with_notes"]
+__all__ = ["Reading", "count_instances", "read", "read_with_notes"]
 
 _JSON_START = re.compile(r'\s*(\{\s*(["\'}]|$)|\[\s*([\[{\]]|$))')
 
@@ -48,6 +48,20 @@ def read_with_notes(source: Any, **options: Any) -> Reading:
     return _overridden(reading, settings)
 
 
+def count_instances(path: PathLike, **options: Any) -> int:
+    """How many instances a file holds, for the option `instance` to choose from."""
+    settings = ReadOptions.of(options)
+    with naming(path):
+        if is_workbook(content := read_bytes(path)):
+            return 1
+        text = decode(content, settings.encoding)[0]
+        return 1 if _is_json(text) else len(benchmarks.find_entries(text, "", settings)) or 1
+
+
+def _is_json(text: str) -> bool:
+    return bool(_JSON_START.match(text)) or '"times":' in text  # the second finds JSON behind a comment, to say so
+
+
 def _checked_path(source: Any) -> PathLike:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a DataFrame, not a {type(source).__name__}; Instance() takes arrays")
@@ -64,13 +78,12 @@ def _from_file(path: PathLike, options: ReadOptions) -> Reading:
 
 
 def _from_text(text: str, name: str, options: ReadOptions) -> Reading:
-    if _JSON_START.match(text) or '"times":' in text:  # the second finds JSON behind a comment, to say so
+    if _is_json(text):
         _refuse_table_options(options.for_tables() + ["layout"] * bool(options.layout), "a JSON instance")
         instance = instance_from_dict(strict_json.loads(text), name)
         _check_choice_of_one(instance.name, options)
         return _with_calendar(Reading(instance, ()), options)
-    insists_on_table = options.layout == "long" or options.header_row is not None
-    if not insists_on_table and (entries := benchmarks.find_entries(text, name, options)):
+    if entries := benchmarks.find_entries(text, name, options):
         _refuse_table_options(options.for_tables(), "a benchmark file")
         return _with_calendar(benchmarks.read_entry(entries, options), options)
     return _from_grids([read_delimited(text, options.separator)], name, options)
@@ -120,4 +133,4 @@ def _overridden(reading: Reading, options: ReadOptions) -> Reading:
         notes += (f"As set, every operation has the deterioration rate {options.rate:g}.",)
     if options.use_weights is False:
         instance = instance.replace(weights=None)
-    return Reading(instance, notes)
+    return Reading(instance.replace(notes=notes), notes)

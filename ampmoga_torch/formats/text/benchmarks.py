@@ -34,6 +34,8 @@ class Entry(NamedTuple):
 
 def find_entries(text: str, name: str, options: ReadOptions) -> list[Entry]:
     """The instances in `text`; none if it is a table."""
+    if options.layout == "long" or options.header_row is not None:
+        return []
     if _MODEL_DATA.search(text):
         raise InputError(
             "this is data for a modelling language such as OPL, AMPL or MiniZinc, a layout that is not read. "

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import Reading, count, shortlist, warning
+from ampmoga_torch.formats.notes import IGNORED, Reading, count, shortlist, warning
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.text.fitting import Fit, find_fits, subject_of
 from ampmoga_torch.formats.text.lines import Line
@@ -157,7 +157,7 @@ def _doubts(block: Block, fits: list[Fit]) -> Iterator[str]:
     if block.header[2:]:
         ignored.insert(0, f"the {count(len(block.header) - 2, 'number')} after the sizes")
     if ignored:
-        yield f"Ignored: {shortlist(ignored)}."
+        yield f"{IGNORED}{shortlist(ignored)}."
     taken, other = fits[0], next((fit for fit in fits if fit.layout != fits[0].layout), None)
     is_settled = block.has_seed or taken.form == "pairs" or (block.first_size and taken.jobs != taken.machines)
     if other and not is_settled:

@@ -1,6 +1,7 @@
 import pytest
 
 from ampmoga_torch import InputError, taillard
+from ampmoga_torch.formats.reading import count_instances
 from tests.formats.samples import DUE, LIEFOOGHE, MINELLA, ORLIB, TAILLARD, TIMES, VRF
 
 PLAIN_TABLES = ["3 2\n5 8\n7 3\n4 6", "3 2\n5 7 4\n8 3 6"]
@@ -28,6 +29,11 @@ def test_one_of_several_is_chosen_by_name_or_number(reading, choice):
     instance, notes = reading(ORLIB, instance=choice)
     assert (instance.name, instance.times.tolist()) == ("Two2", [[9, 1]])
     assert "number 2 of 2 in the file: one, Two2" in notes
+
+
+def test_the_instances_of_a_file_are_counted(file):
+    contents = [ORLIB, TAILLARD * 3, VRF, "Job,M1\na,1", '{"times": [[1]]}', {"Plan": [(1, 2)]}]
+    assert [count_instances(file(content)) for content in contents] == [2, 3, 1, 1, 1, 1]
 
 
 def test_a_published_instance_gets_its_name_and_todays_best_makespan(reading):
