@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.search.algorithm import Algorithm
-from ampmoga_torch.search.search import Observer, Search
+from ampmoga_torch.search.search import Observer, Search, checked_seeds
 from ampmoga_torch.search.stopping import Stop
 
 
@@ -36,6 +37,8 @@ def solve_many(
     evaluations: int | None = None,
     seconds: float | None = None,
     patience: int | None = None,
+    seconds_per_operation: float | None = None,
+    focus: str | None = None,
     device: str | torch.device = "auto",
     backend: str = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
@@ -49,6 +52,8 @@ def solve_many(
     Args:
         algorithm: A name, or a settings object such as `AmpMoga(population=200)`.
         evaluations: With `seconds` and `patience`, the `Stop`. With none of them, the algorithm's default applies.
+        seconds_per_operation: A time limit of this x jobs x machines for each run.
+        focus: The name of one objective, to put all effort on.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
         backend: `auto`, `torch`, `numba` or `triton`.
         memory_mb: The scratch memory that one evaluation may use; larger batches are split.
@@ -57,8 +62,10 @@ def solve_many(
         observers: Functions that are called with the `Search` between its steps.
     """
     where = {"device": device, "backend": backend, "memory_mb": memory_mb}
-    stop = Stop(evaluations, seconds, patience)
-    search = new_search(instance, as_algorithm(algorithm), seeds, stop, warm_start, **where)
+    seeds, instance = checked_seeds(seeds), check_instance(instance)
+    operations = len(seeds) * instance.n_jobs * instance.n_machines
+    stop = Stop(evaluations, seconds, patience).per_operation(seconds_per_operation, operations)
+    search = new_search(instance, focused(as_algorithm(algorithm), focus), seeds, stop, warm_start, **where)
     if checkpoint is not None:
         observers = [*observers, checkpoint_saver(folder := Path(checkpoint), checkpoint_seconds)]
         if (folder / FILE_NAME).exists():
@@ -100,7 +107,19 @@ def new_search(
     instance: Instance, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any, **where: Any
 ) -> Search:
     """The search of `solve_many` and of the command, ready to `run`. `where` is the device, back end and memory."""
-    return Search(select_kernels(check_instance(instance), **where), algorithm, seeds, stop, warm_start)
+    return Search(select_kernels(instance, **where), algorithm, seeds, stop, warm_start)
+
+
+def focused(algorithm: Algorithm[Any], focus: str | None) -> Algorithm[Any]:
+    """`algorithm` with all its effort on the objective `focus`, if that is set."""
+    if focus is None:
+        return algorithm
+    if "focus" not in (field.name for field in fields(algorithm)):
+        raise InputError(f"{algorithm.name} searches the whole front and takes no focus; {AmpMogaLs.name} does")
+    if (own := vars(algorithm)["focus"]) not in (None, focus):
+        raise InputError(f"focus is {focus}, but the algorithm's own focus is {own}; give only one")
+    change: dict[str, Any] = {"focus": focus}
+    return replace(algorithm, **change)
 
 
 def checkpoint_saver(folder: PathLike, seconds: float) -> Observer:

@@ -115,6 +115,8 @@ def test_rounding_makes_no_trade_off(backend):
         (lambda: solve("orders.xlsx"), r"read\(\) makes one"),
         (lambda: solve(SHOP, evaluations=0), "evaluations must be a whole number from 1"),
         (lambda: solve(SHOP, seconds=float("nan")), "seconds must be a number above 0"),
+        (lambda: solve(SHOP, "nsga2", focus="makespan"), "takes no focus"),
+        (lambda: solve(SHOP, seconds_per_operation=-1), "seconds_per_operation must be a number above 0"),
         (lambda: solve(SHOP, seed=-1), "seed must be a whole number from 0"),
         (lambda: solve(SHOP, device="cuda:99"), "not available"),
         (lambda: solve(SHOP, backend="jax"), "backend must be one of"),
@@ -134,12 +136,27 @@ def test_bad_input_names_its_cause(call, cause):
         call()
 
 
-def test_the_library_is_silent_and_light(tmp_path):
+def test_the_library_is_silent_and_light_and_survives_a_fork(tmp_path):
     program = """
 import sys, ampmoga_torch as a
 assert not {"numba", "ampmoga_torch.report", "ampmoga_torch.formats.tables"} & set(sys.modules)
 a.solve(a.generate(8, 2), evaluations=999)
 assert not {"hydra", "tensorboard", "matplotlib", "pandas", "openpyxl"} & set(sys.modules)
+
+# A child of a parent whose threads have worked must not wait for them.
+import multiprocessing, torch
+torch.set_num_threads(2)
+def work(seed):
+    return torch.ones(10**6).sum().item() + a.solve(a.generate(8, 2), seed=seed, evaluations=999).evaluations
+if "fork" in multiprocessing.get_all_start_methods():
+    expected = work(0)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.map_async(work, [0]).get(timeout=120) == [expected]
 """
-    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-W", "ignore::DeprecationWarning", "-c", program],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
     assert (done.returncode, done.stdout, done.stderr, list(tmp_path.iterdir())) == (0, "", "", [])

@@ -1,6 +1,6 @@
 """Fronts as CSV."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader
@@ -9,23 +9,22 @@ from ampmoga_torch.formats.tables.cells.labels import normal
 from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.problem.result import Result
 
-_OBJECTIVES = ("makespan", "tardiness")
+_SECOND_OBJECTIVES = {"tardiness": "tardiness", "flow time": "flow_time", "flowtime": "flow_time"}  # by heading
 
 
-def format_fronts(results: Iterable[Result]) -> str:
+def format_fronts(results: Sequence[Result]) -> str:
     """A row for every point of every run, with all the digits that float64 has."""
-    lines = ["seed,makespan,tardiness,sequence\n"]
+    lines = [f"seed,{','.join(results[0].objective_names)},sequence\n"]
     for result in results:
-        for (makespan, tardiness), sequence in zip(result.objectives.tolist(), result.sequences.tolist(), strict=True):
-            lines.append(f"{result.seed},{makespan!r},{tardiness!r},{' '.join(map(str, sequence))}\n")
+        for (makespan, cost), sequence in zip(result.objectives.tolist(), result.sequences.tolist(), strict=True):
+            lines.append(f"{result.seed},{makespan!r},{cost!r},{' '.join(map(str, sequence))}\n")
     return "".join(lines)
 
 
-def parse_points(text: str) -> tuple[list[list[float]], list[list[int]] | None]:
-    """Each row's makespan and tardiness, and its sequence if there is such a column."""
+def parse_points(text: str, objective: str | None = None) -> tuple[list[list[float]], list[list[int]] | None]:
+    """Each row's makespan and second `objective` (by default either), and its sequence if there is such a column."""
     grid = read_delimited(text, None)
-    header, headings = _find_headings(grid)
-    columns = [headings.index(name) for name in _OBJECTIVES]
+    header, headings, columns = _find_headings(grid, objective)
     rows = [row for row in range(header + 1, grid.height) if grid.cells[row] != grid.cells[header]]
     numbers = NumberReader((grid.cells[row][column] for row in rows for column in columns), grid.separator)
     points = [[grid.parse(row, column, numbers.amount) for column in columns] for row in rows]
@@ -34,12 +33,14 @@ def parse_points(text: str) -> tuple[list[list[float]], list[list[int]] | None]:
     return points, [grid.parse(row, headings.index("sequence"), _sequence) for row in rows]
 
 
-def _find_headings(grid: Grid) -> tuple[int, list[str]]:
+def _find_headings(grid: Grid, objective: str | None) -> tuple[int, list[str], list[int]]:
+    """The row of headings, those headings, and the columns of the two objectives."""
+    wanted = [heading for heading, name in _SECOND_OBJECTIVES.items() if objective in (None, name)]
     for row, cells in enumerate(grid.cells):
         headings = [normal(cell).removeprefix("total ") for cell in cells]
-        if set(_OBJECTIVES) <= set(headings):
-            return row, headings
-    raise InputError("a front needs columns headed makespan and tardiness")
+        if "makespan" in headings and (second := next((each for each in wanted if each in headings), None)):
+            return row, headings, [headings.index("makespan"), headings.index(second)]
+    raise InputError(f"a front needs columns headed makespan and {objective or 'tardiness (or flow_time)'}")
 
 
 def _sequence(cell: object) -> list[int]:

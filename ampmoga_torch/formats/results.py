@@ -20,12 +20,13 @@ from ampmoga_torch.problem.result import Milestone, Result
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.validation import as_numbers, check_amounts
 
-FORMAT = 1
+FORMAT = 2
 INSTANCE_FILE = "instance.json"
 FRONT_FILE = "front.csv"
 RESULT_FILE = "result.json"
 
 _KEYS = ("format", "fingerprint", "results")
+_SINCE_FORMAT_2 = {"objective": "tardiness", "notes": []}
 _FIELDS = tuple(field.name for field in fields(Result) if field.name != "instance")
 _TYPES = get_type_hints(Result)
 _NOT_FINITE = "$float"  # JSON has no infinity, so it is stored as {"$float": "inf"}
@@ -48,8 +49,8 @@ def save_results(results: Result | Iterable[Result], folder: PathLike) -> None:
     make_folder(folder)
     write_instance(instance, folder / INSTANCE_FILE)
     write_text(folder / FRONT_FILE, format_fronts(runs))
-    document = {"format": FORMAT, "fingerprint": instance.fingerprint, "results": stored}
-    write_text(folder / RESULT_FILE, strict_json.dumps(document))
+    about = {"fingerprint": instance.fingerprint, "objective": instance.objective, "notes": instance.notes}
+    write_text(folder / RESULT_FILE, strict_json.dumps({"format": FORMAT, **about, "results": stored}))
 
 
 def load_results(folder: PathLike) -> list[Result]:
@@ -62,18 +63,25 @@ def load_results(folder: PathLike) -> list[Result]:
     with naming(path):
         if document["fingerprint"] != instance.fingerprint:
             raise InputError(f"these results belong to another instance than the {INSTANCE_FILE} beside them")
+        if document["notes"]:
+            instance = instance.replace(notes=document["notes"])
         return [_result(stored, instance) for stored in document["results"]]
 
 
-def read_front(path: PathLike) -> Front:
-    """The best points of all runs in a run's folder, a result.json, or a CSV file of makespan and tardiness."""
+def read_front(path: PathLike, objective: str | None = None) -> Front:
+    """The best points of all runs in a run's folder, a result.json, or a CSV file with the objectives as columns.
+
+    With an `objective`, a front that has another second objective is refused.
+    """
     with naming(path := _result_path(path)):
         text = _read_text(path)
         if text.lstrip().startswith("{"):
-            runs = _result_document(text)["results"]
+            runs = (document := _result_document(text))["results"]
+            if objective not in (None, document["objective"]):
+                raise InputError(f"the second objective of this front is {document['objective']}, not {objective}")
             points, orders = ([row for run in runs for row in run[key]] for key in ("objectives", "sequences"))
             return _non_dominated(_checked_front(points, orders))
-        return _non_dominated(_checked_front(*parse_points(text)))
+        return _non_dominated(_checked_front(*parse_points(text, objective)))
 
 
 def _result_path(path: PathLike) -> Path:
@@ -87,7 +95,9 @@ def _read_text(path: Path) -> str:
 def _result_document(text: str) -> dict[str, Any]:
     if isinstance(document := strict_json.loads(text), dict):
         strict_json.check_format(document, FORMAT)
-    runs = strict_json.check_keys("a result file", document, _KEYS, required=_KEYS)["results"]
+    document = _SINCE_FORMAT_2 | strict_json.check_keys("a result file", document, (*_KEYS, *_SINCE_FORMAT_2), _KEYS)
+    _check_type("notes", document["notes"], tuple)
+    runs = document["results"]
     if not isinstance(runs, list) or not runs:
         raise InputError("results must be a list of one or more runs")
     for run in runs:
@@ -121,7 +131,7 @@ def _milestone(row: object) -> Milestone:
 def _checked_front(points: list[Any], orders: list[Any] | None, jobs: int | None = None) -> Front:
     objectives = as_numbers("objectives", points)
     if objectives.ndim != 2 or objectives.shape[1] != 2:
-        raise InputError("a front holds one or more pairs of makespan and tardiness")
+        raise InputError("a front holds one or more pairs of objectives")
     check_amounts("objectives", objectives)
     if orders is None:
         return Front(torch.from_numpy(objectives), None)
@@ -132,10 +142,10 @@ def _checked_front(points: list[Any], orders: list[Any] | None, jobs: int | None
 
 
 def _non_dominated(front: Front) -> Front:
-    makespan, tardiness = front.objectives.T
-    order = tardiness.argsort(stable=True)
+    makespan, cost = front.objectives.T
+    order = cost.argsort(stable=True)
     order = order[makespan[order].argsort(stable=True)]
-    least = tardiness[order].cummin(0).values
+    least = cost[order].cummin(0).values
     kept = torch.cat([order[:1], order[1:][least[1:] < least[:-1]]])
     return Front(front.objectives[kept], None if front.sequences is None else front.sequences[kept])
 

@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 from torch import Tensor
 
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.rounding import for_people
+
+_TELLING_GAP = 0.1  # a wider gap to the lower bound mostly shows how loose that bound is
 
 
 class Milestone(NamedTuple):
@@ -17,13 +20,18 @@ class Milestone(NamedTuple):
     makespan: float
     tardiness: float
 
+    @property
+    def cost(self) -> float:
+        """The least of the second objective, which `tardiness` holds also where that is the flow time."""
+        return self.tardiness
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """The front of one run, and how it was found.
 
     Attributes:
-        objectives: [k, 2] float64 makespan and tardiness, by rising makespan.
+        objectives: [k, 2] float64 values of the two `objective_names`, by rising makespan.
         sequences: [k, n] int64 job orders, 0-based.
         algorithm: The algorithm's name; `settings` holds its settings.
         budget: The stop that the run was given: `evaluations`, `seconds` and `patience`, each possibly None.
@@ -34,6 +42,8 @@ class Result:
         proven: The front is known to be the whole Pareto front.
         archive_full: The archive reached its capacity, so crowded points were dropped. The extremes never are.
         history: The run's progress, where it was recorded.
+        version: The version of this package that found the front.
+        source: A hash of the code of an algorithm from outside the package.
     """
 
     instance: Instance
@@ -53,27 +63,48 @@ class Result:
     proven: bool = False
     archive_full: bool = False
     history: tuple[Milestone, ...] = ()
+    version: str = ""
+    source: str = ""
 
     def __len__(self) -> int:
         return len(self.objectives)
 
+    @property
+    def objective_names(self) -> tuple[str, str]:
+        """`makespan`, and `tardiness` or `flow_time`."""
+        return self.instance.objective_names
+
+    @property
+    def seconds_per_run(self) -> float:
+        """This run's share of its batch's time."""
+        return self.seconds / self.runs
+
     def summary(self) -> str:
         """A few lines for a person."""
-        (shortest, latest), (longest, least_late) = self.objectives[[0, -1]].tolist()
         points = "1 point" if len(self) == 1 else f"{len(self):,} points"
+        batch = f" for {self.runs:,} runs" if self.runs > 1 else ""
         lines = [
             f"{self.algorithm} on {self.instance.name}, seed {self.seed}: {points}, "
             f"{'proven optimal' if self.proven else 'unproven'}",
-            f"{self.evaluations:,} evaluations in {self.seconds:.2f} s ({self.backend} on {self.device})",
-            f"shortest:   makespan {shortest:.8g}, tardiness {latest:.8g}",
-            f"least late: makespan {longest:.8g}, tardiness {least_late:.8g}",
-            f"no makespan is below {self.lower_bound:.8g}",
+            f"{self.evaluations:,} evaluations in {self.seconds:.2f} s{batch} ({self.backend} on {self.device})",
         ]
-        if self.instance.best_known is not None:
-            lines[-1] += f"; the best known is {self.instance.best_known:.8g}"
+        cost = self.objective_names[1].replace("_", " ")
+        ends = ("shortest:", "least late:" if cost == "tardiness" else "least flow:")
+        for end, point in zip(ends, self.objectives[[0, -1]].tolist(), strict=True):
+            lines.append(f"{end:<11} makespan {for_people(point[0])}, {cost} {for_people(point[1])}")
+        lines += self.gaps()
         if self.archive_full:
-            lines.append("the archive reached its capacity: raise archive_capacity for a denser front")
+            lines.append("The archive reached its capacity: raise archive_capacity for a denser front.")
         return "\n".join(lines)
+
+    def gaps(self) -> list[str]:
+        """A sentence each on the shortest makespan beside its lower bound and the best known, where those say much."""
+        if self.settings.get("focus") == self.objective_names[1]:
+            return []
+        shortest, marks = self.objectives[0, 0].item(), {"Best known": self.instance.best_known}
+        if not self.proven and shortest <= (1 + _TELLING_GAP) * self.lower_bound:
+            marks = {"Lower bound on makespan": self.lower_bound, **marks}
+        return [f"{name} {for_people(mark)} (gap {shortest / mark - 1:.2%})." for name, mark in marks.items() if mark]
 
     def __repr__(self) -> str:
         return f"<Result of {self.algorithm} on {self.instance.name!r}, seed {self.seed}: front of {len(self)}>"

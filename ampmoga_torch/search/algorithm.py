@@ -1,5 +1,7 @@
 """What an algorithm is: settings, an explicit state and a step."""
 
+import inspect
+import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
@@ -11,6 +13,7 @@ from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.outside import is_outside
 from ampmoga_torch.search.stopping import Stop
 
 State = TypeVar("State")
@@ -21,7 +24,7 @@ NOT_STORED = {"stored": False}  # the metadata of a state's field that can be ma
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC, Generic[State]):
-    """Subclass this as a frozen dataclass of settings, with a `name` of its own.
+    """Subclass this as a frozen dataclass of settings. Without a `name` of its own, it goes by the class's.
 
     All that changes during a search lives in the state: a dataclass of numbers, tensors of fixed shapes and further
     such dataclasses. That is what lets a checkpoint store any algorithm.
@@ -39,6 +42,8 @@ class Algorithm(ABC, Generic[State]):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        if is_outside(cls) and not inspect.isabstract(cls):
+            cls.name = _own_name(cls)
         if "name" in vars(cls):
             Algorithm.known[cls.name] = cls
 
@@ -62,6 +67,10 @@ class Algorithm(ABC, Generic[State]):
         """The stop when the user gives none."""
         return Stop(evaluations=PAPER_EVALUATIONS)
 
+    def idle_settings(self, instance: Instance) -> dict[str, str]:
+        """The settings that have no effect on `instance`, each with the reason. The command warns of typed ones."""
+        return {}
+
     def resumed(self) -> Self:
         """These settings as a checkpoint may bring them: without any that make a search touch other files."""
         return self
@@ -75,3 +84,16 @@ class Algorithm(ABC, Generic[State]):
 
     def _number(self, key: str, low: float, high: float = float("inf"), *, above: bool = False) -> None:
         object.__setattr__(self, key, check_number(key, getattr(self, key), low, high, above=above))
+
+
+def _own_name(kind: type[Algorithm[Any]]) -> str:
+    """A name under which an outside class is taken neither for one of the package nor for its parent."""
+    stock = {name for name, other in Algorithm.known.items() if not is_outside(other)}
+    name = vars(kind).get("name", kind.__name__)
+    other = Algorithm.known.get(name, kind)
+    if name.lower() not in stock and ("name" in vars(kind) or other.__module__ == kind.__module__):
+        return name
+    full = f"{kind.__module__}.{kind.__name__}"
+    if "name" in vars(kind):
+        warnings.warn(f"{name} names an algorithm of the package, so this one is recorded as {full}", stacklevel=4)
+    return full

@@ -1,10 +1,13 @@
 """The loop that steps an algorithm until it stops."""
 
+import os
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from functools import cache
+from importlib import metadata
 from typing import Any
 
 import torch
@@ -20,6 +23,7 @@ from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.front import settle
+from ampmoga_torch.search.outside import CheckingBatch, checked, source_digest
 from ampmoga_torch.search.patience import Patience
 from ampmoga_torch.search.stopping import Stop
 
@@ -27,13 +31,17 @@ Observer = Callable[["Search"], None]
 
 _STEPS_BETWEEN_LOOKS = 32  # off the CPU, asking for the time, or whether all runs have stalled, means waiting
 
+if hasattr(os, "register_at_fork"):
+    # torch's OpenMP threads do not survive a fork, and the child would wait for them for ever.
+    os.register_at_fork(after_in_child=lambda: torch.set_num_threads(1))
+
 
 class Search:
     """One batched search, a run per seed. Between two steps it can be watched, interrupted or saved.
 
     Attributes:
         stopped_by: Why `run` ended; None before that.
-        annex: JSON data of the caller's, which a checkpoint carries along.
+        annex: JSON data that a checkpoint carries along: the instance's `notes`, and the caller's own.
     """
 
     def __init__(
@@ -43,9 +51,10 @@ class Search:
         self.kernels = kernels
         self.instance = kernels.instance
         self.algorithm = algorithm
-        self.seeds = _checked_seeds(seeds)
+        self.seeds = checked_seeds(seeds)
         self.stopped_by: str | None = None
-        self.annex: dict[str, Any] = {}
+        self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}
+        self._source = source_digest(type(algorithm))
         self._interrupted = False
         self._default_stop = algorithm.default_stop(self.instance)
         if self._default_stop.evaluations and self._default_stop.seconds:
@@ -54,7 +63,8 @@ class Search:
         self._check_size()
         stop = self._default_stop if stop == Stop() else stop
         given = _checked_warm_start(warm_start, self.instance.n_jobs)
-        self.batch = Batch(kernels, self.seeds, algorithm.archive_capacity, stop, given)
+        kind = CheckingBatch if self._source else Batch
+        self.batch: Batch = kind(kernels, self.seeds, algorithm.archive_capacity, stop, given)
         with self._clock() as tick:
             if len(given):
                 self.batch.evaluate(self.batch.warm_start.expand(len(self.seeds), -1, -1))
@@ -100,14 +110,21 @@ class Search:
     def results(self) -> list[Result]:
         """The best fronts so far, one for each seed."""
         batch, lower_bound = self.batch, makespan_lower_bound(self.instance)
+        notes = tuple(self.annex.get("notes", ()))
+        instance = self.instance if notes == self.instance.notes else self.instance.replace(notes=notes)
+        # With parallel machines, the best schedule need not be the one of any sequence.
+        whole = batch.proven and "parallel" not in instance.features
         results = []
         for run, seed in enumerate(self.seeds):
-            objectives, sequences = settle(self.kernels, batch.archive.front(run)[1])
+            sequences = batch.archive.front(run)[1]
+            if self._source:  # it may have gone round `evaluate`
+                checked(sequences, instance.n_jobs, "the archive")
+            objectives, sequences = settle(self.kernels, sequences)
             stalled, overflowed = not batch.archive.open[run], bool(batch.archive.overflowed[run])
-            proven, shortest = batch.proven and not (stalled or overflowed), objectives[0, 0].item()
+            proven, shortest = whole and not (stalled or overflowed), objectives[0, 0].item()
             results.append(
                 Result(
-                    self.instance,
+                    instance,
                     objectives,
                     sequences,
                     algorithm=self.algorithm.name,
@@ -123,6 +140,8 @@ class Search:
                     lower_bound=shortest if proven else min(lower_bound, shortest),  # the bound rounds too
                     proven=proven,
                     archive_full=overflowed,
+                    version=package_version(),
+                    source=self._source,
                 )
             )
         return results
@@ -164,19 +183,28 @@ class Search:
         limits.check_limit("runs x (population + archive_capacity) x jobs", genes, limits.STORED_GENES)
 
 
-def _checked_seeds(seeds: Iterable[int]) -> tuple[int, ...]:
+@cache
+def package_version() -> str:
+    try:
+        return metadata.version("ampmoga-torch")
+    except metadata.PackageNotFoundError:  # run from its sources
+        return "unknown"
+
+
+def checked_seeds(seeds: Iterable[int]) -> tuple[int, ...]:
+    """`seeds`, if they are distinct whole numbers and not too many."""
     if not isinstance(seeds, Iterable):
         raise InputError(f"seeds must be several whole numbers, such as range(30), not {seeds!r}")
-    checked: list[int] = []
+    taken: list[int] = []
     for seed in seeds:
-        checked.append(check_whole("seed", seed, 0, 2**63 - 1))
-        limits.check_limit("the number of runs", len(checked), limits.RUNS)
-    if not checked:
+        taken.append(check_whole("seed", seed, 0, 2**63 - 1))
+        limits.check_limit("the number of runs", len(taken), limits.RUNS)
+    if not taken:
         raise InputError("there must be at least one seed")
-    seed, uses = Counter(checked).most_common(1)[0]
+    seed, uses = Counter(taken).most_common(1)[0]
     if uses > 1:
         raise InputError(f"seed {seed} is given {uses} times, and would only repeat its run")
-    return tuple(checked)
+    return tuple(taken)
 
 
 def _checked_warm_start(warm_start: Any, jobs: int) -> Tensor:

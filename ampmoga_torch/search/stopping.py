@@ -1,6 +1,6 @@
 """When a run ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ampmoga_torch.errors import check_number, check_whole
 
@@ -32,6 +32,13 @@ class Stop:
     def is_budget(self) -> bool:
         """Whether the end can be foreseen."""
         return self.evaluations is not None or self.seconds is not None
+
+    def per_operation(self, seconds: float | None, operations: int) -> "Stop":
+        """This stop with a further limit of `seconds` for each of the batch's `operations`: runs x jobs x machines."""
+        if seconds is None:
+            return self
+        limit = float(f"{check_number('seconds_per_operation', seconds, 0, above=True) * operations:.12g}")
+        return replace(self, seconds=min(limit, self.seconds or limit))
 
     def progress(self, evaluations: int, seconds: float) -> float:
         """The share of the budget that is spent, from 0 to 1."""

@@ -16,7 +16,14 @@ def test_every_field_of_every_result_comes_back(tmp_path):
         [(0.1 + 0.2, 1e299), (1 / 3, 0)],
         settings={"size": 5, "inner": {"limit": math.inf, "name": "inf"}},
         **{"seed": 2**62, "evaluations": 9, "seconds": 0.1, "runs": 2, "stopped_by": "patience", "device": "cuda:1"},
-        **{"backend": "triton", "lower_bound": 0.25, "proven": True, "archive_full": True},
+        **{
+            "backend": "triton",
+            "lower_bound": 0.25,
+            "proven": True,
+            "archive_full": True,
+            "version": "1",
+            "source": "f",
+        },
         history=(Milestone(1, 0.5, 0.1, math.inf, 2.0),),
     )
     save_results(saved := [full, run()], tmp_path / "new" / "run")
@@ -32,6 +39,17 @@ def test_the_front_of_a_folder_is_the_best_of_all_its_runs(tmp_path, name):
     front = read_front(tmp_path / name)
     assert (front.objectives.tolist(), front.sequences.tolist()) == ([[1, 9], [5, 1 / 3]], [[0, 1, 2, 3]] * 2)
     assert (tmp_path / "front.csv").read_text().startswith("seed,makespan,tardiness,sequence\n0,2.0,9.0,0 1 2 3\n")
+
+
+@pytest.mark.parametrize("name", ["result.json", "front.csv"])
+def test_a_front_of_flow_times_says_so_and_is_no_front_of_tardiness(tmp_path, name):
+    shop = generate(4, 2, objective="flow_time").replace(notes=["Warning: odd."])
+    save_results([run([(2, 9)], instance=shop)], tmp_path)
+    assert (tmp_path / "front.csv").read_text().startswith("seed,makespan,flow_time,sequence\n")
+    assert read_front(tmp_path / name).objectives.tolist() == [[2, 9]]
+    assert load_results(tmp_path)[0].instance.notes == ("Warning: odd.",)
+    with pytest.raises(InputError, match="tardiness"):
+        read_front(tmp_path / name, "tardiness")
 
 
 def test_a_front_from_a_spreadsheet_needs_no_sequences(file):
@@ -54,7 +72,7 @@ def test_a_faulty_front_is_refused(file, text, message):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [('"format": 1', '"format": 2', "upgrade"), ('"seed":0', '"seed":"0"', "seed"), ("[0,1,2,3]", "[0,1,2]", "all 4")],
+    [('"format": 2', '"format": 3', "upgrade"), ('"seed":0', '"seed":"0"', "seed"), ("[0,1,2,3]", "[0,1,2]", "all 4")],
 )
 def test_an_altered_result_is_refused(tmp_path, old, new, message):
     save_results([run()], tmp_path)
