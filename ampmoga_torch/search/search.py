@@ -16,6 +16,7 @@ from torch import Tensor
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError, check_whole
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.memory import explaining_lack_of_memory
 from ampmoga_torch.problem.bounds import makespan_lower_bound
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.sequences import as_sequences
@@ -44,6 +45,7 @@ class Search:
         annex: JSON data that a checkpoint carries along: the instance's `notes`, and the caller's own.
     """
 
+    @explaining_lack_of_memory()
     def __init__(
         self, kernels: Kernels, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any = None
     ) -> None:
@@ -72,6 +74,7 @@ class Search:
             self.patience = Patience.starting(self.batch)
             tick()
 
+    @explaining_lack_of_memory()
     def run(self, observers: Sequence[Observer] = ()) -> None:
         """Step until the stop. Each observer is called first, after every step, and last with `stopped_by` set."""
         self.stopped_by, steps = None, 0

@@ -51,5 +51,5 @@ def _store_newcomers(archive: Archive, sequences: Tensor, rows: Tensor, new: Ten
     first = (~new).byte().argsort(dim=1, stable=True)[:, : sequences.shape[1]]
     slots = archive.slots.where(new, archive.slots[:, -1:]).gather(1, first)
     runs = places(archive.size)[:, None]
-    archive.store[runs, slots] = take(sequences, rows.gather(1, first).clamp(min=0))
+    archive.store[runs, slots] = take(sequences, rows.gather(1, first).clamp(min=0)).to(archive.store.dtype)
     archive.explored.scatter_(1, slots, False)
