@@ -8,6 +8,7 @@ import json
 import math
 import os
 import time
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
+from ampmoga_torch.kernels.memory import OutOfMemoryError, explaining_lack_of_memory
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.problem.instance import Instance
@@ -72,7 +74,7 @@ def save_checkpoint(search: Search, folder: Location) -> None:
         "settings": asdict(search.algorithm),
         "seeds": search.seeds,
         "stop": asdict(batch.stop),
-        "device": search.kernels.device.type,
+        "device": str(search.kernels.device),
         "backend": search.kernels.name,
         "memory_mb": search.kernels.memory_bytes / 2**20,
         "numbers": {name: value for name, value in values.items() if name not in arrays},
@@ -104,29 +106,44 @@ def load_checkpoint(
     if not path.is_file():
         raise InputError(f"there is no checkpoint at {path}")
     try:
-        arrays = _read_arrays(path)
-        header = json.loads(arrays.pop("header").numpy().tobytes())
-        if header["format"] not in range(1, FORMAT + 1):
-            raise InputError(
-                f"it has format {header['format']}, and this version reads up to {FORMAT}: upgrade ampmoga_torch"
-            )
-        saved = instance_from_dict(header["instance"])
-        if instance is not None and instance.fingerprint != saved.fingerprint:
-            raise InputError(f"it is for another instance: {saved!r}, not {instance!r}")
-        backend = backend or ("auto" if device else header["backend"])
-        memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
-        kernels = select_kernels(saved, device or header["device"], backend, memory_mb)
-        stop = stop if stop and stop != Stop() else Stop(**header["stop"])
-        search = Search(
-            kernels, as_algorithm(header["algorithm"], **header["settings"]).resumed(), header["seeds"], stop
-        )
-        _restore(search, _missing_from(header["format"], search) | header["numbers"] | arrays)
-        search.annex = dict(header["annex"])
+        with explaining_lack_of_memory():
+            arrays = _read_arrays(path)
+            header = _checked_header(arrays.pop("header"))
+            saved = instance_from_dict(header["instance"])
+            if instance is not None and instance.fingerprint != saved.fingerprint:
+                raise InputError(f"it is for another instance: {saved!r}, not {instance!r}")
+            algorithm = as_algorithm(header["algorithm"], **header["settings"]).resumed()
+            stop = stop if stop and stop != Stop() else Stop(**header["stop"])
+            backend = backend or ("auto" if device else header["backend"])
+            memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
+            device = device or _saved_device(header["device"])
+            kernels = select_kernels(saved, device, backend, memory_mb, algorithm.work(saved, stop))
+            search = Search(kernels, algorithm, header["seeds"], stop)
+            _restore(search, _missing_from(header["format"], search) | header["numbers"] | arrays)
+            search.annex = dict(header["annex"])
     except InputError as error:
-        raise InputError(f"cannot resume from {path}: {error}") from None
+        kind = OutOfMemoryError if isinstance(error, OutOfMemoryError) else InputError
+        raise kind(f"cannot resume from {path}: {error}") from None
     except _DAMAGE as error:
         raise InputError(f"cannot resume from {path}: it is damaged or no checkpoint ({error})") from error
     return search
+
+
+def _checked_header(text: Tensor) -> Any:
+    header = json.loads(text.numpy().tobytes())
+    if header["format"] not in range(1, FORMAT + 1):
+        raise InputError(
+            f"it has format {header['format']}, and this version reads up to {FORMAT}: upgrade ampmoga_torch"
+        )
+    return header
+
+
+def _saved_device(name: str) -> str:
+    """The device that the search ran on. Where there are fewer GPUs now, the active one stands in."""
+    if 0 < torch.cuda.device_count() <= (torch.device(name).index or 0):
+        warnings.warn(f"the search ran on {name}, which is not here; it goes on with the active GPU", stacklevel=3)
+        return "cuda"
+    return name
 
 
 def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
@@ -165,26 +182,32 @@ def _pack_fronts(archive: Archive) -> dict[str, Tensor]:
 
 
 def _restore(search: Search, values: dict[str, Any]) -> None:
-    """Overwrite a fresh search, whose own values say what type and shape each stored one must have."""
-    device, archive = search.kernels.device, search.batch.archive
+    """Overwrite a fresh search, whose own values say what type, shape and device each stored one must have."""
+    archive, jobs = search.batch.archive, search.instance.n_jobs
     search.state = _unshared(search.state)
     for name, owner, key in _leaves(search):
         fresh, stored = getattr(owner, key), values[name]
+        if key == "sequences":
+            as_sequences(stored, jobs)  # the kernels trust them
         if isinstance(fresh, Tensor):
             if not isinstance(stored, Tensor) or (stored.shape, stored.dtype) != (fresh.shape, fresh.dtype):
                 raise ValueError(f"{name} has the wrong shape or type")
-            stored = fresh.copy_(stored) if owner is archive else stored.to(device)  # kernels may hold views of it
-        if key == "sequences":
-            as_sequences(stored, search.instance.n_jobs)  # the kernels trust them
+            # Kernels may hold views of the archive.
+            stored = fresh.copy_(stored) if owner is archive else stored.to(fresh.device)
         setattr(owner, key, stored)
-    if not ((archive.size >= 1) & (archive.size <= archive.capacity)).all():
+    _unpack_fronts(archive, values, jobs)
+
+
+def _unpack_fronts(archive: Archive, values: dict[str, Any], jobs: int) -> None:
+    sizes = values["archive.size"]
+    if not ((sizes >= 1) & (sizes <= archive.capacity)).all():
         raise ValueError("a front has an impossible size")
-    held = places(archive.slots) < archive.size[:, None]
+    held = (torch.arange(archive.capacity) < sizes[:, None]).nonzero(as_tuple=True)
     archive.slots[:] = places(archive.slots)
     archive.objectives.fill_(torch.inf)
-    archive.objectives[held] = values["front.objectives"].to(device)
-    archive.store[held] = as_sequences(values["front.sequences"], search.instance.n_jobs).to(device)
-    archive.explored[held] = values["front.explored"].to(device)
+    archive.objectives[held] = values["front.objectives"].to(archive.objectives)
+    archive.store[held] = as_sequences(values["front.sequences"], jobs).to(archive.store)
+    archive.explored[held] = values["front.explored"].to(archive.explored)
 
 
 def _unshared(state: Any) -> Any:

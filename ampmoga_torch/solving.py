@@ -107,7 +107,8 @@ def new_search(
     instance: Instance, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any, **where: Any
 ) -> Search:
     """The search of `solve_many` and of the command, ready to `run`. `where` is the device, back end and memory."""
-    return Search(select_kernels(instance, **where), algorithm, seeds, stop, warm_start)
+    kernels = select_kernels(instance, **where, work=algorithm.work(instance, stop))
+    return Search(kernels, algorithm, seeds, stop, warm_start)
 
 
 def focused(algorithm: Algorithm[Any], focus: str | None) -> Algorithm[Any]:

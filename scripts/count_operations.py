@@ -40,6 +40,7 @@ class Dispatched(TorchDispatchMode):
     def __init__(self) -> None:
         super().__init__()
         self.calls: list[tuple[str, Any, Any]] = []
+        self.kernels: set[Any] = set()
         self.count = 0
 
     def __torch_dispatch__(self, operation: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
@@ -48,8 +49,9 @@ class Dispatched(TorchDispatchMode):
         self.count += not (operation.is_view or name in _FREE)
         return result
 
-    def note_launch(self, kernel: Any, grid: tuple[int, ...], arguments: list[Any]) -> None:
+    def note_launch(self, kernel: Any, grid: tuple[int, ...], arguments: list[Any], constants: Any) -> None:
         self.calls.append((kernel.function.__name__, arguments, None))
+        self.kernels.add(kernel)
         self.count += 1
 
 

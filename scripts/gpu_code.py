@@ -9,7 +9,7 @@ import triton
 from triton.backends.compiler import GPUTarget
 from triton.compiler import CompiledKernel
 
-from ampmoga_torch.kernels.triton_backend.jit import OPTIONS, Kernel
+from ampmoga_torch.kernels.triton_backend.jit import Kernel
 
 A100 = GPUTarget("cuda", 80, 32)
 
@@ -40,8 +40,8 @@ def compiling_for(target: GPUTarget) -> Iterator[list[Launch]]:
     """Within this, a launch is compiled and listed, and nothing runs. Its tensors may be on the `meta` device."""
     launches = []
 
-    def compile_instead(kernel: Kernel, grid: tuple[int, ...], arguments: list[Any]) -> None:
-        compiled = kernel.function.warmup(*arguments, grid=grid, TILE=kernel.tile, num_warps=kernel.warps, **OPTIONS)
+    def compile_instead(kernel: Kernel, grid: tuple[int, ...], arguments: list[Any], constants: dict[str, int]) -> None:
+        compiled = kernel.function.warmup(*arguments, grid=grid, **constants, **kernel.options)
         launches.append(Launch(kernel, grid, compiled))
 
     with (

@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import InputError, generate, resume, solve, solve_many
+from ampmoga_torch import InputError, checkpoint, generate, resume, solve, solve_many
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.search.search import Search
+from ampmoga_torch.search.stopping import Stop
 from tests.oracle import HEURISTICS
 
 SHOP = generate(20, 4, seed=2, max_rate=0.05)
@@ -116,3 +120,55 @@ def test_a_cut_or_altered_checkpoint_is_refused_or_whole(saved):
         except InputError:
             refused += 1
     assert refused > 120
+
+
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact", "mip"])
+def test_resuming_off_the_cpu_puts_each_tensor_where_a_fresh_search_has_it(algorithm, tmp_path, monkeypatch):
+    shop = generate(5, 2)
+    solve(shop, algorithm, evaluations=300, backend="torch", checkpoint=tmp_path, observers=interrupt_after(0))
+    kernels = Kernels(shop, torch.device("meta"))
+    monkeypatch.setattr(checkpoint, "select_kernels", lambda *_: kernels)
+    resumed = load_checkpoint(tmp_path, stop=Stop(evaluations=10**6))
+    assert devices_in(resumed) == devices_in(Search(kernels, resumed.algorithm, [0], resumed.batch.stop))
+    if algorithm in HEURISTICS:
+        resumed.algorithm.step(resumed.batch, resumed.state)
+    elif algorithm == "exact":  # its steps read values, which these tensors lack
+        assert resumed.state.path.numpy().shape == (5,)
+
+
+def devices_in(search):
+    values = {name: getattr(owner, key) for name, owner, key in checkpoint._leaves(search)}
+    return {name: value.device for name, value in values.items() if isinstance(value, torch.Tensor)}
+
+
+@pytest.mark.parametrize(
+    ("error", "where"),
+    [
+        (torch.OutOfMemoryError("CUDA out of memory. Tried to allocate 4.47 GiB"), "GPU"),
+        (RuntimeError("DefaultCPUAllocator: can't allocate memory"), "computer"),
+        (MemoryError(), "computer"),
+    ],
+)
+def test_a_lack_of_memory_is_not_taken_for_damage(saved, error, where, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(Archive, "empty", fail)
+    with pytest.raises(InputError, match=f"cannot resume from .*: the {where} is out of memory"):
+        resume(saved)
+    with pytest.raises(InputError, match=f"^the {where} is out of memory"):
+        solve(SHOP, "nsga2")
+
+
+def test_a_run_goes_on_on_its_own_gpu_if_that_is_there(saved, monkeypatch):
+    search, asked = load_checkpoint(saved), []
+    search.kernels.device = torch.device("cuda:1")
+    checkpoint.save_checkpoint(search, saved)
+    kernels = Kernels(SHOP, torch.device("cpu"))
+    monkeypatch.setattr(checkpoint, "select_kernels", lambda shop, device, *_: asked.append(device) or kernels)
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 2)
+    load_checkpoint(saved)
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 1)
+    with pytest.warns(UserWarning, match="ran on cuda:1, which is not here"):
+        load_checkpoint(saved)
+    assert asked == ["cuda:1", "cuda"]

@@ -172,6 +172,7 @@ class AmpMoga(Multipopulation[AmpMogaState]):
     """The paper's algorithm, with nothing added."""
 
     name: ClassVar[str] = "ampmoga"
+    operations = ("uniform", "evaluate_with_finish", "offer", "breed", "subpopulations")
 
     def start(self, batch: Batch) -> AmpMogaState:
         return self.first_state(batch, batch.first_sequences(self.population))

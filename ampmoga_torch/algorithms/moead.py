@@ -34,6 +34,7 @@ class Moead(Genetic[MoeadState]):
     """
 
     name: ClassVar[str] = "moead"
+    operations = ("uniform", "evaluate", "offer", "breed")
 
     neighbours: int = 20
     local_mating: float = 0.9

@@ -23,6 +23,7 @@ class Nsga2(Genetic[Nsga2State]):
     """Binary tournaments, and survival by rank and crowding. Duplicates rank last, which keeps the population alive."""
 
     name: ClassVar[str] = "nsga2"
+    operations = ("uniform", "evaluate", "offer", "breed", "crowded_order")
 
     def start(self, batch: Batch) -> Nsga2State:
         first = batch.evaluate(batch.first_sequences(self.population))

@@ -21,6 +21,7 @@ class Proving(Algorithm[State]):
     """One search that ignores the seeds. Every run is offered the same orders, so all hold the same front."""
 
     supports: ClassVar[frozenset[str]] = PROVABLE
+    operations = ()  # the proof runs on the CPU
 
     def default_stop(self, instance: Instance) -> Stop:
         return Stop(seconds=DEFAULT_SECONDS)

@@ -25,6 +25,7 @@ class Kernels(EvolutionKernels):
     """
 
     supports: ClassVar[frozenset[str]] = PLAIN
+    choice = ""  # why `device=auto` took or left a GPU, where there is one
 
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
         check_support(type(self).__name__, self.supports, instance)

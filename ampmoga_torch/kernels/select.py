@@ -1,22 +1,62 @@
 """Choosing a device and a back end."""
 
+import math
 import warnings
+from pkgutil import resolve_name
+from typing import NamedTuple
 
 import torch
 
 from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.support import check_support
 
 BACKENDS = ("auto", "torch", "numba", "triton")
 
+# A shop gets the first class that supports its features. A compiled back end is imported only when it is chosen.
+_CLASSES = {
+    "torch": ["interface:Kernels"],
+    "numba": ["numba_backend.shop.kernels:NumbaKernels"],
+    "triton": ["triton_backend.shop.kernels:TritonKernels"],
+}
+
+# Below these, in job-machine steps, Numba should be done before a GPU has paid for its launches or its start.
+_LEAST_STEPS_AT_ONCE = 2e6
+_LEAST_STEPS_IN_ALL = 1e10
+_SWEPT_AT_ONCE = 4096  # sweeps grow as wide as the device, whatever the population
+
+
+class Work(NamedTuple):
+    """What one run asks of the kernels. The number of runs is left out, so that a run does not depend on its batch.
+
+    Attributes:
+        operations: The methods of `Kernels` to compile and try on a GPU beforehand. Work on the host has none.
+        at_once: The sequences in a call of `evaluate`.
+        evaluations: How many it makes in all, if that is known.
+    """
+
+    operations: tuple[str, ...] = ("evaluate",)
+    at_once: int = 1
+    evaluations: int | None = None
+
+    def reason_against_gpu(self, instance: Instance) -> str | None:
+        if not self.operations:
+            return "the algorithm works on the CPU"
+        steps = instance.n_jobs * instance.n_machines
+        at_once = _SWEPT_AT_ONCE if "sweep" in self.operations else self.at_once
+        if steps * at_once < _LEAST_STEPS_AT_ONCE or steps * (self.evaluations or math.inf) < _LEAST_STEPS_IN_ALL:
+            return "the work is too small for a GPU"
+        return None
+
 
 def select_device(device: str | torch.device) -> torch.device:
-    """The device that a name means; `auto` is CUDA where there is one."""
-    if device == "auto":
-        device = "cuda" if torch.cuda.is_available() else "cpu"
+    """The device that a name means. `auto` is the active GPU and `auto:N` is GPU N, or the CPU if there is no GPU."""
+    name = device
+    if _is_automatic(device):
+        name = str(device).replace("auto", "cuda") if torch.cuda.is_available() else "cpu"
     try:
-        chosen = torch.device(device)
+        chosen = torch.device(name)
     except (RuntimeError, TypeError):
         raise InputError(f"unknown device {device!r}; use auto, cpu, cuda or cuda:N") from None
     if chosen.type == "cpu":
@@ -33,36 +73,54 @@ def select_kernels(
     device: str | torch.device = "auto",
     backend: str = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
+    work: Work = Work(),  # noqa: B008 - a tuple
 ) -> Kernels:
-    """The kernels for `instance`. A compiled back end is imported only when it is chosen."""
+    """The kernels for `work` on `instance`. Their `choice` says why `auto` took or left a GPU."""
     check_choice("backend", backend, BACKENDS)
     check_number("memory_mb", memory_mb, 0, above=True)
-    chosen = select_device("cpu" if backend == "numba" and device == "auto" else device)
-    if backend == "numba" and chosen.type != "cpu":
+    is_free = _is_automatic(device) and backend != "triton"
+    chosen, choice = select_device("cpu" if is_free and backend == "numba" else device), ""
+    if is_free and chosen.type == "cuda":
+        reason = work.reason_against_gpu(instance)
+        chosen, choice = (torch.device("cpu"), reason) if reason else (chosen, "the work is large enough for a GPU")
+    if chosen.type == "cuda" and backend == "numba":
         raise InputError(f"the numba back end runs on the CPU, not on {chosen}")
-    if backend in ("auto", "numba") and chosen.type == "cpu":
-        from ampmoga_torch.kernels.numba_backend.shop.kernels import NumbaKernels
-
-        return NumbaKernels(instance, chosen, memory_mb)
     if chosen.type == "cuda" and chosen.index is None:  # the active GPU may change while the kernels live
         chosen = torch.device("cuda", torch.cuda.current_device())
-    return (Kernels if backend == "torch" else _triton_class(chosen, backend))(instance, chosen, memory_mb)
+
+    name = backend if backend != "auto" else "numba" if chosen.type == "cpu" else "triton"
+    if name == "triton" and (fault := _triton_fault(instance, chosen, work)):
+        problem = f"the triton back end cannot run on {chosen}: {fault}"
+        if backend == "triton":
+            raise InputError(f"{problem}. Choose backend=auto or backend=torch")
+        name = "numba" if is_free else "torch"
+        if is_free:
+            chosen, choice = torch.device("cpu"), "Triton does not work here"
+        warnings.warn(f"{problem}. Using the {name} back end on {chosen}", stacklevel=2)
+    kernels = kernels_class(name, instance)(instance, chosen, memory_mb)
+    kernels.choice = choice
+    return kernels
 
 
-def _triton_class(device: torch.device, backend: str) -> type[Kernels]:
-    """The Triton back end if it works on `device`. If not, `auto` gets torch's and a warning."""
+def kernels_class(backend: str, instance: Instance) -> type[Kernels]:
+    """The class of a back end, other than `auto`, that handles this kind of shop."""
+    for path in _CLASSES[backend]:
+        candidate: type[Kernels] = resolve_name(f"ampmoga_torch.kernels.{path}")
+        if instance.features <= candidate.supports:
+            break
+    check_support(f"the {backend} back end", candidate.supports, instance)
+    return candidate
+
+
+def _is_automatic(device: str | torch.device) -> bool:
+    kind, colon, number = str(device).partition(":")
+    return kind == "auto" and (number.isdecimal() or not colon)
+
+
+def _triton_fault(instance: Instance, device: torch.device, work: Work) -> str | None:
     try:
-        from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
         from ampmoga_torch.kernels.triton_backend.trial import first_fault
     except ImportError as error:
-        fault: str | None = f"Triton is missing ({error}); torch's GPU builds for Linux bring it along"
-    else:
-        if device.type == "cpu" and not TritonKernels.is_interpreted():
-            fault = "it needs a GPU, or TRITON_INTERPRET=1 in the environment for Triton's slow interpreter"
-        elif (fault := first_fault(device)) is None:
-            return TritonKernels
-    problem = f"the triton back end cannot run on {device}: {fault}"
-    if backend != "auto":
-        raise InputError(f"{problem}. Choose backend=auto or backend=torch")
-    warnings.warn(f"{problem}. Using the torch back end", stacklevel=3)
-    return Kernels
+        return f"Triton is missing ({error}); torch's GPU builds for Linux bring it along"
+    backends = kernels_class("triton", instance), kernels_class("torch", instance)
+    return first_fault(*backends, instance, device, work.operations, work.at_once)

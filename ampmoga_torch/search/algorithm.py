@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 from torch import Tensor
 
 from ampmoga_torch.errors import check_number, check_whole
+from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.support import EVERY_SHOP
@@ -31,11 +32,13 @@ class Algorithm(ABC, Generic[State]):
 
     Attributes:
         supports: The features of the shops that it can handle; a search refuses any other by name.
+        operations: The kernels to compile and try before a search on a GPU. Without any, `auto` takes the CPU.
         archive_capacity: The most points that a front can hold.
     """
 
     name: ClassVar[str]
     supports: ClassVar[frozenset[str]] = EVERY_SHOP  # true of all that leave the scoring to the batch
+    operations: ClassVar[tuple[str, ...]] = ("uniform", "evaluate", "offer")
     known: ClassVar[dict[str, type["Algorithm[Any]"]]] = {}
 
     archive_capacity: int = 2000
@@ -70,6 +73,11 @@ class Algorithm(ABC, Generic[State]):
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         """The settings that have no effect on `instance`, each with the reason. The command warns of typed ones."""
         return {}
+
+    def work(self, instance: Instance, stop: Stop) -> Work:
+        """What a run will ask of the kernels, by which a device is chosen."""
+        stop = self.default_stop(instance) if stop == Stop() else stop
+        return Work(self.operations, self.individuals, stop.evaluations)
 
     def resumed(self) -> Self:
         """These settings as a checkpoint may bring them: without any that make a search touch other files."""

@@ -107,6 +107,22 @@ def test_the_clock_waits_for_a_gpu_at_the_end_and_seldom_before(seconds, waits, 
 
 
 @needs_triton
+@pytest.mark.parametrize("algorithm", ALGORITHMS.values(), ids=ALGORITHMS)
+def test_an_algorithms_trial_tries_the_kernels_that_it_launches(algorithm):
+    from ampmoga_torch.kernels.triton_backend.trial import trials
+
+    shop, backend = generate(3, 2), backends()[-1]
+    with recording() as tried:
+        for trial in trials(shop, algorithm.operations, algorithm.individuals):
+            trial.outcome(backend, META)
+    with recording() as searched:
+        search = Search(backend(shop, META), algorithm, [0], Stop(evaluations=10**6))
+        for search.batch.progress in (0.0, 0.0, 0.5, 0.9):
+            algorithm.step(search.batch, search.state)
+    assert tried.kernels == searched.kernels
+
+
+@needs_triton
 def test_the_published_counts_are_current():
     rows = count_operations()
     assert all(0 < row.triton < row.torch for row in rows)

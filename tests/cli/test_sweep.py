@@ -75,7 +75,8 @@ def test_a_changed_file_is_neither_skipped_nor_overwritten(capsys):
 
 def test_the_gpus_take_turns(monkeypatch):
     monkeypatch.setattr(torch.cuda, "device_count", lambda: 2)
-    assert [spread_device(Settings(), number) for number in range(3)] == ["cuda:0", "cuda:1", "cuda:0"]
+    assert [spread_device(Settings(), number) for number in range(3)] == ["auto:0", "auto:1", "auto:0"]
+    assert spread_device(Settings(device="cuda"), 1) == "cuda:1"
     kept = (Settings(device="cpu"), Settings(device="cuda:0"), Settings(backend="numba"))
     assert [spread_device(settings, 1) for settings in kept] == ["cpu", "cuda:0", "auto"]
 

@@ -5,32 +5,42 @@ import sys
 import pytest
 import torch
 
-from ampmoga_torch import InputError
+from ampmoga_torch import InputError, Instance, evaluate, generate
+from ampmoga_torch.algorithms import AmpMoga, Exact, Mip, Nsga2
 from ampmoga_torch.kernels import select
-from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.select import select_device, select_kernels
-from tests.kernels.triton_setup import DEVICE, HAS_GPU, KERNELS, needs_triton
-from tests.oracle import random_shop
+from ampmoga_torch.kernels.select import Work, select_kernels
+from ampmoga_torch.search.stopping import Stop
+from tests.kernels.triton_setup import DEVICE, KERNELS, needs_triton
+from tests.oracle import random_orders, random_shop
 
-SHOP = random_shop(3, 2, 0)
+SHOP, LARGE_SHOP = random_shop(3, 2, 0), Instance(torch.ones(2000, 20))
+LARGE = Work(at_once=10**6)
+
+
+class Chosen:
+    """Stands in for kernels on a GPU that is not here."""
+
+    def __init__(self, backend, device):
+        self.where = f"{backend} on {device}"
+
+
+@pytest.fixture
+def two_gpus(monkeypatch):
+    """The second is the active one."""
+    for name, answer in (("is_available", True), ("device_count", 2), ("current_device", 1)):
+        monkeypatch.setattr(torch.cuda, name, lambda answer=answer: answer)
+    monkeypatch.setattr(select, "kernels_class", lambda name, _: lambda shop, device, memory: Chosen(name, device))
 
 
 @pytest.fixture
 def untried(monkeypatch):
-    """Forget the verdict on the device, before the test and after it."""
-    from ampmoga_torch.kernels.triton_backend.trial import first_fault
+    """Forget the verdicts on the device, before the test and after it."""
+    from ampmoga_torch.kernels.triton_backend import trial
 
-    monkeypatch.setattr(type(KERNELS["scan.evaluate"]), "is_interpreted", True)  # the emulator takes CPU tensors too
-    first_fault.cache_clear()
+    monkeypatch.setattr(trial, "_runs_on", lambda device: True)  # the emulator takes CPU tensors
+    trial._fault.cache_clear()
     yield
-    first_fault.cache_clear()
-
-
-def assert_auto_warns_and_triton_stops(cause):
-    with pytest.warns(UserWarning, match=f"{cause}.*Using the torch back end"):
-        assert select._triton_class(DEVICE, "auto") is Kernels
-    with pytest.raises(InputError, match=cause):
-        select_kernels(SHOP, DEVICE, "triton")
+    trial._fault.cache_clear()
 
 
 @pytest.mark.parametrize(("backend", "name"), [("auto", "numba"), ("numba", "numba"), ("torch", "torch")])
@@ -53,20 +63,42 @@ def test_bad_choices_are_refused(options, cause):
         select_kernels(SHOP, **options)
 
 
-def test_with_a_gpu_auto_means_triton_on_the_active_one(monkeypatch):
-    for name, answer in (("is_available", True), ("device_count", 2), ("current_device", 1)):
-        monkeypatch.setattr(torch.cuda, name, lambda answer=answer: answer)
-    monkeypatch.setattr(select, "_triton_class", lambda *_: lambda instance, device, memory_mb: ("triton", device))
-    assert select_device("auto").type == "cuda"
-    assert select_kernels(SHOP) == ("triton", torch.device("cuda:1"))
-    assert select_kernels(SHOP, "cuda:0") == ("triton", torch.device("cuda:0"))
+@pytest.mark.parametrize(
+    ("device", "backend", "work", "where", "choice"),
+    [
+        ("auto", "auto", LARGE, "triton on cuda:1", "large enough"),
+        ("auto:0", "auto", LARGE, "triton on cuda:0", "large enough"),
+        ("auto", "torch", LARGE, "torch on cuda:1", "large enough"),
+        ("auto", "auto", Work(), "numba on cpu", "too small"),
+        ("auto:0", "auto", LARGE._replace(evaluations=1000), "numba on cpu", "too small"),
+        ("auto", "auto", AmpMoga().work(LARGE_SHOP, Stop(seconds=9)), "triton on cuda:1", "large enough"),
+        ("auto", "auto", Nsga2(population=20).work(LARGE_SHOP, Stop(seconds=9)), "numba on cpu", "too small"),
+        ("auto", "auto", Nsga2().work(LARGE_SHOP, Stop()), "numba on cpu", "too small"),
+        ("auto", "auto", Exact().work(LARGE_SHOP, Stop()), "numba on cpu", "works on the CPU"),
+        ("auto", "auto", Mip().work(LARGE_SHOP, Stop()), "numba on cpu", "works on the CPU"),
+        ("auto", "numba", LARGE, "numba on cpu", ""),
+        ("auto", "triton", Work(), "triton on cuda:1", ""),
+        ("cuda:0", "auto", Work(), "triton on cuda:0", ""),
+    ],
+)
+def test_the_rule_where_there_are_gpus(device, backend, work, where, choice, two_gpus, monkeypatch):
+    monkeypatch.setattr(select, "_triton_fault", lambda *_: None)
+    kernels = select_kernels(LARGE_SHOP, device, backend, work=work)
+    assert (kernels.where, choice in kernels.choice, bool(kernels.choice)) == (where, True, bool(choice))
+
+
+def test_numba_refuses_a_gpu(two_gpus):
     with pytest.raises(InputError, match="runs on the CPU"):
         select_kernels(SHOP, "cuda", "numba")
 
 
-def test_a_missing_triton(monkeypatch):
-    monkeypatch.setitem(sys.modules, "ampmoga_torch.kernels.triton_backend.shop.kernels", None)
-    assert_auto_warns_and_triton_stops("Triton is missing")
+@pytest.mark.parametrize(("device", "where"), [("auto", "numba on cpu"), ("cuda", "torch on cuda:1")])
+def test_without_triton_only_a_gpu_that_was_asked_for_is_used(device, where, two_gpus, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ampmoga_torch.kernels.triton_backend.trial", None)
+    with pytest.warns(UserWarning, match=f"Triton is missing.*Using the {where.replace(' ', ' back end ', 1)}"):
+        assert select_kernels(SHOP, device, work=LARGE).where == where
+    with pytest.raises(InputError, match="Triton is missing"):
+        select_kernels(SHOP, device, "triton")
 
 
 @needs_triton
@@ -77,28 +109,48 @@ def test_triton_on_the_cpu_needs_the_interpreter():
 
 @needs_triton
 def test_a_kernel_that_answers_wrongly(untried, monkeypatch):
-    kernel = KERNELS["scan.evaluate"]
-    launch, machines = kernel.launch, kernel.parameters.index("machines")
+    kernel = KERNELS["threads.evaluate"]
+    launch, length = kernel.launch, kernel.parameters.index("length")
 
-    def skip_a_machine(grid, arguments):
-        arguments[machines] -= 1
-        launch(grid, arguments)
+    def skip_a_job(grid, arguments, constants):
+        arguments[length] -= 1
+        launch(grid, arguments, constants)
 
-    monkeypatch.setattr(kernel, "launch", skip_a_machine)
-    assert_auto_warns_and_triton_stops("evaluate differs from the torch back end")
+    monkeypatch.setattr(kernel, "launch", skip_a_job)
+    with pytest.raises(InputError, match="evaluate differs from the torch back end"):
+        select_kernels(SHOP, DEVICE, "triton")
 
 
 @needs_triton
-def test_a_kernel_that_cannot_start(untried, monkeypatch):
-    def fail(grid, arguments):
+def test_a_kernel_that_cannot_start_stops_only_those_who_need_it(untried, monkeypatch):
+    def fail(*_):
         raise RuntimeError("no C compiler")
 
-    monkeypatch.setattr(KERNELS["moves.find_jobs"], "launch", fail)
-    assert_auto_warns_and_triton_stops("RuntimeError: no C compiler")
+    monkeypatch.setattr(KERNELS["ranking.rank_points"], "launch", fail)
+    assert select_kernels(SHOP, DEVICE, "triton", work=AmpMoga().work(SHOP, Stop())).name == "triton"
+    with pytest.raises(InputError, match="RuntimeError: no C compiler"):
+        select_kernels(SHOP, DEVICE, "triton", work=Nsga2().work(SHOP, Stop()))
 
 
 @needs_triton
-def test_sound_kernels_pass_the_trial_once(untried, monkeypatch):
-    assert select_kernels(SHOP, DEVICE, "auto" if HAS_GPU else "triton").name == "triton"
-    monkeypatch.setattr(KERNELS["scan.evaluate"], "launch", None)
+def test_sound_kernels_pass_their_trials_once(untried, monkeypatch):
+    from ampmoga_torch.kernels.triton_backend.trial import OPERATIONS
+
+    assert select_kernels(SHOP, DEVICE, "triton", work=Work(OPERATIONS)).name == "triton"
+    monkeypatch.setattr(KERNELS["threads.evaluate"], "launch", None)
     assert select_kernels(SHOP, DEVICE, "triton").name == "triton"
+
+
+@needs_triton
+@pytest.mark.parametrize(("jobs", "needed"), [(20, "threads.evaluate"), (300, "scan.evaluate")])
+def test_evaluating_compiles_one_kernel_and_says_so(jobs, needed, untried, monkeypatch, caplog):
+    from ampmoga_torch.kernels.triton_backend import jit
+
+    jit._announce_compiling.cache_clear()
+    for kernel in KERNELS.values():
+        monkeypatch.setattr(kernel, "_loaded", set())
+    before = jit.Kernel.compile_seconds
+    evaluate(generate(jobs, 20), random_orders(jobs), device=DEVICE, backend="triton")
+    assert {name: len(kernel._loaded) for name, kernel in KERNELS.items() if kernel._loaded} == {needed: 1}
+    assert caplog.text.count("Compiling") == 1
+    assert jit.Kernel.compile_seconds > before

@@ -1,6 +1,6 @@
 """Where Triton's kernels run in the tests: on a GPU if there is one, and else on the emulator.
 
-A test module imports this one first, and puts its tensors on `DEVICE`.
+Importing this module installs the emulator. Tests put their tensors on `DEVICE`.
 """
 
 from importlib import import_module

@@ -61,6 +61,7 @@ class AmpMogaLs(Multipopulation[AmpMogaLsState]):
     """
 
     name: ClassVar[str] = "ampmoga_ls"
+    operations = ("uniform", "evaluate_with_finish", "offer", "breed", "subpopulations", "reinsert")
 
     walkers: int | None = None
     construct: bool = True

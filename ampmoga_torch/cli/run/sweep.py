@@ -39,7 +39,7 @@ def job_folder(*, _root_: DictConfig) -> str:
 def spread_device(settings: Settings, job_number: int | None) -> str:
     """The job's device: in a sweep the visible GPUs take turns, unless one is named."""
     gpus = torch.cuda.device_count() if settings.device in ("auto", "cuda") and settings.backend != "numba" else 0
-    return f"cuda:{job_number % gpus}" if gpus and job_number is not None else settings.device
+    return f"{settings.device}:{job_number % gpus}" if gpus and job_number is not None else settings.device
 
 
 @contextmanager

@@ -23,9 +23,10 @@ def heading(search: Search) -> str:
     limits = [f"{limit:,.12g} {unit}" for unit, limit in asdict(search.batch.stop).items() if limit]
     stop = " or ".join(limits).replace("patience", "evaluations without a gain") or "the end"
     runs = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
+    choice = f" ({search.kernels.choice})" if search.kernels.choice else ""
     return (
         f"{instance.name}: {instance.n_jobs:,} jobs x {instance.n_machines:,} machines\n"
-        f"{label(search.algorithm)}, {runs}, {search.kernels.name} on {search.kernels.device}, until {stop}"
+        f"{label(search.algorithm)}, {runs}, {search.kernels.name} on {search.kernels.device}{choice}, until {stop}"
     )
 
 

@@ -1,7 +1,8 @@
-"""A small trial of every kernel against the torch back end, before a device is trusted."""
+"""Small trials of the kernels against the torch back end, before a device is trusted. They also compile them."""
 
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
@@ -12,70 +13,146 @@ from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys, uniform
 from ampmoga_torch.kernels.triton_backend.evolution import ranking
 from ampmoga_torch.kernels.triton_backend.shop import scan
-from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
+from ampmoga_torch.kernels.triton_backend.shop.kernels import MANY_SEQUENCES
+from ampmoga_torch.kernels.triton_backend.shop.recurrence import block_size
 from ampmoga_torch.problem.instance import Instance
 
-_RUNS, _MACHINES, _PROBLEMS = 2, 2, 3
+_RUNS, _PROBLEMS = 2, 3
+# These reach into a second tile.
+_JOBS, _POPULATION = scan.evaluate.tile + 3, ranking.sort_points.tile + 3
+_CPU = torch.device("cpu")
 
 
-@cache
-def first_fault(device: torch.device) -> str | None:
-    """What goes wrong on `device`, if anything. This also compiles every kernel, so that no search waits for one."""
+class Trial(NamedTuple):
+    """An `operation` of `Kernels` on fixed inputs, in a `shop`; `evaluate` gets so many `sequences`."""
+
+    operation: str
+    shop: Instance
+    sequences: int
+
+    def outcome(self, backend: type[Kernels], device: torch.device) -> Tensor:
+        return _OUTCOMES[self.operation](backend(self.shop, device), self.sequences)
+
+
+def first_fault(
+    backend: type[Kernels],
+    reference: type[Kernels],
+    instance: Instance,
+    device: torch.device,
+    operations: Iterable[str],
+    at_once: int,
+) -> str | None:
+    """What goes wrong with the `operations` of the `backend` on `device`, if anything."""
+    if not _runs_on(device):
+        return "it needs a GPU, or TRITON_INTERPRET=1 in the environment for Triton's slow interpreter"
+    faults = (_fault(trial, backend, reference, device) for trial in trials(instance, operations, at_once))
+    return next(filter(None, faults), None)
+
+
+def trials(instance: Instance, operations: Iterable[str], at_once: int) -> list[Trial]:
+    """Trials that launch the kernels which the `operations` will need for `instance`, and no others."""
+    if not instance.is_plain:
+        return [Trial(operation, instance, 1) for operation in operations if operation not in _ONLY_IN_PLAIN_SHOPS]
+    jobs, machines = min(instance.n_jobs, _JOBS), min(instance.n_machines, 2 * block_size(instance.n_machines))
+    kind = jobs, machines, instance.has_rates or instance.has_cost
+    sequences = MANY_SEQUENCES if at_once >= MANY_SEQUENCES else 1
+    # Without rates all values are whole, so rounding cannot change which place is best.
+    return [Trial(each, _small_shop(*kind, rates=each != "reinsert"), sequences) for each in operations]
+
+
+def _runs_on(device: torch.device) -> bool:
+    return device.type != "cpu" or scan.evaluate.is_interpreted
+
+
+@lru_cache(maxsize=128)
+def _fault(trial: Trial, backend: type[Kernels], reference: type[Kernels], device: torch.device) -> str | None:
     try:
-        expected = outcomes(Kernels, torch.device("cpu"))
-        for (name, found), (_, wanted) in zip(outcomes(TritonKernels, device), expected, strict=True):
-            if not torch.allclose(found.cpu().double(), wanted.double(), rtol=1e-10, atol=0):
-                return f"{name} differs from the torch back end"
+        found, wanted = trial.outcome(backend, device).cpu().double(), trial.outcome(reference, _CPU).double()
+    except torch.OutOfMemoryError:  # which may pass, and is no fault of Triton's
+        raise
     except Exception as error:  # a missing C compiler, an old driver, a GPU that Triton does not know ...
         return f"{type(error).__name__}: {error}"
-    return None
+    if torch.allclose(found, wanted, rtol=1e-10, atol=1e-10 * wanted.max().item()):
+        return None
+    return f"{trial.operation} differs from the torch back end"
 
 
-def outcomes(
-    backend: Callable[[Instance, torch.device], Kernels], device: torch.device
-) -> Iterator[tuple[str, Tensor]]:
-    """Each operation's name and answer, on fixed inputs that reach into a second tile."""
-    jobs = scan.evaluate.tile + 3
-    times, due = (_draws(jobs, _MACHINES)[0] * 20).floor(), (_draws(jobs)[1] * 10 * jobs).floor()
-    sequences = _draws(2, jobs).argsort(-1).to(device)
-    kernels = backend(Instance(times, _draws(jobs, _MACHINES)[1] / jobs, due), device)
-    yield "evaluate", kernels.evaluate(sequences[0, :1])
-    yield "evaluate_with_finish", torch.cat(kernels.evaluate_with_finish(sequences[:, 0]), dim=-1)
-    # Without rates all values are whole, so rounding cannot change a choice.
-    kernels = backend(Instance(times, None, due), device)
-    yield from _archive_outcomes(kernels, sequences)
-    yield from _genetic_outcomes(kernels, sequences)
+def _small_shop(jobs: int, machines: int, has_cost: bool, rates: bool) -> Instance:
+    times, shares = _draws(jobs, machines)
+    if not has_cost:
+        return Instance((times * 20).floor())
+    return Instance((times * 20).floor(), rates * shares / (jobs + machines), (_draws(jobs)[1] * 10 * jobs).floor())
 
 
-def _archive_outcomes(kernels: Kernels, sequences: Tensor) -> Iterator[tuple[str, Tensor]]:
-    device, jobs, count = kernels.device, sequences.shape[-1], ranking.sort_points.tile + 3
-    archive, walkers = Archive.empty(_RUNS, 4, jobs, device), sequences[:, :1]
-    ends = torch.zeros(_RUNS, 1, dtype=torch.int64, device=device)
-    moved = kernels.reinsert(archive, walkers, walkers[..., -1:], (_draws(1, 2) * 8).ceil().to(device), jobs, 3)
-    yield "reinsert", torch.cat([*moved, archive.sequences_at(ends)], dim=-1)
-    makespans = _draws(count).argsort(-1).double()
-    points = torch.stack([makespans, (count - makespans) ** 2], dim=-1).to(device)
-    kernels.offer(archive, sequences.repeat(1, count, 1)[:, :count], points)
-    yield (
-        "offer",
-        torch.cat([archive.objectives[:, :4], archive.sequences_at(ends + torch.arange(4, device=device))], -1),
-    )
+def _evaluate(kernels: Kernels, count: int) -> Tensor:
+    return kernels.evaluate(_orders(kernels, count))
 
 
-def _genetic_outcomes(kernels: Kernels, pool: Tensor) -> Iterator[tuple[str, Tensor]]:
-    device, population = kernels.device, ranking.sort_points.tile + 3
-    yield "uniform", kernels.uniform(stream_keys(range(_RUNS)).to(device), 2**40, 5)
-    first = _draws(2).argsort(-1).to(device)
-    yield "breed", kernels.breed(pool, first, 1 - first, _draws(2, 6).to(device), 0.9, 0.7)
-    objectives, draws = (_draws(2 * population, 2) * 9).floor().to(device), _draws(population, 2).to(device)
+def _evaluate_with_finish(kernels: Kernels, count: int) -> Tensor:
+    return torch.cat(kernels.evaluate_with_finish(_orders(kernels, count)), dim=-1)
+
+
+def _reinsert(kernels: Kernels, _: int) -> Tensor:
+    archive, walkers, weights = _archive(kernels), _orders(kernels, 1), _whole(kernels, 8, 1, 2) + 1
+    moved = kernels.reinsert(archive, walkers, walkers[..., -1:], weights, kernels.instance.n_jobs, 3)
+    return torch.cat([*moved, archive.sequences_at(torch.zeros_like(walkers[..., 0]))], dim=-1)
+
+
+def _offer(kernels: Kernels, _: int) -> Tensor:
+    archive, makespans = _archive(kernels), _draws(_POPULATION).argsort(-1).double().to(kernels.device)
+    points = torch.stack([makespans, (_POPULATION - makespans) ** 2], dim=-1)
+    kernels.offer(archive, _orders(kernels, _POPULATION), points)
+    places = torch.arange(archive.capacity, device=kernels.device).expand(_RUNS, -1)
+    return torch.cat([archive.objectives[:, :-1], archive.sequences_at(places)], dim=-1)
+
+
+def _uniform(kernels: Kernels, _: int) -> Tensor:
+    return kernels.uniform(stream_keys(range(_RUNS)).to(kernels.device), 2**40, 5)
+
+
+def _breed(kernels: Kernels, _: int) -> Tensor:
+    first = _draws(2).argsort(-1).to(kernels.device)
+    return kernels.breed(_orders(kernels, 2), first, 1 - first, _draws(2, 6).to(kernels.device), 0.9, 0.7)
+
+
+def _subpopulations(kernels: Kernels, _: int) -> Tensor:
+    """With `leaders`, `mates` and `survivors`, which are used together with it."""
+    objectives, draws = _whole(kernels, 9, 2 * _POPULATION, 2), _draws(_POPULATION, 2).to(kernels.device)
     goals = Goals(torch.zeros_like(objectives[:, :1]), draws[:, :_PROBLEMS])
-    leaders = kernels.leaders(objectives[:, :population], goals)
-    yield "leaders", leaders
-    groups = kernels.subpopulations(objectives[:, population:], leaders, population // _PROBLEMS + 1)
-    yield "subpopulations", groups
-    yield "mates", kernels.mates(groups, draws, 0.4, 0.4, 3)
-    yield "survivors", kernels.survivors(objectives, groups, goals, True)
-    yield "crowded_order", kernels.crowded_order(objectives[:, :population])
+    leaders = kernels.leaders(objectives[:, :_POPULATION], goals)
+    groups = kernels.subpopulations(objectives[:, _POPULATION:], leaders, _POPULATION // _PROBLEMS + 1)
+    mates, survivors = kernels.mates(groups, draws, 0.4, 0.4, 3), kernels.survivors(objectives, groups, goals, True)
+    return torch.cat([leaders, groups, mates, survivors], dim=-1)
+
+
+def _crowded_order(kernels: Kernels, _: int) -> Tensor:
+    return kernels.crowded_order(_whole(kernels, 9, _POPULATION, 2))
+
+
+_OUTCOMES: dict[str, Callable[[Kernels, int], Tensor]] = {
+    "evaluate": _evaluate,
+    "evaluate_with_finish": _evaluate_with_finish,
+    "reinsert": _reinsert,
+    "offer": _offer,
+    "uniform": _uniform,
+    "breed": _breed,
+    "subpopulations": _subpopulations,
+    "crowded_order": _crowded_order,
+}
+OPERATIONS = tuple(_OUTCOMES)
+_ONLY_IN_PLAIN_SHOPS = ("reinsert", "sweep")  # in other shops they are made of `evaluate`
+
+
+def _archive(kernels: Kernels) -> Archive:
+    return Archive.empty(_RUNS, 4, kernels.instance.n_jobs, kernels.device)
+
+
+def _orders(kernels: Kernels, count: int) -> Tensor:
+    return _draws(count, kernels.instance.n_jobs).argsort(-1).to(kernels.device)
+
+
+def _whole(kernels: Kernels, below: int, *shape: int) -> Tensor:
+    return (_draws(*shape) * below).floor().to(kernels.device)
 
 
 def _draws(*shape: int) -> Tensor:

@@ -44,6 +44,21 @@ def test_the_archive_equals_the_reference_with_ties_overflow_and_a_closed_run(ca
     assert archives[1].overflowed.any() == (capacity <= TILE)
 
 
+def test_a_store_of_16_bits_gives_the_sequences_back():
+    sequences, points = torch.tensor([[[2**15 - 1, 0]]], device=DEVICE), draws(1, 1, 2).to(DEVICE)
+    for kernels in (TritonKernels, Kernels):
+        archive = Archive.empty(1, 2, 2, DEVICE)
+        archive.store = archive.store.short()
+        kernels(ANY_SHOP, DEVICE).offer(archive, sequences, points)
+        for found in (archive.front(0)[1], archive.sequences_at(sequences[:, 0, 1:])[0]):
+            torch.testing.assert_close(found, sequences[0])
+
+
+@pytest.mark.parametrize(("jobs", "bytes_per_job"), [(10_000, 2), (2**15, 2), (2**15 + 1, 4)])
+def test_off_the_cpu_the_store_is_narrow(jobs, bytes_per_job):
+    assert Archive.empty(30, 2000, jobs, torch.device("meta")).store.nbytes == 30 * 2001 * jobs * bytes_per_job
+
+
 def test_a_large_offer_goes_in_by_parts(monkeypatch):
     monkeypatch.setattr(merge, "MOST_AT_ONCE", 3)
     makespans = random_orders(2, 7)

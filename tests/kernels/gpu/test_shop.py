@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.triton_backend.shop import kernels as backend
 from ampmoga_torch.kernels.triton_backend.shop import scan
 from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
-from tests.kernels.gpu.checks import CPU, SIZES, TILE, assert_same_archives, assert_same_objectives, draws, on_device
+from tests.kernels.gpu.checks import CPU, TILE, assert_same_archives, assert_same_objectives, draws, on_device
 from tests.kernels.triton_setup import DEVICE
 from tests.oracle import double_loop, objectives_of, random_orders, random_shop
 
@@ -33,9 +33,13 @@ def test_composing_maps_is_associative(monkeypatch):
 
 
 @pytest.mark.parametrize("memory_mb", [256, 1e-6])
-@pytest.mark.parametrize("jobs", SIZES)
-def test_objectives_and_finish_equal_the_double_loop(jobs, memory_mb):
-    shop, sequences = random_shop(jobs, 1 + jobs % 3, jobs), random_orders(2, jobs)
+@pytest.mark.parametrize(
+    ("jobs", "machines", "count"),
+    [(1, 2, 1), (64, 10, 32), (65, 19, 33), (TILE, 2, 2), (TILE + 1, 19, 2), (2 * TILE + 1, 2, 3), (TILE + 1, 30, 5)],
+)
+def test_objectives_and_finish_equal_the_double_loop(jobs, machines, count, memory_mb, monkeypatch):
+    monkeypatch.setattr(backend, "MANY_SEQUENCES", 5)
+    shop, sequences = random_shop(jobs, machines, jobs), random_orders(count, jobs)
     objectives, finish = TritonKernels(shop, DEVICE, memory_mb).evaluate_with_finish(sequences.to(DEVICE))
     assert_same_objectives(objectives, objectives_of(shop, sequences))
     expected = torch.tensor([double_loop(shop, row)[2] for row in sequences], dtype=torch.float64)
@@ -43,11 +47,17 @@ def test_objectives_and_finish_equal_the_double_loop(jobs, memory_mb):
 
 
 @pytest.mark.parametrize(
-    "shop", [Instance([[0, 0]] * 3, 0.2, [0] * 3), Instance([[1, 2]] * 9, 1e6, [5] * 9), generate(2, 9)], ids=repr
+    "shop", [Instance([[0, 0]] * 3, 0.2, [0] * 3), Instance([[1, 2]] * 9, 1e6, [5] * 9), generate(2, 10)], ids=repr
 )
 def test_zero_times_makespans_past_float32_and_more_machines_than_jobs(shop):
     sequences = random_orders(1, shop.n_jobs)
     assert_same_objectives(TritonKernels(shop, DEVICE).evaluate(sequences.to(DEVICE)), objectives_of(shop, sequences))
+
+
+def test_a_run_rounds_alike_alone_and_in_a_batch(monkeypatch):
+    monkeypatch.setattr(backend, "MANY_SEQUENCES", 4)
+    kernels, sequences = TritonKernels(random_shop(TILE + 1, 2, 0), DEVICE), random_orders(3, 3, TILE + 1).to(DEVICE)
+    assert torch.equal(kernels.evaluate(sequences)[:1], kernels.evaluate(sequences[:1]))
 
 
 def test_leading_axes_views_and_empty_batches():

@@ -11,7 +11,7 @@ from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.tensors import sort_by, take
 from ampmoga_torch.kernels.torch_backend.evolution.ranking import order_by_crowding
 from ampmoga_torch.kernels.triton_backend.evolution import breeding, merge, ranking, subpopulations
-from ampmoga_torch.kernels.triton_backend.jit import doubles
+from ampmoga_torch.kernels.triton_backend.jit import Kernel, doubles
 
 MOST_COMPARED = 8192  # rows that are ordered by comparing all pairs; past this, torch should cost less. Not tuned
 
@@ -20,6 +20,10 @@ class TritonEvolution(EvolutionKernels):
     """No operation takes a launch per individual, machine, weight vector or front."""
 
     name: ClassVar[str] = "triton"
+
+    @property
+    def compile_seconds(self) -> float:
+        return Kernel.compile_seconds
 
     def uniform(self, keys: Tensor, drawn: int, count: int) -> Tensor:
         draws = self._floats(len(keys), count)

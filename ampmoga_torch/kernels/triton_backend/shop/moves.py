@@ -16,20 +16,17 @@ def first_target(origin: tl.tensor, length: tl.tensor, width: tl.tensor) -> tl.t
 @triton.jit
 def nth_move(origins: tl.tensor, row: tl.tensor, length: tl.tensor, width: tl.tensor) -> tuple[tl.tensor, tl.tensor]:
     """Origin and target of neighbour `row`, where each sequence has `width` of them. Without `origins`, no move."""
-    origin = tl.zeros([], tl.int64)
+    origin = tl.zeros_like(row)
     if origins is not None:
         origin = tl.load(origins + row // width)
-    return origin, first_target(origin, length, width) + row % width
+    return origin.to(tl.int32), (first_target(origin, length, width) + row % width).to(tl.int32)
 
 
 @triton.jit
-def load_moved(
-    sequence: tl.tensor, place: tl.tensor, origin: tl.tensor, target: tl.tensor, mask: tl.tensor
-) -> tl.tensor:
-    """The jobs at `place` once the job at `origin` has moved to `target`; job 0 outside the `mask`."""
-    among_others = place - (place > target).to(tl.int64)
-    source = tl.where(place == target, origin, among_others + (among_others >= origin).to(tl.int64))
-    return tl.load(sequence + source, mask, other=0)
+def source_of(place: tl.tensor, origin: tl.tensor, target: tl.tensor) -> tl.tensor:
+    """Where the job stood that is at `place` once the job at `origin` has moved to `target`."""
+    among_others = place - (place > target).to(tl.int32)
+    return tl.where(place == target, origin, among_others + (among_others >= origin).to(tl.int32))
 
 
 @triton.jit
@@ -38,7 +35,7 @@ def copy_moved(
 ) -> None:
     for start in range(0, jobs, TILE):
         place = lanes(start, TILE)
-        tl.store(copy + place, load_moved(sequence, place, origin, target, place < jobs), place < jobs)
+        tl.store(copy + place, tl.load(sequence + source_of(place, origin, target), place < jobs), place < jobs)
 
 
 @row_kernel

@@ -1,10 +1,11 @@
-"""Evaluation as one associative scan per machine, fused into one launch."""
+"""Evaluation as one associative scan per machine, for a few long sequences."""
 
 import triton
 import triton.language as tl
 
 from ampmoga_torch.kernels.triton_backend.jit import row_kernel
-from ampmoga_torch.kernels.triton_backend.shop.moves import load_moved, nth_move
+from ampmoga_torch.kernels.triton_backend.shop.moves import nth_move, source_of
+from ampmoga_torch.kernels.triton_backend.shop.recurrence import Tables, complete, cost_of, load_operations
 from ampmoga_torch.kernels.triton_backend.tiles import lanes, program
 
 
@@ -18,19 +19,15 @@ def compose(
 
 @triton.jit
 def scan_machine(ready: tl.tensor, time: tl.tensor, growth: tl.tensor) -> tl.tensor:
-    """Completions [TILE] on one machine: `C[i] = growth[i] * max(C[i-1], ready[i]) + time[i]`."""
-    return tl.associative_scan((growth, time, growth * ready + time), 0, compose)[2]
+    """Completions [TILE] on one machine. Each job ends as if it had the machine to itself, or later."""
+    return tl.associative_scan((growth, time, complete(ready, 0.0, growth, time)), 0, compose)[2]
 
 
 @row_kernel
 def evaluate(
     sequences: tl.tensor,
     origins: tl.tensor,
-    times: tl.tensor,
-    growth: tl.tensor,
-    release: tl.tensor,
-    due: tl.tensor,
-    weights: tl.tensor,
+    tables: Tables,
     carry: tl.tensor,
     objectives: tl.tensor,
     finish: tl.tensor,
@@ -38,7 +35,6 @@ def evaluate(
     stride: tl.int64,
     length: tl.int64,
     width: tl.int64,
-    jobs: tl.int64,
     machines: tl.int64,
     TILE: tl.constexpr,
 ) -> None:
@@ -54,21 +50,19 @@ def evaluate(
         for start in range(0, length, TILE):
             place = lanes(start, TILE)
             real, last = place < length, place == tl.minimum(start + TILE, length) - 1
-            job = load_moved(sequences + row // width * stride, place, origin, target, real)
-            clock = tl.load(release + job)
+            job = tl.load(sequences + row // width * stride + source_of(place, origin, target), real, other=0)
+            clock = tl.load(tables.release + job)
             for machine in range(machines):
                 ready = tl.maximum(clock, tl.load(carry + machine, start > 0, other=0.0))
-                cell = machine * jobs + job
-                clock = scan_machine(
-                    ready, tl.load(times + cell, real, other=0.0), tl.load(growth + cell, real, other=1.0)
-                )
+                growth, time = load_operations(tables.cells + 2 * (job * machines + machine))
+                clock = scan_machine(ready, time, growth)
                 if start + TILE < length:
                     tl.debug_barrier()
                     tl.store(carry + machine + tl.zeros_like(place), clock, last)
             tl.debug_barrier()
             makespan = tl.max(tl.where(last, clock, 0.0), 0)
-            cost += tl.where(real, tl.load(weights + job) * tl.maximum(clock - tl.load(due + job), 0.0), 0.0)
+            cost += tl.where(real, cost_of(tables, job, clock), 0.0)
             if finish is not None:
-                tl.store(finish + row * jobs + job, clock, real)
+                tl.store(finish + row * stride + job, clock, real)
         tl.store(objectives + 2 * row, makespan)
         tl.store(objectives + 2 * row + 1, tl.sum(cost, 0))
