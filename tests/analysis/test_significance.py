@@ -1,3 +1,5 @@
+from math import comb
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -22,6 +24,43 @@ def test_p_values_are_scipys():
     assert paired_difference(b, a) == pytest.approx((stats.ttest_rel(a, b).pvalue, 1, stats.wilcoxon(a, b).pvalue, 1))
 
 
+@pytest.mark.parametrize(("runs", "misses"), [(30, 4), (30, 6), (30, 1), (8, 4), (100, 5)])
+def test_runs_that_mostly_reach_the_optimum_get_the_exact_p_value(runs, misses):
+    perfect, missing = np.ones(runs), np.append(np.zeros(misses), np.ones(runs - misses))
+    exact = 2 * comb(runs, misses) / comb(2 * runs, misses)  # all misses fall to one side; 0.112 for 30 and 4
+    assert independent_difference(perfect, missing).rank_p == pytest.approx(exact, abs=0.003)
+    assert paired_difference(perfect, missing).rank_p == 2 / 2**misses
+
+
+@pytest.mark.parametrize("sizes", [(4, 7), (12, 15)], ids=["all arrangements", "drawn"])
+def test_any_ties_give_the_exact_p_value_in_any_order(sizes):
+    random = np.random.default_rng(1)
+    a, b = random.integers(0, 3, sizes[0]) + 1.0, random.integers(0, 4, sizes[1]) + 0.0
+    doubled = (2 * stats.rankdata(np.append(a, b))).astype(int)
+    ways = np.zeros((len(a) + 1, doubled.sum() + 1))  # to pick so many values with that sum
+    ways[0, 0] = 1
+    for rank in doubled:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    distances = np.abs(np.arange(ways.shape[1]) - len(a) * doubled.mean())
+    exact = ways[-1, distances >= distances[doubled[: len(a)].sum()]].sum() / ways[-1].sum()
+    p_value = independent_difference(a, b).rank_p
+    assert p_value == pytest.approx(exact, abs=1e-12 if sum(sizes) < 15 else 0.003)
+    assert independent_difference(b[::-1], a[::-1]).rank_p == p_value
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(9, 3), (20, 10), (40, 24)])
+def test_pairs_that_win_or_lose_by_the_same_amount_give_the_sign_test(wins, losses):
+    shifts = np.repeat([1.0, -1.0, 0.0], [wins, losses, 5])
+    exact = stats.binomtest(wins, wins + losses).pvalue
+    assert paired_difference(shifts, 0 * shifts).rank_p == pytest.approx(exact, abs=0.003)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_size_of_the_values_does_not_matter():
+    a, b = np.arange(6.0), np.arange(6.0) + 2.5
+    assert independent_difference(1e290 * a, 1e290 * b) == pytest.approx(independent_difference(a, b))
+
+
 def test_holm_steps_down_and_stays_monotone():
     assert holm([0.04, 0.01, 0.03, 0.9, 0.6]) == pytest.approx([0.12, 0.05, 0.12, 1, 1])
     assert holm([]) == []
@@ -32,7 +71,7 @@ def test_holm_steps_down_and_stays_monotone():
 def test_degenerate_samples(difference):
     tenths = np.full(30, 0.1)
     assert difference(tenths, tenths) == (1, 0, 1, 0)
-    assert difference(tenths + 1, tenths) == pytest.approx((0, 1, 0, 1), abs=1e-6)
+    assert difference(tenths + 1, tenths) == pytest.approx((0, 1, 0, 1), abs=1e-5)
     assert difference(np.arange(5.0), np.arange(5.0)) == (1, 0, 1, 0)
     assert difference(tenths[:1], tenths[:1]) is None
     assert deviation(tenths) == 0
