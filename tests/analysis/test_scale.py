@@ -6,8 +6,9 @@ import torch
 
 from ampmoga_torch import Instance, generate, taillard
 from ampmoga_torch.analysis.scale import Scale
+from ampmoga_torch.problem.simple_bounds import simple_bounds
 from ampmoga_torch.problem.timetable import objectives_in_order
-from tests.oracle import objectives_of, random_orders, random_shop
+from tests.oracle import MIXES, objectives_of, random_orders, random_shop, rich_shop
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -18,9 +19,31 @@ def test_no_order_is_below_the_scale(seed):
     assert (np.log(best + scale.offset) >= scale.low - 1e-12).all()
 
 
+@pytest.mark.parametrize("objective", ["tardiness", "flow_time"])
+def test_no_order_is_below_the_scale_in_any_kind_of_shop(objective):
+    orders = torch.tensor(list(permutations(range(4))))
+    for seed, features in enumerate(MIXES):
+        instance = rich_shop(4, 1 + seed % 3, seed, features).replace(objective=objective)
+        best = objectives_in_order(instance, orders).numpy().min(axis=0)
+        assert (simple_bounds(instance) <= best * (1 + 1e-12)).all(), features
+
+
+def test_the_bound_on_flow_time_is_exact_on_one_machine():
+    instance = Instance([[3], [1], [2]], weights=[4, 1, 1], objective="flow_time")
+    assert simple_bounds(instance).tolist() == [6, 4 * 3 + 4 + 6]
+
+
 @pytest.mark.parametrize(
     "instance",
-    [generate(10, 2), generate(50, 10), generate(500, 20), taillard(51), random_shop(30, 4, 0)],
+    [
+        taillard(51).replace(objective="flow_time"),
+        generate(30, 3, parallel=3, max_setup=9),
+        generate(10, 2),
+        generate(50, 10),
+        generate(500, 20),
+        taillard(51),
+        random_shop(30, 4, 0),
+    ],
     ids=repr,
 )
 def test_a_first_generation_has_volume_and_room_to_gain(instance):
