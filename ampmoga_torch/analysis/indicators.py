@@ -1,4 +1,4 @@
-"""How good a front is. Every argument is a tensor or array [k, 2] of makespans and tardinesses."""
+"""How good a front is. Every argument is a tensor or array [k, 2] of makespans and second objectives."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def as_points(points: Any) -> Points:
 
 
 def magnitudes(points: Points) -> Points:
-    """What each value [k, 2] is small or large against: the makespan C, and `max(T, C)` for a tardiness T.
+    """What each value [k, 2] is small or large against: the makespan C, and `max(T, C)` for the second objective T.
 
     A tardiness is a difference of completion times and is often zero, so its own size says too little.
     """
@@ -102,3 +102,14 @@ def spacing(found: Any) -> float:
     steps = np.abs(np.diff(points[points[:, 0].argsort()], axis=0)).sum(axis=1)
     nearest = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
     return float(nearest.std(ddof=1))
+
+
+def largest_hole(found: Any) -> float:
+    """The largest share of the front's range that two neighbouring points are apart in both objectives at once.
+
+    The points must be non-dominated. One point gives 0.
+    """
+    points = as_points(found)
+    steps = np.abs(np.diff(points[points[:, 0].argsort()], axis=0))
+    ranges = np.ptp(points, axis=0)
+    return float((steps / np.where(ranges > 0, ranges, 1)).min(axis=1).max(initial=0))

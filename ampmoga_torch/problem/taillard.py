@@ -1,6 +1,9 @@
 """The 120 instances of E. Taillard, "Benchmarks for basic scheduling problems" (1993), rebuilt from their seeds."""
 
+from functools import cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ampmoga_torch.errors import check_whole
 from ampmoga_torch.problem.instance import Instance
@@ -38,7 +41,7 @@ _SEEDS = (
     1368624604, 450181436, 1927888393, 1759567256, 606425239,
     19268348, 1298201670, 2041736264, 379756761, 28837162,
 )
-_BEST_KNOWN = (  # as of October 2025, collected by TimefoldAI/timefold-solver-benchmarks
+_BEST_MAKESPANS = (  # as of October 2025, collected by TimefoldAI/timefold-solver-benchmarks
     1278, 1359, 1081, 1293, 1235, 1195, 1234, 1206, 1230, 1108,
     1582, 1659, 1496, 1377, 1419, 1397, 1484, 1538, 1593, 1591,
     2297, 2099, 2326, 2223, 2291, 2226, 2273, 2200, 2237, 2178,
@@ -52,15 +55,47 @@ _BEST_KNOWN = (  # as of October 2025, collected by TimefoldAI/timefold-solver-b
     11158, 11160, 11281, 11275, 11259, 11176, 11337, 11301, 11146, 11284,
     26040, 26500, 26371, 26456, 26334, 26469, 26389, 26560, 26005, 26457,
 )
+_BEST_FLOW_TIMES = (  # by Libralesso et al. (2022) and others; from librallu/dogs-pfsp and fontanf/shopschedulingsolver
+    14033, 15151, 13301, 15447, 13529, 13123, 13548, 13948, 14295, 12943,
+    20911, 22440, 19833, 18710, 18641, 19245, 18363, 20241, 20330, 21320,
+    33623, 31587, 33920, 31661, 34557, 32564, 32922, 32412, 33600, 32262,
+    64802, 68051, 63162, 68226, 69351, 66841, 66253, 64332, 62981, 68770,
+    87114, 82820, 79931, 86446, 86377, 86587, 88750, 86727, 85441, 87998,
+    125831, 119247, 116459, 120261, 118184, 120586, 122880, 122489, 121872, 123954,
+    252687, 241593, 237289, 227335, 240114, 231973, 239994, 230290, 247362, 242933,
+    296990, 273014, 287420, 299467, 283260, 268324, 279463, 289334, 301005, 290038,
+    365333, 370605, 368971, 371683, 367702, 369821, 372176, 382766, 372817, 378566,
+    1035643, 1024752, 1038814, 1019215, 1023655, 994661, 1038357, 1033303, 1011878, 1017386,
+    1205091, 1224536, 1248190, 1217648, 1203033, 1207770, 1224492, 1222559, 1212081, 1229039,
+    6529840, 6642805, 6585806, 6601961, 6556492, 6563223, 6530456, 6594903, 6532742, 6589096,
+)
 # fmt: on
 
 
 def taillard(number: int) -> Instance:
     """Instance `number` of 1..120, with its best-known makespan; no deterioration and no due dates."""
     index = check_whole("the Taillard number", number, 1, len(_SEEDS)) - 1
+    return Instance(_times(index), name=f"ta{index + 1:03}", best_known=_BEST_MAKESPANS[index])
+
+
+def taillard_records(instance: Instance) -> dict[str, float]:
+    """The best-known values by objective, if `instance` is one of the 120 under any name and with any due dates."""
+    if not instance.features <= {"due_dates", "flow_time"}:
+        return {}
+    size, times = (instance.n_jobs, instance.n_machines), instance.times.numpy()
+    for index in range(len(_SEEDS)):
+        if _SIZES[index // 10] == size and np.array_equal(_times(index), times):
+            flow_time = {"flow_time": _BEST_FLOW_TIMES[index]} if (instance.weights == 1).all() else {}
+            return {"makespan": _BEST_MAKESPANS[index], **flow_time}
+    return {}
+
+
+@cache
+def _times(index: int) -> NDArray[np.int64]:
+    """[n, m]"""
     jobs, machines = _SIZES[index // 10]
     state, times = _SEEDS[index], []
     for _ in range(jobs * machines):
         state = state * 16807 % _MODULUS
         times.append(1 + int(state / _MODULUS * 99))
-    return Instance(np.reshape(times, (machines, jobs)).T, name=f"ta{index + 1:03}", best_known=_BEST_KNOWN[index])
+    return np.reshape(times, (machines, jobs)).T

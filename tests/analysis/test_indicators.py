@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch.analysis.indicators import coverage, front_gap, hypervolume, igd, igd_plus, joint_front, spacing
+from ampmoga_torch.analysis.indicators import (
+    coverage,
+    front_gap,
+    hypervolume,
+    igd,
+    igd_plus,
+    joint_front,
+    largest_hole,
+    spacing,
+)
 from ampmoga_torch.errors import InputError
 from tests.oracle import exact_front, non_dominated
 
@@ -53,3 +62,8 @@ def test_spacing():
 def test_what_is_no_front_is_refused(front):
     with pytest.raises(InputError, match="a front must"):
         front_gap(front, [[1, 1]])
+
+
+def test_a_hole_is_wide_in_both_objectives():
+    assert largest_hole([[0, 100], [1, 40], [4, 20], [10, 0]]) == pytest.approx(0.2)
+    assert largest_hole([[3, 4]]) == 0
