@@ -1,38 +1,48 @@
 """The variants of a study, measured against each other on one instance."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.analysis import indicators
+from ampmoga_torch.analysis import budgets, indicators
 from ampmoga_torch.analysis.indicators import Points
 from ampmoga_torch.analysis.significance import Finding, Sample, independent_difference, judge, paired_difference
+from ampmoga_torch.problem.best_known import BestKnown, percent_above
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 
 REFERENCE_POINT = 1.1
+OBJECTIVE_TITLES = {"makespan": "makespan", "tardiness": "total tardiness", "flow_time": "total flow time"}
 _DECIMALS = 12  # what differs beyond is rounding, which a test must not take for an effect
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """The joint front [k, 2] of all runs, and the values `low` [2] and `high` [2] that normalise to 0 and 1."""
+    """What runs are measured against.
+
+    Attributes:
+        front: [k, 2] the joint front of all runs.
+        low: [2] the values that normalise to 0; `high` [2] become 1.
+        best_known: The literature's values by objective, where there are any.
+    """
 
     front: Points
     low: Points
     high: Points
+    best_known: dict[str, BestKnown]
 
     @classmethod
-    def of(cls, fronts: Sequence[Points]) -> "Reference":
+    def of(cls, fronts: Sequence[Points], best_known: dict[str, BestKnown]) -> "Reference":
         """`high` is the worst of any run and not of the joint front, which is often one point."""
         points = np.concatenate(fronts)
         low, high = points.min(axis=0), points.max(axis=0)
         size = indicators.magnitudes(high[None])[0]
         flat = high - low <= indicators.ROUNDING * size
-        return cls(indicators.joint_front(points), low, np.where(flat, low + np.where(size > 0, size, 1), high))
+        high = np.where(flat, low + np.where(size > 0, size, 1), high)
+        return cls(indicators.joint_front(points), low, high, best_known)
 
     def normalise(self, points: Points) -> Points:
         return (points - self.low) / (self.high - self.low)
@@ -71,6 +81,14 @@ def _front_gap(front: Points, reference: Reference) -> float:
     return 100 * indicators.front_gap(front, reference.front)
 
 
+def _best(objective: str, front: Points, _: Reference) -> float:
+    return float(front[:, 0 if objective == "makespan" else 1].min())
+
+
+def _deviation(objective: str, front: Points, reference: Reference) -> float:
+    return percent_above(_best(objective, front, reference), reference.best_known[objective].value)
+
+
 HYPERVOLUME = Indicator("hypervolume", "Hypervolume", True, _hypervolume)
 INDICATORS = (
     HYPERVOLUME,
@@ -80,6 +98,17 @@ INDICATORS = (
     Indicator("reference_coverage", "Reference coverage", True, _coverage),
     Indicator("front_gap_percent", "Front gap (%)", False, _front_gap),
 )
+BEST = {
+    objective: Indicator(f"best_{objective}", f"Best {title}", False, partial(_best, objective))
+    for objective, title in OBJECTIVE_TITLES.items()
+}
+DEVIATION = {
+    objective: Indicator(
+        f"deviation_{objective}", f"{title.capitalize()} above best known (%)", False, partial(_deviation, objective)
+    )
+    for objective, title in OBJECTIVE_TITLES.items()
+}
+EVERY_INDICATOR = (*INDICATORS, *BEST.values(), *DEVIATION.values())
 
 
 class Scores(NamedTuple):
@@ -99,12 +128,22 @@ class SetCoverage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The `runs` of each variant on one instance, by rising seed. The `baseline` variant may have none here."""
+    """The `runs` of each variant on one instance, by rising seed. The `baseline` variant may have none here.
+
+    Attributes:
+        name: Unique in its study: the instance's name, with the swept values that tell it from its namesakes.
+        short_name: The same without those values, for tables that have them as columns.
+        swept: Its value of each `instance` setting in which the study's instances differ.
+        best_known: The literature's values by objective, where there are any.
+    """
 
     name: str
+    short_name: str
     instance: Instance
     runs: dict[str, list[Result]]
     baseline: str
+    swept: dict[str, str] = field(default_factory=dict)
+    best_known: dict[str, BestKnown] = field(default_factory=dict)
 
     @cached_property
     def fronts(self) -> dict[str, list[Points]]:
@@ -112,11 +151,20 @@ class Comparison:
 
     @cached_property
     def reference(self) -> Reference:
-        return Reference.of([front for fronts in self.fronts.values() for front in fronts])
+        return Reference.of([front for fronts in self.fronts.values() for front in fronts], self.best_known)
 
     @cached_property
     def scores(self) -> dict[Indicator, Scores]:
-        return {indicator: self._score(indicator) for indicator in INDICATORS}
+        """Every indicator that applies to this instance."""
+        own = [*(BEST[name] for name in self.instance.objective_names), *(DEVIATION[name] for name in self.best_known)]
+        return {indicator: self._score(indicator) for indicator in (*INDICATORS, *own)}
+
+    @cached_property
+    def unequal(self) -> list[str]:
+        """The variants whose runs could each spend more or less than the baseline's, or else the first variant's."""
+        spent = {label: budgets.per_run(runs) for label, runs in self.runs.items()}
+        usual = spent.get(self.baseline, next(iter(spent.values())))
+        return [label for label, budget in spent.items() if budget != usual]
 
     @cached_property
     def set_coverage(self) -> SetCoverage:
@@ -135,7 +183,7 @@ class Comparison:
 
     def _score(self, indicator: Indicator) -> Scores:
         samples = {
-            label: np.round([indicator.measure(front, self.reference) for front in fronts], _DECIMALS)
+            label: _rounded([indicator.measure(front, self.reference) for front in fronts])
             for label, fronts in self.fronts.items()
         }
         family = {label: independent_difference(samples[label], samples[self.baseline]) for label in self._rivals}
@@ -146,9 +194,17 @@ def mean_ranks(comparisons: Sequence[Comparison], indicator: Indicator, labels: 
     """Each variant's rank by mean value, 1 the best, averaged over the instances that all variants ran on."""
     from scipy import stats
 
-    complete = [each.scores[indicator].samples for each in comparisons if each.runs.keys() >= set(labels)]
+    scored = (each for each in comparisons if indicator in each.scores)
+    complete = [each.scores[indicator].samples for each in scored if each.runs.keys() >= set(labels)]
     if not complete:
         return {}
-    means = np.round([[samples[label].mean() for label in labels] for samples in complete], _DECIMALS)
+    means = np.array([_rounded([samples[label].mean() for label in labels]) for samples in complete])
     ranks = stats.rankdata(-means if indicator.higher_is_better else means, axis=1)
     return dict(zip(labels, ranks.mean(axis=0).tolist(), strict=True))
+
+
+def _rounded(values: Sequence[float]) -> Sample:
+    """To a number of decimals, or above 1 to as many digits."""
+    return np.array(
+        [round(value, _DECIMALS) if abs(value) < 1 else float(f"{value:.{_DECIMALS}g}") for value in values]
+    )

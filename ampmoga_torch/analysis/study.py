@@ -1,11 +1,17 @@
 """Runs arranged for comparison: variants across, instances down."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from ampmoga_torch.analysis.comparison import Comparison
-from ampmoga_torch.analysis.variants import Defaults, Variant, find_variants, grouped, numbered
+from ampmoga_torch.analysis import budgets
+from ampmoga_torch.analysis.comparison import EVERY_INDICATOR, Comparison, Indicator
+from ampmoga_torch.analysis.labels import extent, grouped, listing, natural, numbered, spelled
+from ampmoga_torch.analysis.records import assign_records
+from ampmoga_torch.analysis.variants import Configs, Defaults, Variant, find_variants
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem.best_known import BestKnown
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 
 USUAL_BASELINE = "ampmoga"
@@ -13,11 +19,16 @@ USUAL_BASELINE = "ampmoga"
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The `variants` by label, and their `comparisons`, one for each instance from the smallest up."""
+    """The `variants` by label, and their `comparisons`, one for each instance from the smallest up.
+
+    Attributes:
+        notes: How the best-known values were matched to the instances.
+    """
 
     variants: dict[str, Variant]
     baseline: str
     comparisons: list[Comparison]
+    notes: list[str]
 
     @classmethod
     def of(
@@ -28,6 +39,8 @@ class Study:
         only: Sequence[str] = (),
         baseline: str | None = None,
         rename: Mapping[str, str] | None = None,
+        configs: Configs | None = None,
+        best_known: Sequence[BestKnown] = (),
     ) -> "Study":
         """Arrange `results`. Of runs with the same instance, variant and seed, the first counts.
 
@@ -36,8 +49,10 @@ class Study:
             only: The labels of the variants to keep, in order. By default all, the baseline first.
             baseline: The label of the variant that the others are tested against.
             rename: What to show in place of some labels.
+            configs: The command's config for each run that it made, which gives the swept values.
+            best_known: Listed values, beside those that are built in.
         """
-        found, rename = find_variants(results, defaults or {}), rename or {}
+        found, rename = find_variants(results, defaults or {}, configs), rename or {}
         if not found:
             raise InputError("there are no finished runs to compare")
         _check_labels([*only, *rename], found)
@@ -53,30 +68,66 @@ class Study:
         if len(variants) < len(labels):
             raise InputError("renaming gives two variants the same label")
         baseline = rename.get(baseline, baseline)
-        return cls(variants, baseline, _comparisons(variants, baseline))
+        return cls(variants, baseline, *_comparisons(variants, baseline, configs or {}, best_known))
 
     @property
     def rivals(self) -> list[str]:
         """The labels of all variants but the baseline."""
         return [label for label in self.variants if label != self.baseline]
 
+    @cached_property
+    def indicators(self) -> list[Indicator]:
+        """Those that apply to some instance."""
+        return [each for each in EVERY_INDICATOR if any(each in comparison.scores for comparison in self.comparisons)]
+
     @property
     def caveats(self) -> list[str]:
         """What a reader should know before trusting the tables."""
         counts = [len(runs) for comparison in self.comparisons for runs in comparison.runs.values()]
-        repeats = sum(len(variant.runs) for variant in self.variants.values()) - sum(counts)
-        caveats = []
-        if repeats:
-            caveats.append(f"Runs left out because they repeat a seed of the same variant and instance: {repeats:,}.")
-        if len({variant.conditions["stop"] for variant in self.variants.values()}) > 1:
-            caveats.append("The variants do not all have the same stop: see the table of variants.")
+        caveats = [*self._repeats(), *self._unequal_budgets()]
+        if len({run.version for variant in self.variants.values() for run in variant.runs}) > 1:
+            caveats.append("Several versions of the package made these runs: see the table of variants.")
         if min(counts) < max(counts):
             caveats.append(f"A variant has from {min(counts):,} to {max(counts):,} runs on an instance.")
         if self.rivals and min(counts) == 1:
             caveats.append("A single run has no deviation and is not tested.")
         if absent := [each.name for each in self.comparisons if self.baseline not in each.runs]:
             caveats.append(f"Nothing is tested where the baseline has no runs: {', '.join(absent)}.")
-        return caveats
+        return [*caveats, *self.notes]
+
+    def _repeats(self) -> Iterator[str]:
+        repeats = [
+            (label, first, run)
+            for label, variant in self.variants.items()
+            for first, *rest in grouped(variant.runs, lambda run: (run.instance.fingerprint, run.seed))
+            for run in rest
+        ]
+        if repeats:
+            yield f"Runs left out because they repeat a seed of the same variant and instance: {len(repeats):,}."
+        if odd := {label for label, first, run in repeats if _cannot_be_the_same_search(first, run)}:
+            yield (
+                f"With the same seed and evaluations, runs of {listing(sorted(odd))} found different fronts. They "
+                "differ in code or start, which their results do not record: report their folders separately."
+            )
+
+    def _unequal_budgets(self) -> Iterator[str]:
+        if not (uneven := [each for each in self.comparisons if each.unequal]):
+            return
+        example = uneven[0]
+        spent = (
+            f"{label} has {' or '.join(f'{extent([amount])} {unit}' for unit, amount in budget) or 'no limit'}"
+            for label, runs in example.runs.items()
+            for budget in [sorted(budgets.per_run(runs))]
+        )
+        yield (
+            f"Budgets are unequal on {len(uneven):,} of {len(self.comparisons):,} instances. "
+            f"On {example.name}, for each run, {listing(spent)}."
+        )
+
+
+def _cannot_be_the_same_search(run: Result, other: Result) -> bool:
+    repeatable = run.stopped_by == other.stopped_by == "evaluations"
+    return repeatable and run.objectives.tolist() != other.objectives.tolist()
 
 
 def _check_labels(wanted: Iterable[str], labels: Iterable[str]) -> None:
@@ -86,14 +137,55 @@ def _check_labels(wanted: Iterable[str], labels: Iterable[str]) -> None:
             raise InputError(f"there is no variant {label!r}; choose from {', '.join(map(repr, known))}")
 
 
-def _comparisons(variants: dict[str, Variant], baseline: str) -> list[Comparison]:
+def _comparisons(
+    variants: dict[str, Variant], baseline: str, configs: Configs, listed: Sequence[BestKnown]
+) -> tuple[list[Comparison], list[str]]:
+    """The comparisons, and notes on their best-known values."""
     labelled = [(label, run) for label, variant in variants.items() for run in variant.runs]
     groups = {group[0][1].instance: group for group in grouped(labelled, lambda pair: pair[1].instance.fingerprint)}
-    instances = sorted(groups, key=lambda each: (each.n_jobs, each.n_machines, each.name, each.fingerprint))
-    return [
-        Comparison(name, instance, _one_run_a_seed(groups[instance]), baseline)
-        for name, instance in zip(numbered(instance.name for instance in instances), instances, strict=True)
-    ]
+    runs = {instance: [run for _, run in group] for instance, group in groups.items()}
+    swept, (records, notes) = _swept_values(runs, configs), assign_records(runs, listed)
+
+    def order(instance: Instance) -> tuple[object, ...]:
+        words = [instance.name, *swept[instance].values()]
+        return instance.n_jobs, instance.n_machines, list(map(natural, words)), instance.fingerprint
+
+    instances = sorted(groups, key=order)
+    plain = [f"{instance.name}{_distinction(instance, swept)}" for instance in instances]
+    comparisons = []
+    for instance, stem, name in zip(instances, plain, numbered(plain), strict=True):
+        short_name, by_variant = instance.name + name.removeprefix(stem), _one_run_a_seed(groups[instance])
+        comparisons.append(
+            Comparison(name, short_name, instance, by_variant, baseline, swept[instance], records[instance])
+        )
+    return comparisons, notes
+
+
+def _swept_values(runs: dict[Instance, list[Result]], configs: Configs) -> dict[Instance, dict[str, str]]:
+    """For each instance, the settings of the `instance` section in which the instances differ."""
+    values: dict[str, dict[Instance, set[str]]] = {}
+    for instance, own in runs.items():
+        for run in own:
+            for key, value in spelled(configs.get(run, {}).get("instance", {}), "instance.").items():
+                values.setdefault(key, {}).setdefault(instance, set()).add(value)
+    values.pop("instance.source", None)
+    if len({instance.name for instance in runs}) == len(runs):
+        values.pop("instance.path", None)  # the names say as much, and are shorter
+    keys = [key for key, by_instance in values.items() if len(set(map(frozenset, by_instance.values()))) > 1]
+    return {
+        instance: {key: ", ".join(sorted(values[key].get(instance, ()), key=natural)) for key in keys}
+        for instance in runs
+    }
+
+
+def _distinction(instance: Instance, swept: dict[Instance, dict[str, str]]) -> str:
+    """The swept values in which `instance` differs from others of its name, as they follow that name."""
+    namesakes = [values for other, values in swept.items() if other.name == instance.name]
+    return "".join(
+        f" {key.removeprefix('instance.')}={value}"
+        for key, value in swept[instance].items()
+        if value and any(other[key] != value for other in namesakes)
+    )
 
 
 def _one_run_a_seed(labelled: list[tuple[str, Result]]) -> dict[str, list[Result]]:

@@ -1,25 +1,31 @@
 """Telling runs apart by how they were made, and naming each way as briefly as it can be named."""
 
-import json
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from ampmoga_torch.analysis import budgets
+from ampmoga_torch.analysis.labels import UNSET, extent, grouped, natural, numbered, spelled
 from ampmoga_torch.problem.result import Result
 
 Defaults = Mapping[str, Mapping[str, Any]]  # each algorithm's default settings
-Item = TypeVar("Item")
+Configs = Mapping[Result, Mapping[str, Any]]  # the command's config, for the runs that it made
 
-_UNSET = "null"
+_SOURCE_DIGITS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """The runs, on any instances, of one algorithm with one set of settings, stop, back end and device."""
+    """The runs, on any instances, of one algorithm with one code, set of settings, stop, back end and device.
+
+    Attributes:
+        swept: Its value of each setting in which the variants of its algorithm differ.
+    """
 
     runs: Sequence[Result]
+    configs: Configs
+    swept: dict[str, str] = field(default_factory=dict)
 
     @property
     def algorithm(self) -> str:
@@ -27,102 +33,87 @@ class Variant:
 
     @property
     def settings(self) -> dict[str, str]:
-        return _spelled(self.runs[0].settings)
+        """The algorithm's settings, and where they apply the `code` that tells it from its namesakes and the start."""
+        first = self.runs[0]
+        starts = {_warm_start(run, self.configs) for run in self.runs}
+        extras = {"code": _code(first, self.configs), "warm_start": starts.pop() if len(starts) == 1 else "several"}
+        return spelled(first.settings) | {name: value for name, value in extras.items() if value}
 
     @property
     def conditions(self) -> dict[str, str]:
-        """The stop, back end and device. A stop that depends on the instance is given as a range."""
-        first = self.runs[0]
-        limits = [f"{_extent(_limits(run)[unit] for run in self.runs)} {unit}" for unit in _limits(first)]
-        return {"stop": " or ".join(limits) or "none", "backend": first.backend, "device": _device_type(first)}
+        """The stop, back end and device."""
+        return {"stop": budgets.describe(self.runs), "backend": self.runs[0].backend, "device": _device(self.runs[0])}
+
+    @property
+    def version(self) -> str:
+        """The versions of the package that made the runs."""
+        return ", ".join(sorted({run.version or "unrecorded" for run in self.runs}))
 
 
-def find_variants(results: Iterable[Result], defaults: Defaults) -> dict[str, Variant]:
+def find_variants(results: Iterable[Result], defaults: Defaults, configs: Configs | None = None) -> dict[str, Variant]:
     """The variants among `results` by label: the algorithm's name, then what sets the variant apart from its kin."""
-    variants = [Variant(runs) for alike in grouped(results, _recipe) for runs in _split_by_budget(alike)]
+    configs = configs or {}
+    groups = grouped(results, lambda run: _recipe(run, configs))
+    groups = [part for runs in groups for part in _split_where_met(runs, budgets.as_given, budgets.per_operation)]
+    groups = [part for runs in groups for part in _split_where_met(runs, lambda run: _warm_start(run, configs))]
+    groups = [part for runs in groups for part in _split_where_met(runs, lambda run: run.version)]
     labelled = [
         pair
-        for kin in grouped(variants, lambda variant: variant.algorithm)
-        for pair in zip(_labels(kin, _spelled(defaults.get(kin[0].algorithm, {}))), kin, strict=True)
+        for kin in grouped((Variant(runs, configs) for runs in groups), lambda variant: variant.algorithm)
+        for pair in _labelled(kin, spelled(defaults.get(kin[0].algorithm, {})))
     ]
-    labelled.sort(key=lambda pair: _natural(pair[0]))
+    labelled.sort(key=lambda pair: natural(pair[0]))
     return dict(zip(numbered(label for label, _ in labelled), (variant for _, variant in labelled), strict=True))
 
 
-def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
-    """`items` in groups of equal key, in the order of first appearance."""
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return list(groups.values())
+def _recipe(run: Result, configs: Configs) -> Hashable:
+    algorithm = run.algorithm, _code(run, configs), frozenset(spelled(run.settings).items())
+    return algorithm, tuple(budgets.limits(run)), run.backend, _device(run), bool(_warm_start(run, configs))
 
 
-def numbered(names: Iterable[str]) -> list[str]:
-    """`names` with -2, -3 ... after those that came before."""
-    distinct: list[str] = []
-    for name in names:
-        unused, count = name, 1
-        while unused in distinct:
-            count += 1
-            unused = f"{name}-{count}"
-        distinct.append(unused)
-    return distinct
+def _split_where_met(runs: list[Result], *keys: Callable[[Result], Hashable]) -> list[list[Result]]:
+    """Split by the key that gives the fewest groups, if two meet on an instance. A value for each is one variant."""
+    groups = min((grouped(runs, key) for key in keys), key=len)
+    groups_on = Counter(key for group in groups for key in {run.instance.fingerprint for run in group})
+    return groups if max(groups_on.values()) > 1 else [runs]
 
 
-def _recipe(run: Result) -> Hashable:
-    return run.algorithm, frozenset(_spelled(run.settings).items()), tuple(_limits(run)), run.backend, _device_type(run)
-
-
-def _split_by_budget(runs: list[Result]) -> list[list[Result]]:
-    """Budgets tell variants apart only if they meet on an instance. One budget for each instance is one variant."""
-    by_budget = grouped(runs, lambda run: tuple(_limits(run).values()))
-    budgets_on = Counter(key for group in by_budget for key in {run.instance.fingerprint for run in group})
-    return by_budget if max(budgets_on.values()) > 1 else [runs]
-
-
-def _labels(kin: list[Variant], defaults: dict[str, str]) -> list[str]:
+def _labelled(kin: list[Variant], defaults: dict[str, str]) -> list[tuple[str, Variant]]:
     """A label shows a setting where the kin differ in it, unless it has its default or else the majority's value."""
     described = [variant.settings | variant.conditions for variant in kin]
-    labels = [variant.algorithm for variant in kin]
+    _tell_twins_apart(described, "runs", [extent(run.runs for run in variant.runs) for variant in kin])
+    _tell_twins_apart(described, "version", [variant.version for variant in kin])
+    defaults = {"code": UNSET, "warm_start": UNSET, "runs": None, "version": None} | defaults
+    labels, swept = [variant.algorithm for variant in kin], [dict[str, str]() for _ in kin]
     for name in dict.fromkeys(name for settings in described for name in settings):
-        values = [settings.get(name, _UNSET) for settings in described]
+        values = [settings.get(name, UNSET) for settings in described]
         commonest, count = Counter(values).most_common(1)[0]
         if count < len(kin):
             usual = defaults.get(name, commonest if 2 * count > len(kin) else None)
-            labels = [
-                label if value == usual else f"{label} {name}={value}"
-                for label, value in zip(labels, values, strict=True)
-            ]
-    return labels
+            is_setting = any(name in spelled(variant.runs[0].settings) for variant in kin)
+            for index, value in enumerate(values):
+                swept[index][f"algorithm.{name}" if is_setting else name] = value
+                labels[index] += "" if value == usual else f" {name}={value}"
+    return [(label, replace(variant, swept=own)) for label, variant, own in zip(labels, kin, swept, strict=True)]
 
 
-def _limits(run: Result) -> dict[str, Any]:
-    return {unit: amount for unit, amount in sorted(run.budget.items()) if amount is not None}
+def _tell_twins_apart(described: list[dict[str, str]], name: str, values: list[str]) -> None:
+    """Add `values` to the descriptions if they tell apart some that are otherwise the same."""
+    twins = grouped(range(len(values)), lambda index: frozenset(described[index].items()))
+    if any(len({values[index] for index in indices}) > 1 for indices in twins):
+        for settings, value in zip(described, values, strict=True):
+            settings[name] = value
 
 
-def _device_type(run: Result) -> str:
+def _code(run: Result, configs: Configs) -> str:
+    """What tells a user's algorithm from others of its name: its source, or in older results its class."""
+    target = str(configs.get(run, {}).get("algorithm", {}).get("_target_", ""))
+    return run.source[:_SOURCE_DIGITS] or ("" if target.startswith("ampmoga_torch.") else target)
+
+
+def _warm_start(run: Result, configs: Configs) -> str:
+    return str(configs.get(run, {}).get("warm_start") or "")
+
+
+def _device(run: Result) -> str:
     return run.device.partition(":")[0]
-
-
-def _extent(amounts: Iterable[float]) -> str:
-    least, *others = (_spell(round(amount, 3)) for amount in sorted(set(amounts)))
-    return f"{least} to {others[-1]}" if others else least
-
-
-def _spelled(settings: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    """Nested settings as flat text, much as they are typed on the command line."""
-    flat: dict[str, str] = {}
-    for name, value in settings.items():
-        flat |= _spelled(value, f"{prefix}{name}.") if isinstance(value, Mapping) else {prefix + name: _spell(value)}
-    return flat
-
-
-def _spell(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return json.dumps(value, separators=(",", ":"), default=str).removesuffix(".0")
-
-
-def _natural(label: str) -> list[str | float]:
-    """A key that puts population=50 before population=100."""
-    return [float(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+\.?\d*)", label))]

@@ -28,6 +28,8 @@ def test_every_indicator_by_hand():
             "spacing": 0.25 / math.sqrt(3),
             "reference_coverage": 2 / 3,
             "front_gap_percent": 100 * (50 / 120) / 3,
+            "best_makespan": 100,
+            "best_tardiness": 50,
         }
     )
     assert comparison.set_coverage.of_baseline["nsga2"] == [1 / 2]
@@ -38,6 +40,7 @@ def test_every_indicator_by_hand():
 def test_runs_that_all_find_one_point_are_perfect(point):
     again = [value * (1 + 4e-16) for value in point]
     scores = values(compare([run([point]), run([again], "nsga2")]), "nsga2")
+    assert [scores.pop("best_makespan"), scores.pop("best_tardiness")] == list(point)
     assert scores == dict.fromkeys(scores, 0) | {"hypervolume": 1, "reference_coverage": 1}
 
 

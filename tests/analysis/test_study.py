@@ -22,6 +22,46 @@ def test_a_seed_counts_once():
     assert study.caveats == ["Runs left out because they repeat a seed of the same variant and instance: 1."]
 
 
+def test_a_repeat_that_cannot_be_the_same_search_is_pointed_out():
+    runs = [run(front, stopped_by="evaluations") for front in ([[2, 2]], [[2, 2]], [[1, 1]])]
+    assert len(Study.of(runs[:2]).caveats) == 1
+    assert "runs of ampmoga found different fronts" in Study.of(runs).caveats[1]
+
+
+def test_swept_values_order_and_name_the_instances():
+    sections = [{"jobs": 4, "max_rate": rate, "tightness": due} for rate in (0.1, 0.02) for due in (0.5, 0.2)]
+    configs = {run(instance=generate(machines=2, **section)): {"instance": section} for section in sections}
+    comparisons = Study.of(configs, configs=configs).comparisons
+    assert [list(each.swept.items()) for each in comparisons] == [
+        [("instance.max_rate", rate), ("instance.tightness", due)] for rate in ("0.02", "0.1") for due in ("0.2", "0.5")
+    ]
+    assert (comparisons[0].name, comparisons[0].short_name) == ("4x2-seed0 max_rate=0.02 tightness=0.2", "4x2-seed0")
+
+
+def test_a_setting_without_an_effect_is_no_column():
+    configs = {run(seed=seed): {"instance": {"max_rate": seed / 10}} for seed in range(2)}
+    assert Study.of(configs, configs=configs).comparisons[0].swept == {}
+
+
+@pytest.mark.parametrize(
+    ("budget", "runs", "stopped_by", "unequal"),
+    [
+        ({"seconds": 0.5}, 60, "seconds", ["nsga2"]),
+        ({"seconds": 6.0}, 60, "seconds", []),
+        ({"evaluations": 9}, 5, "evaluations", ["nsga2"]),
+    ],
+)
+def test_budgets_are_compared_for_each_run(budget, runs, stopped_by, unequal):
+    rival = run(algorithm="nsga2", budget=budget, runs=runs, stopped_by=stopped_by)
+    assert Study.of([run(budget={"seconds": 0.5}, runs=5), rival]).comparisons[0].unequal == unequal
+
+
+def test_seconds_that_only_guard_the_evaluations_are_no_other_budget():
+    guarded = {"algorithm": "nsga2", "budget": {"evaluations": 1000, "seconds": 9}}
+    assert Study.of([run(), run(**guarded, stopped_by="evaluations")]).comparisons[0].unequal == []
+    assert Study.of([run(), run(**guarded, stopped_by="seconds")]).comparisons[0].unequal == ["nsga2"]
+
+
 def test_the_baseline_comes_first_unless_an_order_is_given():
     assert list(Study.of(THREE).variants) == ["ampmoga", "abc", "nsga2"]
     assert list(Study.of(THREE, baseline="nsga2").variants) == ["nsga2", "abc", "ampmoga"]
@@ -45,7 +85,9 @@ def test_wrong_labels_are_refused(options, message):
 
 
 def test_unfair_comparisons_are_pointed_out():
-    rival = run(algorithm="nsga2", instance=generate(5, 2), budget={"seconds": 1})
-    caveats = " ".join(Study.of([run(), run(seed=1), rival]).caveats)
-    for words in ("same stop", "from 1 to 2 runs", "single run", "baseline has no runs: 5x2"):
+    other = {"algorithm": "nsga2", "budget": {"seconds": 1}, "runs": 4, "version": "2"}
+    rivals = [run(instance=shop, **other) for shop in (SHOP, generate(5, 2))]
+    caveats = " ".join(Study.of([run(), run(seed=1), *rivals]).caveats)
+    budgets = "on 1 of 2 instances. On 4x2-seed0, for each run, ampmoga has 1000 evaluations, nsga2 has 0.25 seconds."
+    for words in (budgets, "Several versions", "from 1 to 2 runs", "single run", "baseline has no runs: 5x2"):
         assert words in caveats

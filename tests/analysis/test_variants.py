@@ -1,5 +1,6 @@
 from ampmoga_torch import generate
-from ampmoga_torch.analysis.variants import find_variants, numbered
+from ampmoga_torch.analysis.labels import numbered
+from ampmoga_torch.analysis.variants import find_variants
 from tests.made_up_runs import run
 
 PLAIN = {"groups": 5, "members": "similar", "exchange": 0.2}
@@ -42,10 +43,49 @@ def test_back_ends_and_stops_on_one_instance_are_variants():
 
 
 def test_a_stop_for_each_instance_is_one_variant():
-    runs = [run(algorithm="ampmoga_ls", instance=generate(jobs, 2), budget={"seconds": jobs / 2}) for jobs in (3, 8, 5)]
+    stops = {3: 1.5, 8: 4, 5: 2}
+    runs = [run(algorithm="ampmoga_ls", instance=generate(n, 2), budget={"seconds": stops[n]}) for n in stops]
     variants = find_variants(runs, {})
     assert list(variants) == ["ampmoga_ls"]
     assert variants["ampmoga_ls"].conditions["stop"] == "1.5 to 4 seconds"
+
+
+def test_a_time_per_operation_is_one_variant_over_all_sizes():
+    runs = [run(instance=generate(n, 2), budget={"seconds": rate * n * 2}) for n in (3, 6, 7) for rate in (0.03, 0.06)]
+    assert labels(runs) == ["ampmoga stop=30 ms x jobs x machines", "ampmoga stop=60 ms x jobs x machines"]
+
+
+def test_batches_that_share_the_same_seconds_differ_by_their_size():
+    assert labels([run(budget={"seconds": 0.5}, runs=runs) for runs in (5, 60)]) == [
+        "ampmoga runs=5",
+        "ampmoga runs=60",
+    ]
+    assert labels([run(runs=runs) for runs in (5, 60)]) == ["ampmoga"]
+
+
+def test_edited_code_is_another_variant_even_on_another_instance():
+    runs = [run(source="a" * 64), run(source="b" * 64, instance=generate(5, 2))]
+    assert labels(runs) == ["ampmoga code=aaaaaaaa", "ampmoga code=bbbbbbbb"]
+
+
+def test_a_config_tells_an_older_subclass_and_a_warm_start_from_the_stock_run():
+    stock, from_python, subclass, warm = (run(algorithm="nsga2") for _ in range(4))
+    configs = {
+        stock: {"algorithm": {"_target_": "ampmoga_torch.algorithms.Nsga2"}},
+        subclass: {"algorithm": {"_target_": "mine.Mine"}},
+        warm: {"warm_start": "front.csv"},
+    }
+    found = find_variants([stock, from_python, subclass, warm], {}, configs)
+    assert {label: list(variant.runs) for label, variant in found.items()} == {
+        "nsga2": [stock, from_python],
+        "nsga2 code=mine.Mine": [subclass],
+        "nsga2 warm_start=front.csv": [warm],
+    }
+
+
+def test_versions_are_variants_where_they_meet():
+    assert labels([run(), run(version="2.0")]) == ["ampmoga version=2.0", "ampmoga version=unrecorded"]
+    assert labels([run(), run(version="2.0", instance=generate(5, 2))]) == ["ampmoga"]
 
 
 def test_numbered_names_are_distinct():

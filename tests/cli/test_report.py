@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 from dataclasses import asdict
 
@@ -53,12 +54,15 @@ def test_runs_that_cannot_be_used_are_named_and_skipped(tmp_path, capsys):
     (tmp_path / "damaged/result.json").write_text("{")
     (tmp_path / "unfinished/result.json").unlink()
     (tmp_path / "failed/.hydra").mkdir(parents=True)
+    (tmp_path / "refused").mkdir()
+    (tmp_path / "refused/error.txt").write_text("Traceback (most recent call last):\n  ...\nKeyError: 'x'\n")
     (tmp_path / "good/loop").symlink_to(tmp_path)
     report(tmp_path, tmp_path / "good", "--no-figures")
     output, page = capsys.readouterr(), (tmp_path / "report/index.html").read_text(encoding="utf-8")
     assert "ampmoga  (instances: 1, runs: 1, baseline)" in output.out
-    assert len(output.err.splitlines()) == 5
-    for name in ("damaged", "unfinished", "interrupted", "edited", "failed"):
+    assert len(output.err.splitlines()) == 6
+    assert f"{tmp_path / 'refused'}: the job failed: KeyError: 'x'" in output.err
+    for name in ("damaged", "unfinished", "interrupted", "edited", "failed", "refused"):
         assert f"Skipped {tmp_path / name}: " in output.err
         assert f"Skipped {tmp_path / name}: " in page
 
@@ -73,6 +77,45 @@ def test_options_choose_and_name_variants_and_names_stay_text(tmp_path):
     page = (tmp_path / "new/pair/index.html").read_text(encoding="utf-8")
     assert "<i>" not in page
     assert "&lt;i&gt;shop" in page
+
+
+def save_job(folder, results, **instance):
+    """A folder as the command leaves it. JSON is YAML too."""
+    save_results(results, folder)
+    (folder / ".hydra").mkdir()
+    (folder / ".hydra/config.yaml").write_text(json.dumps({"instance": instance, "algorithm": {}}))
+
+
+def test_swept_values_are_columns_and_axes(tmp_path, capsys):
+    for rate in (0.1, 0.02):
+        save_job(tmp_path / str(rate), [run(instance=generate(4, 2, max_rate=rate))], jobs=4, max_rate=rate)
+    report(tmp_path, "--no-figures", "--plot", "best_makespan")
+    folder = tmp_path / "report"
+    assert [row["instance.max_rate"] for row in records(folder / "runs.csv")] == ["0.02", "0.1"]
+    assert "Instance & max\\_rate & ampmoga" in (folder / "tables/best_makespan.tex").read_text(encoding="utf-8")
+    assert [path.name for path in folder.glob("figures/*.png")] == ["best_makespan-by-instance-max-rate.png"]
+    (tmp_path / "0.1/.hydra/config.yaml").write_text("[")
+    with pytest.raises(SystemExit, match="2"):
+        report(tmp_path, "--plot", "best_makespan")
+    assert re.search("config.yaml cannot be read.*sweep no number", capsys.readouterr().err, re.DOTALL)
+
+
+def test_best_known_values_are_found_beside_the_instances_unless_the_shop_was_changed(tmp_path, capsys):
+    listed = tmp_path / "best_known.csv"
+    listed.write_text("file,jobs,machines,best_known\n7.txt,4,2,40\n")
+    results, table = [run([[50, 900]], instance=SHOP.replace(name="7"))], "report/tables/deviation_makespan_by_size.tex"
+    for name, rate in (("plain", None), ("changed", 0.1)):
+        save_job(tmp_path / name, results, path=str(tmp_path / "7.txt"), rate=rate)
+        report(tmp_path / name, "--no-figures")
+    assert r"4x2 & 1 & 25.000 \\" in (tmp_path / "plain" / table).read_text(encoding="utf-8")
+    assert "instance.rate changes the shops" in capsys.readouterr().err
+    assert not (tmp_path / "changed" / table).exists()
+    report(tmp_path / "changed", "--no-figures", "--best-known", listed)
+    assert (tmp_path / "changed" / table).exists()
+    listed.write_text("file,best_known\n8.txt,40\n")
+    with pytest.raises(SystemExit, match="2"):
+        report(tmp_path / "plain", "--best-known", listed)
+    assert "such as '7', 4 x 2, makespan or tardiness" in capsys.readouterr().err
 
 
 def test_listing_writes_nothing_and_leaves_defaults_unsaid(tmp_path, capsys):

@@ -1,4 +1,4 @@
-"""The three figures of an instance. A variant has one colour, dash and marker throughout a study."""
+"""A study's figures. A variant has one colour, dash and marker in those of all instances."""
 
 import io
 import textwrap
@@ -13,8 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ampmoga_torch.analysis.comparison import HYPERVOLUME, Comparison
+from ampmoga_torch.analysis.comparison import HYPERVOLUME, OBJECTIVE_TITLES, Comparison
 from ampmoga_torch.analysis.indicators import Points
+from ampmoga_torch.analysis.trends import Trend
 from ampmoga_torch.problem.result import Milestone
 from ampmoga_torch.report.text import keep_as_text
 
@@ -38,6 +39,7 @@ _DASHES = ("-", "--", "-.", ":")
 _BAND: dict[str, Any] = {"alpha": 0.12, "linewidth": 0}
 _MOST_BANDS = 4  # more shaded bands than this hide each other
 _MOST_MARKERS = 60
+_MOST_TICKS = 6  # up to this many swept numbers are the ticks of their axis
 _CURVE_POINTS = 200
 _EARLY = 0.05  # the share of a search that a convergence figure may cut off
 _LINE_LENGTH = 70
@@ -73,6 +75,27 @@ def figures_of(comparison: Comparison, styles: Styles) -> Iterator[tuple[Plot, F
             yield plot, figure
 
 
+def trend_figure(trend: Trend) -> tuple[str, Figure]:
+    """The caption and the figure of an indicator against a swept number."""
+    figure = Figure()
+    axes, lines = figure.add_subplot(), {}
+    for (label, curve), style in zip(trend.curves.items(), styles_for(list(trend.curves)).values(), strict=True):
+        lines[label] = axes.errorbar(*curve.T, linewidth=1.2, elinewidth=0.6, capsize=2, **style).lines[0]
+    numbers, means, _ = np.concatenate(list(trend.curves.values())).T
+    for values, set_scale in ((numbers, axes.set_xscale), (means, axes.set_yscale)):
+        if values.max() > _WIDE_RATIO * values.min() > 0:
+            set_scale("log")
+    if len(ticks := np.unique(numbers)) <= _MOST_TICKS:
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xticks([], minor=True)
+    keep_as_text(axes.set_xlabel(f"{trend.key} ({trend.unit})" if trend.unit else trend.key))
+    axes.set_ylabel(trend.indicator.title)
+    axes.grid(alpha=0.25)
+    _lay_out(figure, lines)
+    over = f" and all values of {', '.join(trend.pooled)}" if trend.pooled else ""
+    return f"{trend.indicator.title}: mean and standard deviation over the runs on all instances{over}.", figure
+
+
 def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
     """The figure's two files. The PDF has no Type 3 fonts, which publishers refuse, and no date."""
     png, pdf = io.BytesIO(), io.BytesIO()
@@ -103,7 +126,7 @@ def _draw_fronts(axes: Axes, comparison: Comparison, styles: Styles) -> dict[str
         style = styles[label] | {"linewidth": 0.6, "markevery": every}
         (lines[label],) = axes.plot(*front.T, drawstyle="steps-post", **style)
     (lines["reference front"],) = axes.plot(*reference.T, ".", color="0.6", markersize=4, zorder=1)
-    _name_objective_axes(axes)
+    _name_objective_axes(axes, comparison)
     return lines
 
 
@@ -116,7 +139,7 @@ def _draw_attainment(axes: Axes, comparison: Comparison, styles: Styles) -> dict
         (lines[label],) = axes.plot(*median.T, drawstyle="steps-post", **style)
     if banded:
         axes.update_datalim(np.concatenate([surface for three in surfaces.values() for surface in three]))
-    _name_objective_axes(axes)
+    _name_objective_axes(axes, comparison)
     # A surface goes on for ever, up from its first point and right from its last: draw it to the frame.
     axes.autoscale_view()
     axes.set_autoscale_on(False)
@@ -148,8 +171,8 @@ def _staircase(corners: Points) -> Points:
     return np.column_stack([doubled[1:, 0], doubled[:-1, 1]])
 
 
-def _name_objective_axes(axes: Axes) -> None:
-    axes.set(xlabel="Makespan", ylabel="Total tardiness")
+def _name_objective_axes(axes: Axes, comparison: Comparison) -> None:
+    axes.set(xlabel="Makespan", ylabel=OBJECTIVE_TITLES[comparison.instance.objective].capitalize())
     (shortest, least_late), (longest, latest) = axes.dataLim.get_points()
     if longest > _WIDE_RATIO * shortest > 0:
         axes.set_xscale("log")

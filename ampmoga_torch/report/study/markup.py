@@ -5,7 +5,7 @@ import io
 import re
 
 from ampmoga_torch.formats.cells import csv_cell
-from ampmoga_torch.report.study.tables import Cell, Record, Table
+from ampmoga_torch.report.study.cells import Cell, Record, Table
 
 # An underscore inside a word means nothing to Markdown, and labels are full of them.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
@@ -13,17 +13,16 @@ _LATEX_SPECIAL = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*-"}  # options of the line break before; dash ligatures
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": r"\textasciigrave{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$", "†": r"\dag{}"}
 )
 
 
 def as_csv(records: list[Record]) -> str:
-    """One line for each record, under the first one's keys. What does not apply is an empty cell."""
+    """One line for each record, under all their keys. What does not apply is an empty cell."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows(records[:1])
-    for record in records:
-        writer.writerow(map(csv_cell, record.values()))
+    lines = [keys, *([record.get(key) for key in keys] for record in records)] if records else []
+    csv.writer(text, lineterminator="\n").writerows(map(csv_cell, line) for line in lines)
     return text.getvalue()
 
 
@@ -35,29 +34,42 @@ def as_markdown(table: Table) -> str:
         *([_markdown_cell(cell) for cell in row] for row in table.rows),
     ]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-    return f"**{table.title}.** {_markdown_text(table.caption)}\n\n{body}"
+    return f"**{_markdown_text(table.title)}.** {_markdown_text(table.caption)}\n\n{body}"
 
 
 def as_latex(table: Table) -> str:
-    """A `table` environment that shrinks to the line where it must. It needs booktabs and graphicx."""
+    """A `table` environment that shrinks to the line where it must, or a `longtable`. A comment names the packages."""
     columns = "l" + ("c" if table.numeric else "l") * (len(table.header) - 1)
-    lines = [
-        r"% \usepackage{booktabs,graphicx}",
-        r"\begin{table}",
-        r"\centering",
-        r"\setlength{\belowcaptionskip}{6pt}",
-        rf"\caption{{{_latex_text(f'{table.title}. {table.caption}')}}}",
-        rf"\label{{tab:{table.name}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        " & ".join(map(_latex_heading, table.header)) + r" \\",
-        r"\midrule",
-        *(" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows),
-        r"\bottomrule",
-        r"\end{tabular}}",
-        r"\end{table}",
-    ]
+    caption = [rf"\caption{{{_latex_text(f'{table.title}. {table.caption}')}}}", rf"\label{{tab:{table.name}}}"]
+    head = [r"\toprule", " & ".join(map(_latex_heading, table.header)) + r" \\", r"\midrule"]
+    body = [*(" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows), r"\bottomrule"]
+    if table.is_long:
+        lines = [
+            r"% \usepackage{booktabs,longtable}",
+            r"{\scriptsize\setlength{\tabcolsep}{3pt}",
+            rf"\begin{{longtable}}{{{columns}}}",
+            "".join(caption) + r" \\",
+            *head,
+            r"\endfirsthead",
+            *head,
+            r"\endhead",
+            *body,
+            r"\end{longtable}}",
+        ]
+    else:
+        lines = [
+            r"% \usepackage{booktabs,graphicx}",
+            r"\begin{table}",
+            r"\centering",
+            r"\setlength{\belowcaptionskip}{6pt}",
+            *caption,
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{columns}}}",
+            *head,
+            *body,
+            r"\end{tabular}}",
+            r"\end{table}",
+        ]
     return "\n".join(lines) + "\n"
 
 

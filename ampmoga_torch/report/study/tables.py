@@ -1,96 +1,68 @@
-"""What the tables of a study say, apart from any markup."""
+"""The tables that set the variants of a study against each other."""
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
-from ampmoga_torch.analysis.comparison import INDICATORS, REFERENCE_POINT, Comparison, Indicator, mean_ranks
+from ampmoga_torch.analysis.comparison import DEVIATION, INDICATORS, Comparison, Indicator, mean_ranks
 from ampmoga_torch.analysis.significance import LEVEL, Finding, Sample, deviation
 from ampmoga_torch.analysis.study import Study
-
-Record = dict[str, Any]
+from ampmoga_torch.report.study import deviations
+from ampmoga_torch.report.study.cells import (
+    ABSENT,
+    Cell,
+    Record,
+    Table,
+    amount,
+    decimals_for,
+    flag_legend,
+    flagged,
+    instance_cells,
+    instance_header,
+    instance_record,
+    number,
+    variant_record,
+)
+from ampmoga_torch.report.study.provenance import provenance_tables
 
 _SIGNS = {"better": "+", "tie": "=", "worse": "-"}
-_DECIMALS = 4
-_LARGE = 1e5  # from here on, numbers are shown with an exponent
-
-
-class Cell(NamedTuple):
-    """Plain `text`, the two tests' signs as `marks`, and a `hint` for formats that can hide one."""
-
-    text: str
-    marks: str = ""
-    best: bool = False
-    hint: str = ""
-
-
-class Table(NamedTuple):
-    """`rows` under a `header` for readers, and the same facts as unrounded `records` for programs."""
-
-    name: str
-    title: str
-    caption: str
-    header: list[str]
-    rows: list[list[Cell]]
-    records: list[Record]
-    numeric: bool = True
-
-
-_ABSENT = Cell("n/a")
+_DECIMALS = dict.fromkeys(INDICATORS, 4) | dict.fromkeys(DEVIATION.values(), deviations.DECIMALS)
+_OBJECTIVE_OF = {indicator: objective for objective, indicator in DEVIATION.items()}
 
 
 def study_tables(study: Study) -> list[Table]:
     """All tables in reading order. Those that set one variant against another need two."""
     against_baseline = [_summary(study), _set_coverage(study)] if study.rivals else []
-    indicators = [_indicator(study, indicator) for indicator in INDICATORS]
-    return [*against_baseline, *indicators, _variants(study), _normalisation(study)]
-
-
-def run_records(study: Study) -> list[Record]:
-    """Every run with all its indicators."""
-    return [
-        {"instance": comparison.name, "variant": label, "seed": run.seed, "evaluations": run.evaluations}
-        | {"batch_seconds": run.seconds, "batch_runs": run.runs, "points": len(run)}
-        | {indicator.name: scores.samples[label][index] for indicator, scores in comparison.scores.items()}
-        for comparison in study.comparisons
-        for label, runs in comparison.runs.items()
-        for index, run in enumerate(runs)
-    ]
-
-
-def reference_records(study: Study) -> list[Record]:
-    """Every point of every joint reference front."""
-    return [
-        {"instance": comparison.name, "makespan": makespan, "tardiness": tardiness}
-        for comparison in study.comparisons
-        for makespan, tardiness in comparison.reference.front.tolist()
-    ]
+    indicators = [_indicator(study, indicator) for indicator in study.indicators]
+    return [*deviations.deviation_tables(study), *against_baseline, *indicators, *provenance_tables(study)]
 
 
 def _summary(study: Study) -> Table:
     labels = list(study.variants)
-    rows, records = [[Cell(label)] for label in labels], []
+    unequal = {label for comparison in study.comparisons for label in comparison.unequal}
+    rows, records = [[flagged(Cell(label), unequal=label in unequal)] for label in labels], []
+    indicators = [indicator for indicator in study.indicators if indicator not in DEVIATION.values()]
     columns = [("set_coverage", [each.set_coverage.findings for each in study.comparisons], dict[str, float]())]
-    for indicator in INDICATORS:
-        findings = [each.scores[indicator].findings for each in study.comparisons]
+    for indicator in indicators:
+        findings = [each.scores[indicator].findings for each in study.comparisons if indicator in each.scores]
         columns.append((indicator.name, findings, mean_ranks(study.comparisons, indicator, labels)))
     for name, findings, ranks in columns:
         for label, row in zip(labels, rows, strict=True):
             tested = [on_instance[label] for on_instance in findings if label in on_instance]
             by_rank = _tally("rank", (finding.rank_verdict for finding in tested))
             by_t = _tally("t", (finding.t_verdict for finding in tested))
-            records.append({"indicator": name, "variant": label, "mean_rank": ranks.get(label)} | by_rank | by_t)
+            record = {"indicator": name, **variant_record(study, label), "mean_rank": ranks.get(label)}
+            records.append(record | by_rank | by_t | {"equal_budget": label not in unequal})
             parts = ["/".join(map(str, by_rank.values()))] if tested else []
             parts += [f"({ranks[label]:.2f})"] if ranks else []
             best = bool(ranks) and ranks[label] == min(ranks.values())
-            row.append(Cell(" ".join(parts), best=best) if parts else _ABSENT)
+            row.append(Cell(" ".join(parts), best=best) if parts else ABSENT)
     caption = (
         f"Instances, of {len(study.comparisons)}, on which a variant wins/ties/loses against {study.baseline} by the "
         f"rank test with Holm's correction at {LEVEL}. In brackets, its mean rank over the instances that all "
         "variants ran on: 1 is best, and the best is bold."
     )
-    header = ["Variant", "Set coverage", *(indicator.title for indicator in INDICATORS)]
-    return Table("summary", "Summary", caption, header, rows, records)
+    header = ["Variant", "Set coverage", *(indicator.title for indicator in indicators)]
+    return Table("summary", "Summary", caption + flag_legend(study, rows), header, rows, records)
 
 
 def _tally(test: str, verdicts: Iterable[str]) -> Record:
@@ -99,26 +71,29 @@ def _tally(test: str, verdicts: Iterable[str]) -> Record:
 
 
 def _indicator(study: Study, indicator: Indicator) -> Table:
+    objective = _OBJECTIVE_OF.get(indicator)
     rows, records = [], []
-    for comparison in study.comparisons:
+    for comparison in (each for each in study.comparisons if indicator in each.scores):
         samples, findings = comparison.scores[indicator]
         means = [sample.mean() for sample in samples.values()]
-        best = _number(max(means) if indicator.higher_is_better else min(means))
+        decimals = _DECIMALS.get(indicator) or decimals_for(min(means))
+        best = number(max(means) if indicator.higher_is_better else min(means), decimals)
+        known = comparison.best_known[objective] if objective else None
         cells = {}
         for label, sample in samples.items():
-            spread, mean = deviation(sample), _number(sample.mean())
-            text = mean if spread is None else f"{mean} ± {_number(spread)}"
+            spread, mean = deviation(sample), number(sample.mean(), decimals)
+            text = mean if spread is None else f"{mean} ± {number(spread, decimals)}"
             cells[label] = _tested_cell(text, findings.get(label), best=mean == best and len(samples) > 1)
-            records.append(
-                {"instance": comparison.name, "variant": label, "runs": len(sample)}
-                | _moments(sample)
-                | _finding_record(findings.get(label))
-            )
-        rows.append(_row(comparison, cells, study.variants))
+            record = {"best_known": known.value, "best_known_source": known.source} if known else {}
+            record |= {"runs": len(sample)} | _moments(sample)
+            records.append(_record(study, comparison, label, record, findings.get(label)))
+        lead = [Cell(amount(known.value), hint=f"Source: {known.source}")] if known else []
+        rows.append([*instance_cells(comparison), *lead, *_variant_cells(comparison, cells, study.variants)])
     caption = f"Mean ± standard deviation; {'higher' if indicator.higher_is_better else 'lower'} is better."
     if study.rivals:
         caption += f" The best mean is bold. {_legend(study, 'Welch t-test', 'Mann-Whitney U test')}"
-    return Table(indicator.name, indicator.title, caption, ["Instance", *study.variants], rows, records)
+    header = [*instance_header(study), *(["Best known"] if objective else []), *study.variants]
+    return Table(indicator.name, indicator.title, caption + flag_legend(study, rows), header, rows, records)
 
 
 def _set_coverage(study: Study) -> Table:
@@ -128,59 +103,29 @@ def _set_coverage(study: Study) -> Table:
         cells = {}
         for label, sample in of_baseline.items():
             cells[label] = _tested_cell(f"{sample.mean():.3f} / {by_baseline[label].mean():.3f}", findings.get(label))
-            records.append(
-                {"instance": comparison.name, "variant": label, "pairs": len(sample)}
-                | _moments(sample, "covers_baseline_")
-                | _moments(by_baseline[label], "covered_by_baseline_")
-                | _finding_record(findings.get(label))
-            )
-        rows.append(_row(comparison, cells, study.rivals))
+            record = {"pairs": len(sample)} | _moments(sample, "covers_baseline_")
+            record |= _moments(by_baseline[label], "covered_by_baseline_")
+            records.append(_record(study, comparison, label, record, findings.get(label)))
+        rows.append([*instance_cells(comparison), *_variant_cells(comparison, cells, study.rivals)])
     caption = (
         f"Mean C(variant, {study.baseline}) / mean C({study.baseline}, variant) over pairs of runs, where C(A, B) is "
         "the share of B's points that A matches or dominates. "
         + _legend(study, "paired t-test", "Wilcoxon signed-rank test")
+        + flag_legend(study, rows)
     )
-    return Table("set_coverage", "Set coverage", caption, ["Instance", *study.rivals], rows, records)
+    return Table("set_coverage", "Set coverage", caption, [*instance_header(study), *study.rivals], rows, records)
 
 
-def _variants(study: Study) -> Table:
-    records: list[Record] = [
-        {"variant": label, "algorithm": variant.algorithm}
-        | {"runs": sum(len(each.runs.get(label, ())) for each in study.comparisons)}
-        | variant.conditions
-        | {"settings": ", ".join(f"{name}={value}" for name, value in variant.settings.items())}
-        for label, variant in study.variants.items()
+def _variant_cells(comparison: Comparison, cells: dict[str, Cell], labels: Iterable[str]) -> list[Cell]:
+    return [
+        flagged(cells[label], unequal=label in comparison.unequal) if label in cells else ABSENT for label in labels
     ]
-    header = ["Variant", "Algorithm", "Runs", "Stop", "Back end", "Device"]
-    rows = [[Cell(str(value)) for key, value in record.items() if key != "settings"] for record in records]
-    caption = "How each variant ran. A range of stops means that the stop depends on the instance."
-    return Table("variants", "Variants", caption, header, rows, records, numeric=False)
 
 
-def _normalisation(study: Study) -> Table:
-    rows, records = [], []
-    for comparison in study.comparisons:
-        reference, instance = comparison.reference, comparison.instance
-        counts = {"jobs": instance.n_jobs, "machines": instance.n_machines, "reference_points": len(reference.front)}
-        limits = {"makespan_at_0": reference.low[0], "makespan_at_1": reference.high[0]}
-        limits |= {"tardiness_at_0": reference.low[1], "tardiness_at_1": reference.high[1]}
-        texts = [comparison.name, *map(str, counts.values()), *(f"{limit:.6g}" for limit in limits.values())]
-        rows.append([Cell(text) for text in texts])
-        records.append(
-            {"instance": comparison.name, **counts, **limits}
-            | {"hypervolume_reference": REFERENCE_POINT, "fingerprint": instance.fingerprint}
-        )
-    caption = (
-        "The reference front is the non-dominated set of all compared runs. Hypervolume, IGD, IGD+ and spacing use "
-        "objectives scaled linearly from the best value of any run (0) to the worst (1). Hypervolume is the "
-        f"dominated share of the square from (0, 0) to ({REFERENCE_POINT}, {REFERENCE_POINT})."
-    )
-    header = [key.replace("_", " ").capitalize() for key in ("instance", *counts, *limits)]
-    return Table("normalisation", "Normalisation", caption, header, rows, records)
-
-
-def _row(comparison: Comparison, cells: dict[str, Cell], labels: Iterable[str]) -> list[Cell]:
-    return [Cell(comparison.name), *(cells.get(label, _ABSENT) for label in labels)]
+def _record(study: Study, comparison: Comparison, label: str, figures: Record, finding: Finding | None) -> Record:
+    tests = finding._asdict() if finding else dict.fromkeys(Finding._fields)
+    fairness = {"equal_budget": label not in comparison.unequal}
+    return instance_record(comparison) | variant_record(study, label) | figures | tests | fairness
 
 
 def _tested_cell(text: str, finding: Finding | None, *, best: bool = False) -> Cell:
@@ -199,11 +144,3 @@ def _legend(study: Study, t_test: str, rank_test: str) -> str:
 
 def _moments(sample: Sample, prefix: str = "") -> Record:
     return {f"{prefix}mean": sample.mean(), f"{prefix}deviation": deviation(sample)}
-
-
-def _finding_record(finding: Finding | None) -> Record:
-    return finding._asdict() if finding else dict.fromkeys(Finding._fields)
-
-
-def _number(value: float) -> str:
-    return f"{value:.{_DECIMALS}f}" if value < _LARGE else f"{value:.2e}"

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
+from ampmoga_torch.analysis.comparison import BEST
 from ampmoga_torch.analysis.study import Study
+from ampmoga_torch.analysis.trends import trends
 from ampmoga_torch.problem.result import Milestone
-from ampmoga_torch.report.study.figures import figures_of, png_and_pdf, styles_for
+from ampmoga_torch.report.study.figures import figures_of, png_and_pdf, styles_for, trend_figure
 from tests.made_up_runs import SHOP, noisy_runs, run
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -24,6 +26,19 @@ def test_the_median_run_and_what_half_of_the_runs_attain():
     assert first_line(drawn["fronts"]) == fronts[1]
     assert first_line(drawn["attainment"])[1:-1] == [[11, 60], [12, 55], [15, 40]]
     assert "convergence" not in drawn
+
+
+def test_flow_time_names_its_axis():
+    drawn = figures([run(instance=SHOP.replace(objective="flow_time"))])
+    assert {figure.axes[0].get_ylabel() for figure in drawn.values()} == {"Total flow time"}
+
+
+def test_an_indicator_against_a_swept_number():
+    study = Study.of([run([[1e4 / limit, 0]], budget={"evaluations": limit}) for limit in (1000, 10, 100)])
+    _, figure = trend_figure(*trends(study, BEST["makespan"]))
+    assert first_line(figure) == [[10, 1000], [100, 100], [1000, 10]]
+    axes = figure.axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel(), axes.get_xscale()) == ("stop (evaluations)", "Best makespan", "log")
 
 
 def test_a_run_that_ended_keeps_its_last_hypervolume():

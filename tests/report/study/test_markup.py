@@ -1,8 +1,8 @@
 import csv
 import io
 
+from ampmoga_torch.report.study.cells import Cell, Table
 from ampmoga_torch.report.study.markup import as_csv, as_latex, as_markdown
-from ampmoga_torch.report.study.tables import Cell, Table
 
 
 def table(name):
@@ -24,6 +24,17 @@ def test_latex_keeps_a_name_as_text():
     lines = as_latex(table("[50%] R&D\n\\x{y}_$")).splitlines()
     assert r"Instance & \shortstack{ampmoga\_ls\\a=1} \\" in lines
     assert r"{[}50\%{]} R\&D \textbackslash{}x\{y\}\_\$ & \textbf{1 $\pm$ 2}$^{+\,=}$ \\" in lines
+
+
+def test_a_long_table_breaks_over_pages():
+    text = as_latex(table("a †")._replace(is_long=True))
+    assert text.count(r"\toprule") == 2
+    assert r"\begin{longtable}{lc}" in text
+    assert r"a \dag{} &" in text
+
+
+def test_csv_has_the_keys_of_all_records():
+    assert as_csv([{"a": 1, "b": 2}, {"a": 3, "c": 4}]) == "a,b,c\n1,2,\n3,,4\n"
 
 
 def test_csv_holds_no_formula_and_loses_no_digit():
