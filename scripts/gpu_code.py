@@ -1,17 +1,23 @@
 """Compile Triton's kernels for a GPU that is not here, and read the machine code."""
 
+import re
+import subprocess
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import triton
+from triton import knobs
 from triton.backends.compiler import GPUTarget
 from triton.compiler import CompiledKernel
 
 from ampmoga_torch.kernels.triton_backend.jit import Kernel
 
 A100 = GPUTarget("cuda", 80, 32)
+_PROCESSORS = 108
+_REGISTERS, _WARPS, _PROGRAMS = 65_536, 64, 32  # the most that one processor holds
 
 
 class AbsentGpu(NamedTuple):
@@ -49,3 +55,38 @@ def compiling_for(target: GPUTarget) -> Iterator[list[Launch]]:
         patch.object(Kernel, "launch", compile_instead),
     ):
         yield launches
+
+
+class MachineCode:
+    """What ptxas made of a kernel for an NVIDIA GPU."""
+
+    def __init__(self, compiled: CompiledKernel) -> None:
+        with tempfile.NamedTemporaryFile(suffix=".cubin") as file:
+            file.write(compiled.kernel)
+            file.flush()
+            listing = subprocess.check_output(
+                [knobs.nvidia.cuobjdump.path, "-sass", "-res-usage", file.name], text=True
+            )
+        usage = {name: int(number) for name, number in re.findall(r"\b(REG|STACK|LOCAL):(\d+)", listing)}
+        self.registers, self.spilled_bytes = usage["REG"], usage["STACK"] + usage["LOCAL"]
+        self._warps = compiled.metadata.num_warps
+        lines = re.findall(r"/\*([0-9a-f]{4,})\*/\s+(?:@\S+ )?(.*?);", listing)
+        self._instructions = {int(address, 16): text for address, text in lines}
+
+    @property
+    def resident_warps(self) -> int:
+        """How many of its warps an A100 holds at once."""
+        per_warp = -(-self.registers // 8) * 8 * 32  # a thread gets its registers in eights
+        by_registers = 4 * (_REGISTERS // 4 // per_warp)  # each quarter of a processor has its own
+        programs = min(by_registers // self._warps, _WARPS // self._warps, _PROGRAMS)
+        return _PROCESSORS * programs * self._warps
+
+    def innermost_loops(self) -> list[list[str]]:
+        """The opcodes of each loop that holds no other."""
+        jumps = ((re.match(r"BRA.* 0x(\w+)", text), last) for last, text in self._instructions.items())
+        loops = [(int(jump[1], 16), last) for jump, last in jumps if jump and int(jump[1], 16) < last]
+        return [
+            [text.split()[0] for address, text in self._instructions.items() if first <= address <= last]
+            for first, last in loops
+            if sum(first <= start and end <= last for start, end in loops) == 1
+        ]

@@ -144,11 +144,12 @@ _ONLY_IN_PLAIN_SHOPS = ("reinsert", "sweep")  # in other shops they are made of 
 
 
 def _archive(kernels: Kernels) -> Archive:
-    return Archive.empty(_RUNS, 4, kernels.instance.n_jobs, kernels.device)
+    return Archive.empty(_RUNS, 4, min(kernels.instance.n_jobs, _JOBS), kernels.device)
 
 
 def _orders(kernels: Kernels, count: int) -> Tensor:
-    return _draws(count, kernels.instance.n_jobs).argsort(-1).to(kernels.device)
+    """[R, count, L] orders of the shop's first jobs: a large shop would keep the reference waiting."""
+    return _draws(count, min(kernels.instance.n_jobs, _JOBS)).argsort(-1).to(kernels.device)
 
 
 def _whole(kernels: Kernels, below: int, *shape: int) -> Tensor:
