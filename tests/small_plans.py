@@ -30,6 +30,25 @@ MILL = Instance(
     machines=["Furnace", "Mill", "Coiler"],
 )
 
+# An hour's shift a day. In the order A, B, C:
+#   Saw      A 0-20, setup 20-30, B 30-50, setup 50-55, C 55-60 and, after the night, 1440-1445
+#   Oven 1   A 20-50; B skips the ovens
+#   Oven 2   down 10-40; C 1445-1475, as this oven has been free longest
+PAINT = Instance(
+    times=[[20, 30], [20, 0], [10, 30]],
+    due=[60, 60, 1000],
+    parallel=[1, 2],
+    skips=[[0, 0], [0, 1], [0, 0]],
+    setups=[[[0, 10], [5, 0]], [[0, 0], [0, 0]]],
+    families=[0, 1, 0],
+    family_names=["red", "blue"],
+    downtime=[[], [(10, 40, 1)]],
+    calendar=Calendar(MONDAY.start, "minutes", shifts=[("daily", "06:00", "07:00")]),
+    jobs=list("ABC"),
+    machines=["Saw", "Oven"],
+)
+NOTES = ("Read 6 jobs from <b>Orders</b>.", "Ignored: the column Colour.", "Warning: the quantity was not applied.")
+
 
 def solved(instance):
     """The whole front, by trying every order."""
