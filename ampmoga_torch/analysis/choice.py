@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import ROUND_CEILING, Context
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,10 @@ from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.timetable import ROUNDING
 
-RULES = ("knee", "shortest", "least_late", "weights")
+RULES = ("knee", "shortest", "least_late", "least_flow_time", "weights")
 USUAL_RULE = RULES[0]
+
+_LIMIT_DIGITS = 6
 
 Results = Result | Sequence[Result]
 Limit = float | datetime | str
@@ -59,7 +62,9 @@ class Preference:
             object.__setattr__(self, "weights", _checked_weights(self.weights))
             rule = "weights"
         elif rule == "weights":
-            raise InputError("choosing by weights needs two weights: one for makespan and one for tardiness")
+            raise InputError(
+                "choosing by weights needs two weights: one for makespan and one for tardiness or flow time"
+            )
         if self.max_makespan is not None:
             object.__setattr__(self, "max_makespan", _checked_limit(self.max_makespan))
             rule = "least_late" if rule == "knee" else rule
@@ -71,8 +76,8 @@ class Preference:
         if self.weights is not None:
             index = int((_scaled(candidates.objectives)[:allowed] @ self.weights).argmin())
         else:
-            index = {"knee": knee(candidates.objectives), "shortest": 0, "least_late": allowed - 1}[self.choose]
-        label = self._label() if len(candidates.sequences) > 1 else "best found"
+            index = {"knee": knee(candidates.objectives), "shortest": 0}.get(self.choose, allowed - 1)
+        label = self._label(candidates.instance) if len(candidates.sequences) > 1 else "best found"
         return Schedule(candidates.instance, candidates.sequences[index], label)
 
     def _count_short_enough(self, candidates: Candidates) -> int:
@@ -86,11 +91,13 @@ class Preference:
         if count := int((makespans <= float(limit) * (1 + ROUNDING)).sum()):
             return count
         end = calendar and calendar.to_moment(makespans[0])
-        shortest = f"{makespans[0]:.14g}" + (f" and ends {end:%Y-%m-%d %H:%M:%S}" if end else "")
+        shortest = limit_for(candidates.objectives, 0) + (f" and ends {end:%Y-%m-%d %H:%M:%S}" if end else "")
         raise InputError(f"no schedule was found {self._limit_in_words()}: the shortest takes {shortest}")
 
-    def _label(self) -> str:
-        rule = "weights {:g} : {:g}".format(*self.weights) if self.weights else self.choose.replace("_", " ")
+    def _label(self, instance: Instance) -> str:
+        rule = least_cost_name(instance) if self.choose.startswith("least") else self.choose
+        if self.weights:
+            rule = "weights {:g} : {:g}".format(*self.weights)
         return rule if self.max_makespan is None else f"{rule} {self._limit_in_words()}"
 
     def _limit_in_words(self) -> str:
@@ -109,10 +116,11 @@ def choose(
     """One schedule from the front of a result, or from the joint front of several.
 
     Args:
-        choose: `knee`, `shortest` or `least_late`. The other two arguments take the place of `knee`.
-        weights: How much makespan and tardiness count, each scaled from 0 to 1 over the front.
-        max_makespan: Take the least late schedule that is no longer than this. With a calendar it may be a date and
-            time, on the plan's own clock. With `weights`, they choose among the schedules that are short enough.
+        choose: `knee`, `shortest`, or for the least second objective `least_late` or `least_flow_time`, which are
+            one rule. The other two arguments take the place of `knee`.
+        weights: How much makespan and the second objective count, each scaled from 0 to 1 over the front.
+        max_makespan: Take the least second objective among the schedules that are no longer than this, or let
+            `weights` choose among them. With a calendar it may be a date and time, on the plan's own clock.
     """
     return Preference(choose, weights, max_makespan).pick(Candidates.of(results))
 
@@ -127,6 +135,26 @@ def knee(objectives: Points) -> int:
     return int(sums.argmin() if sums.min() < 1 - ROUNDING else scaled.max(axis=1).argmin())
 
 
+def limit_for(objectives: Points, index: int) -> str:
+    """A `max_makespan` of few digits that picks the point `index` of a sorted front [k, 2]."""
+    makespan, following = np.append(objectives[index : index + 2, 0], np.inf)[:2].tolist()
+    for digits in range(_LIMIT_DIGITS, 15):
+        limit = float(Context(digits, ROUND_CEILING).create_decimal(makespan * (1 - ROUNDING / 2)))
+        if limit * (1 + ROUNDING) < following:
+            break
+    return f"{limit:.14g}"
+
+
+def cost_name(instance: Instance) -> str:
+    """The second objective in a sentence."""
+    return instance.objective.replace("_", " ")
+
+
+def least_cost_name(instance: Instance) -> str:
+    """The front's end at which the second objective is least, in a sentence."""
+    return "least late" if instance.objective == "tardiness" else f"least {cost_name(instance)}"
+
+
 def _scaled(objectives: Points) -> Points:
     spans = np.ptp(objectives, axis=0)
     return (objectives - objectives.min(axis=0)) / np.where(spans > 0, spans, 1)
@@ -136,7 +164,7 @@ def _checked_weights(weights: Any) -> tuple[float, ...]:
     if hasattr(weights, "tolist"):
         weights = weights.tolist()
     if isinstance(weights, str) or not isinstance(weights, Sequence) or len(weights) != 2:
-        raise InputError(f"weights must be two numbers, for makespan and for tardiness, not {weights!r}")
+        raise InputError(f"weights must be two numbers, for makespan and for tardiness or flow time, not {weights!r}")
     checked = tuple(check_number("a weight", weight, 0) for weight in weights)
     if not any(checked):
         raise InputError("at least one of the weights must be above 0")

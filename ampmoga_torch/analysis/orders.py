@@ -8,9 +8,11 @@ from collections.abc import Iterable
 
 import torch
 
+from ampmoga_torch.analysis.choice import cost_name
 from ampmoga_torch.analysis.indicators import coverage
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.schedule import Schedule
 
 _SEPARATORS = ",;\t "
@@ -35,24 +37,27 @@ def score(instance: Instance, order: str | Iterable[object]) -> Schedule:
 
 
 def baselines(instance: Instance) -> list[Schedule]:
-    """What a shop does without a search: the file's own order and, if there are due dates, the earliest first."""
+    """What a shop does without a search: the file's order and, where they apply, earliest due or least work first."""
     found = [Schedule(instance, torch.arange(check_instance(instance).n_jobs), "file order")]
     if instance.has_due_dates:
         found.append(Schedule(instance, instance.due.argsort(stable=True), "earliest due date"))
+    if instance.objective == "flow_time":
+        work = (instance.work / instance.weights).nan_to_num()
+        found.append(Schedule(instance, work.argsort(stable=True), "least work first"))
     return found
 
 
 def beats(schedule: Schedule, other: Schedule) -> bool:
     """Whether `schedule` is as good as `other` in both objectives and better in one, rounding aside."""
-    ours, theirs = ([[each.makespan, each.tardiness]] for each in (schedule, other))
+    ours, theirs = ([each.objectives] for each in (schedule, other))
     return coverage(ours, theirs) > coverage(theirs, ours)
 
 
 def compare(schedule: Schedule, other: Schedule) -> str:
     """One line on what `schedule` gains or loses against `other`."""
     changes = [f"makespan {_change(schedule.makespan, other.makespan)}"]
-    if schedule.instance.has_due_dates:
-        changes.append(f"tardiness {_change(schedule.tardiness, other.tardiness)}")
+    if schedule.instance.has_cost:
+        changes.append(f"{cost_name(schedule.instance)} {_change(schedule.cost, other.cost)}")
     return f"against {other.label}: {', '.join(changes)}"
 
 
@@ -60,7 +65,7 @@ def _change(value: float, base: float) -> str:
     if f"{value:.8g}" == f"{base:.8g}":
         return "the same"
     if value > 2 * base:
-        return f"up from {base:.8g}"
+        return f"up from {for_people(base)}"
     share = abs(value / base - 1)
     amount = "under 0.1%" if share < 0.001 else "over 99.9%" if value > 0 and 0.999 < share < 1 else f"{share:.1%}"
     return f"{amount} {'lower' if value < base else 'higher'}"

@@ -4,10 +4,11 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference
+from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference, limit_for
 from ampmoga_torch.analysis.orders import beats, compare, score
 from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import is_warning
 from ampmoga_torch.formats.results import load_results
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.report.plan_files import Plan, write_plan_of
@@ -35,6 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if options.order and preference != Preference():
             raise InputError("--order fixes the schedule, so leave out --choose, --weights and --max-makespan")
         candidates = Candidates.of(load_results(options.folder))
+        for warning in filter(is_warning, candidates.instance.notes):
+            print(printable(warning))
         if options.order:
             _score_order("\n".join(options.order), candidates, options.output)
         else:
@@ -48,9 +51,18 @@ def _parser() -> argparse.ArgumentParser:
     parser = command_parser("ampmoga-plan", _DESCRIPTION, _EXAMPLES)
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="the folder of a finished run")
-    add("--choose", default=USUAL_RULE, metavar="RULE", help="knee, shortest or least_late (default: %(default)s)")
-    add("--weights", nargs=2, type=float, metavar=("MAKESPAN", "TARDINESS"), help="how much each objective counts")
-    add("--max-makespan", metavar="X", help="least late with makespan at most X, or ending by 2027-03-01T18:00")
+    add(
+        "--choose",
+        default=USUAL_RULE,
+        metavar="RULE",
+        help="knee (the default), shortest, least_late or least_flow_time",
+    )
+    add("--weights", nargs=2, type=float, metavar="W", help="how much makespan counts, and tardiness or flow time")
+    add(
+        "--max-makespan",
+        metavar="X",
+        help="least tardiness or flow time with makespan at most X, or ending by 2027-03-01T18:00",
+    )
     add("--order", nargs="+", metavar="JOB", help="score this order of all the jobs, by name")
     add("--output", type=Path, metavar="FOLDER", help="write here, and leave the run's own files as they are")
     return parser
@@ -70,7 +82,8 @@ def _standing(schedule: Schedule, candidates: Candidates) -> str:
         return "it is shorter than every schedule of the run"
     if not beats(rival, schedule):
         return "no schedule of the run beats it"
-    return f"--max-makespan {rival.makespan:.14g} picks a better schedule\n{compare(rival, schedule)}"
+    row = int(abs(candidates.objectives[:, 0] - rival.makespan).argmin())
+    return f"--max-makespan {limit_for(candidates.objectives, row)} picks a better schedule\n{compare(rival, schedule)}"
 
 
 def _list_files(plan: Plan) -> None:

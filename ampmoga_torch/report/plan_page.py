@@ -1,20 +1,24 @@
 """The planner's page. It holds the instance and the sequences, and works out timetables in the browser."""
 
-import base64
 import math
 from collections.abc import Sequence
 from datetime import UTC
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import torch
-from torch import Tensor
 
-from ampmoga_torch.analysis.choice import Candidates, knee
+from ampmoga_torch.analysis.choice import Candidates, cost_name, knee, least_cost_name, limit_for
+from ampmoga_torch.formats.notes import IGNORED, WARNING
+from ampmoga_torch.formats.schedule import names_families, operation_headings
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
-from ampmoga_torch.problem.instance import ARRAYS, Instance
 from ampmoga_torch.problem.schedule import Schedule
-from ampmoga_torch.problem.timetable import ROUNDING
+from ampmoga_torch.report.bars import own_downtime
+from ampmoga_torch.report.shop_data import packed, shop_data
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 MOST_POINTS = 2_000
 MOST_GENES = 2_000_000  # points x jobs; at two bytes each, about 5 MB of the page
@@ -24,20 +28,27 @@ _FEWEST_POINTS = 10
 
 def plan_page(candidates: Candidates, chosen: Schedule, baselines: Sequence[Schedule], notes: Sequence[str]) -> str:
     """The HTML of a page that opens at `chosen`, which need not be one of the `candidates`."""
+    instance = candidates.instance
+    return _template().render(
+        instance=instance,
+        data=_page_data(candidates, chosen, baselines),
+        found=len(candidates.sequences),
+        has_shifts=instance.calendar and (instance.calendar.shifts or instance.calendar.holidays),
+        notes=notes,
+        warnings=[note.removeprefix(WARNING) for note in instance.notes if note.startswith(WARNING)],
+        left_out=[note.removeprefix(IGNORED) for note in instance.notes if note.startswith(IGNORED)],
+        reading=[note for note in instance.notes if not note.startswith((WARNING, IGNORED))],
+    )
+
+
+@cache
+def _template() -> "Template":
     import jinja2
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
+    loader = jinja2.PackageLoader(__package__)
+    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined).get_template(
+        "plan.html"
     )
-    data = _page_data(candidates, chosen, baselines)
-    return environment.get_template("plan.html").render(
-        instance=candidates.instance, data=data, found=len(candidates.sequences), notes=notes
-    )
-
-
-def shop_data(instance: Instance) -> dict[str, Any]:
-    """All that plan.rules.js needs to know."""
-    return {key: _packed(getattr(instance, key)) for key in ARRAYS}
 
 
 def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Schedule]) -> dict[str, Any]:
@@ -48,13 +59,20 @@ def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Sch
     others = [*baselines] if chosen_rows else [*baselines, chosen]
     return {
         "jobs": instance.jobs,
-        "machines": instance.machines,
+        "stages": instance.machines,
+        "machines": instance.unit_names,
+        "families": instance.family_names if names_families(instance) else None,
+        "features": sorted(instance.features),
+        "costName": cost_name(instance),
+        "leastCost": least_cost_name(instance),
+        "headings": operation_headings(instance),
+        "downtime": [stops.tolist() for stops in own_downtime(instance)],
         "calendar": instance.calendar and _calendar_data(instance.calendar),
-        "onTimeSlack": ROUNDING,
         "shop": shop_data(instance),
         "front": candidates.objectives[rows].tolist(),
+        "limits": [limit_for(candidates.objectives, row) for row in rows],
         "others": [other.label for other in others],
-        "sequences": _packed(torch.stack([candidates.sequences[row] for row in rows] + [o.sequence for o in others])),
+        "sequences": packed(torch.stack([candidates.sequences[row] for row in rows] + [o.sequence for o in others])),
         "knee": rows.index(knee_row),
         "chosen": rows.index(chosen_rows[0]) if chosen_rows else len(rows) + len(baselines),
         "chosenLabel": chosen.label,
@@ -71,11 +89,3 @@ def _calendar_data(calendar: Calendar) -> dict[str, Any]:
     # Passed off as UTC, the plan's clock reads the same in every browser's time zone.
     start = math.floor(calendar.start.replace(tzinfo=UTC).timestamp())
     return {"start": start, "unit": calendar.unit, "unitSeconds": UNIT_SECONDS[calendar.unit]}
-
-
-def _packed(values: Tensor) -> dict[str, str]:
-    """`values` as base64, in the smallest type that holds them exactly."""
-    array = values.numpy()
-    with np.errstate(invalid="ignore"):
-        kind = next(kind for kind in ("u1", "u2", "u4", "f8") if (array.astype(kind) == array).all())
-    return {"kind": kind, "bytes": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode()}

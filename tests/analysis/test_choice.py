@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ampmoga_torch import InputError, Result
-from ampmoga_torch.analysis.choice import Candidates, Preference, choose, knee
+from ampmoga_torch.analysis.choice import Candidates, Preference, choose, knee, limit_for
 from tests.small_plans import MILL, MONDAY, result_of, solved
 
 RESULT = solved(MILL)
@@ -58,8 +58,22 @@ def test_a_limit_may_be_a_date():
 
 
 def test_an_impossible_limit_names_the_shortest():
-    with pytest.raises(InputError, match=f"at most 10: the shortest takes {FRONT[0][0]:.14g}"):
+    with pytest.raises(InputError, match=r"at most 10: the shortest takes \d{3}\.\d{1,3}$") as caught:
         choose(RESULT, max_makespan=10)
+    assert point(choose(RESULT, max_makespan=str(caught.value).split()[-1])) == FRONT[0]
+
+
+def test_a_limit_has_only_the_digits_that_tell_its_point_from_the_next():
+    front = np.array([[0, 5], [0.1 + 0.2, 4], [327.5234567, 3], [327.5234777, 2], [1234567, 1], [1234568, 0]])
+    assert [limit_for(front, row) for row in range(6)] == ["0", "0.3", "327.52346", "327.524", "1234567", "1234570"]
+
+
+@pytest.mark.parametrize("rule", ["least_flow_time", "least_late"])
+def test_flow_time_is_chosen_under_its_own_name(rule):
+    result = solved(MILL.replace(objective="flow_time"))
+    schedule = choose(result, rule)
+    assert (schedule.label, schedule.flow_time) == ("least flow time", result.objectives[-1, 1])
+    assert choose(result, max_makespan=900).label == "least flow time with makespan at most 900"
 
 
 def test_several_runs_offer_their_joint_front():

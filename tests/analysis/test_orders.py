@@ -61,3 +61,9 @@ def test_gains_and_losses_are_told_apart():
     assert compare(bad, good) == "against good: makespan 50.0% higher, tardiness up from 0"
     assert compare(good, good) == "against good: makespan the same, tardiness the same"
     assert [beats(good, bad), beats(bad, good), beats(good, good)] == [True, False, False]
+
+
+def test_flow_time_has_its_own_baseline_and_name():
+    found = baselines(Instance([[4], [1]], objective="flow_time"))
+    assert compare(*found) == "against least work first: makespan the same, flow time 50.0% higher"
+    assert beats(*found[::-1])

@@ -2,7 +2,7 @@ import pytest
 
 from ampmoga_torch.cli.plan import main
 from ampmoga_torch.formats.results import save_results
-from tests.small_plans import MILL, ODD_NAMES, result_of, solved
+from tests.small_plans import MILL, NOTES, ODD_NAMES, result_of, solved
 
 RESULT = solved(MILL)
 ORDERS = [[MILL.jobs[job] for job in sequence] for sequence in RESULT.sequences]
@@ -53,6 +53,14 @@ def test_a_typed_order_may_be_shorter_than_all(tmp_path, capsys):
     save_results(result_of(MILL, RESULT.sequences[1:]), tmp_path)
     main([str(tmp_path), "--order", *ORDERS[0]])
     assert "shorter than every schedule" in capsys.readouterr().out
+
+
+def test_the_reading_of_the_file_is_shown_again(tmp_path, capsys):
+    save_results(result_of(MILL.replace(notes=NOTES), RESULT.sequences), tmp_path)
+    main([str(tmp_path), "--output", str(tmp_path / "again")])
+    assert NOTES[2] in capsys.readouterr().out
+    page = (tmp_path / "again" / "report.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("Read 6 jobs", "the column Colour", "quantity was not applied"))
 
 
 def test_a_name_cannot_steer_the_terminal(tmp_path, capsys):

@@ -1,7 +1,7 @@
 """The page in a real browser."""
 
-import csv
 import os
+import re
 import shutil
 
 import numpy as np
@@ -14,30 +14,35 @@ from ampmoga_torch.analysis.orders import baselines, score
 from ampmoga_torch.formats.schedule import write_schedule
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.report.plan_page import plan_page
-from tests.oracle import random_orders, random_shop
-from tests.small_plans import MILL, MONDAY, ODD_NAMES, result_of, solved, staircase
+from tests.oracle import MIXES, random_orders, random_shop, rich_shop
+from tests.page_rules import csv_cells
+from tests.small_plans import MILL, MONDAY, NOTES, ODD_NAMES, PAINT, result_of, solved, staircase
 
 RESULT = solved(MILL)
 LATE, LATE_LOST, ON_TIME = [200, 70, 15], [248, 201, 173], [37, 99, 168]
+SETUP, CLOSED, NOTHING = [227, 178, 60], [231, 235, 240], [0, 0, 0]
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for all tests, since opening it costs more than most of them."""
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if path is None and not os.environ.get("CI"):
         pytest.skip("no Chromium was found")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path)
+        page, faults = browser.new_context(offline=True, timezone_id="America/Los_Angeles").new_page(), []
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: message.type != "error" or faults.append(message))
+        page.on("request", lambda request: request.url.endswith("/report.html") or faults.append(request))
+        yield page, faults
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab, tmp_path):
     """Opens the page of a result. No test may make it log an error or load anything."""
-    context = browser.new_context(offline=True, timezone_id="America/Los_Angeles")
-    page, path, faults = context.new_page(), tmp_path / "report.html", []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: message.type != "error" or faults.append(message))
-    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
+    (page, faults), path = tab, tmp_path / "report.html"
+    faults.clear()
 
     def open_page(result, chosen=None):
         html = plan_page(Candidates.of(result), chosen or choose(result), baselines(result.instance), [])
@@ -46,8 +51,17 @@ def show(browser, tmp_path):
         return page
 
     yield open_page
-    context.close()
     assert faults == []
+
+
+def colour_at(page, machine, time):
+    pixel = "([machine, time]) => [...gantt.pen.getImageData(gantt.axis.toX(time), ROW * machine + 13, 1, 1).data]"
+    return page.evaluate(pixel, [machine, time])[:3]
+
+
+def tip_at(page, machine, time):
+    page.hover("#gantt", position={"x": page.evaluate(f"gantt.axis.toX({time})"), "y": 40 * machine + 20}, force=True)
+    return page.inner_text("#tip").splitlines()
 
 
 def names_in(page):
@@ -60,17 +74,17 @@ def order_at(row):
 
 def assert_shows(page, instance, sequence):
     table = timetable(instance, sequence)
-    start, end = page.evaluate("[[...shown.start], [...shown.end]].map((times) => times.join(' '))")
+    start, end = page.evaluate("[shown.table.start, shown.table.end].map((times) => times.join(' '))")
     assert np.array(start.split(), float).tolist() == table.start.flatten().tolist()
     assert np.array(end.split(), float).tolist() == table.completion.flatten().tolist()
-    assert page.evaluate("shown.tardiness") == pytest.approx(Schedule(instance, sequence).tardiness, rel=1e-12)
+    assert page.evaluate("shown.cost") == pytest.approx(Schedule(instance, sequence).cost, rel=1e-12)
 
 
 def test_it_opens_at_the_knee_with_its_figures_and_gains(show):
     page, knee, file_order = show(RESULT), choose(RESULT), baselines(MILL)[0]
     assert names_in(page) == knee.order
     assert page.inner_text("#makespan") == f"{knee.makespan:.2f}"
-    assert page.inner_text("#tardiness") == f"{knee.tardiness:.2f}"
+    assert page.inner_text("#cost") == f"{knee.tardiness:.2f}"
     assert page.inner_text("#lost") == f"{knee.deterioration.sum():.2f}"
     assert page.locator("#jobs tr.late").count() == knee.lateness.count_nonzero() > 0
     assert f"{1 - knee.makespan / file_order.makespan:.1%} lower" in page.inner_text("#gains tr >> nth=0")
@@ -93,32 +107,61 @@ def test_the_keyboard_reaches_schedules_and_jobs(show):
     for key in ("+", "ArrowDown", "ArrowDown"):
         page.press("#gantt", key)
     assert page.inner_text("#tip").splitlines()[:2] == [order_at(1)[1], "Job 2 of 6"]
-    assert page.evaluate("gantt.view[1] - gantt.view[0]") == pytest.approx(0.5)
+    assert page.evaluate("gantt.axis.view[1] - gantt.axis.view[0]") == pytest.approx(0.5)
 
 
 def test_the_chart_shades_lost_time_and_marks_late_jobs(show):
     shop = Instance([[10], [10]], rates=1, due=[10, 5], jobs=["A", "B"])  # B runs from 10 to 30, and loses 10
     page = show(result_of(shop, Schedule(shop, [0, 1]).sequence[None]))
-    pixel = "(time) => [...gantt.pen.getImageData(gantt.toX(time), 8, 1, 1).data].slice(0, 3)"
-    assert [page.evaluate(pixel, time) for time in (9, 11, 19, 21, 29)] == [ON_TIME, LATE, LATE, LATE_LOST, LATE_LOST]
-    page.hover("#gantt", position={"x": page.evaluate("gantt.toX(25)"), "y": 20})
-    assert page.inner_text("#tip") == "B\nM1\n10 to 30\n10 lost to deterioration\nDue 5: late by 25"
+    assert [colour_at(page, 0, time) for time in (9, 11, 19, 21, 29)] == [ON_TIME, LATE, LATE, LATE_LOST, LATE_LOST]
+    assert tip_at(page, 0, 25) == ["B", "M1", "10 to 30", "10 lost to deterioration", "Due 5: late by 25"]
 
 
-@pytest.mark.parametrize("changes", [{}, {"calendar": MONDAY, "jobs": ODD_NAMES}])
-def test_the_download_is_the_schedule_on_show(show, tmp_path, changes):
-    def cells(path):
-        with path.open(encoding="utf-8", newline="") as file:
-            headings, *rows = csv.reader(file)
-        return [headings, *([*row[:2], *(x and float(x) for x in row[2:7]), *row[7:]] for row in rows)]
+def test_the_chart_has_each_machine_with_its_setups_and_standstills(show):
+    page = show(result_of(PAINT, Schedule(PAINT, [0, 1, 2]).sequence[None]))
+    assert page.evaluate("gantt.axis.toX(1440) - gantt.axis.toX(60)") < 20  # the night is shrunk
+    assert [colour_at(page, 0, time) for time in (3, 22, 32, 57, 700, 1442)] == [
+        ON_TIME,
+        SETUP,
+        ON_TIME,
+        LATE,
+        CLOSED,
+        LATE,
+    ]
+    assert [colour_at(page, machine, 52) for machine in (1, 2)] == [NOTHING, NOTHING]  # B skips the ovens
+    assert tip_at(page, 0, 22)[:3] == ["Setup for B (blue)", "Saw, after A (red)", "10 minutes"]
+    assert "with a pause of 1,380 minutes" in tip_at(page, 0, 1442)
+    assert tip_at(page, 2, 20) == ["Downtime", "Oven 2", "2027-03-01 06:10 to 2027-03-01 06:40"]
+    assert tip_at(page, 1, 700)[0] == "Outside working hours"
+    assert page.locator("#jobs .route").all_text_contents() == ["Oven 1", "skips Oven", "Oven 2"]
+    assert page.inner_text("#setup") == "15 minutes"
 
-    result = result_of(MILL.replace(**changes), RESULT.sequences)
+
+def test_flow_time_has_its_own_name(show):
+    result = result_of(MILL.replace(objective="flow_time", due=None), RESULT.sequences)
+    page = show(result)
+    assert page.inner_text("#cost") == f"{choose(result).flow_time:.2f}"
+    assert not re.search(r"tardiness|\blate", page.inner_text("body"), re.IGNORECASE)
+    assert "Total flow time" in page.text_content("#front")
+
+
+def test_warnings_stand_on_top_and_the_reading_below(show):
+    page = show(result_of(MILL.replace(notes=NOTES), RESULT.sequences))
+    assert page.locator("body > .warning").all_inner_texts() == [NOTES[2]]
+    assert page.locator("#reading li").all_inner_texts() == ["Left out: the column Colour.", NOTES[0]]
+
+
+def test_the_download_is_the_schedule_on_show(show, tmp_path):
+    result = result_of(MILL.replace(calendar=MONDAY, jobs=ODD_NAMES), RESULT.sequences)
     page = show(result)
     page.get_by_role("button", name="Shortest").click()
     with page.expect_download() as download:
         page.click("#download")
     write_schedule(choose(result, "shortest"), tmp_path / "expected.csv")
-    assert cells(download.value.path()) == cells(tmp_path / "expected.csv")
+    found, expected = (
+        csv_cells(path.read_bytes().decode()) for path in (download.value.path(), tmp_path / "expected.csv")
+    )
+    assert found == expected
 
 
 def test_the_offered_command_picks_the_schedule_on_show(show):
@@ -167,6 +210,8 @@ def test_a_thinned_front_keeps_its_ends_and_the_chosen_point(show, monkeypatch):
         (Instance([[1e-9, 2e-9]], due=[0]), False),
         (Instance([[1, 2]], due=[-1e30], calendar=MONDAY), False),
         (generate(60, 3, max_rate=10).replace(calendar=MONDAY), True),
+        (generate(60, 3, max_rate=10).replace(calendar=PAINT.calendar), True),
+        (rich_shop(30, 3, 0, max(MIXES, key=len)).replace(rates=0), False),
     ],
 )
 def test_one_point_of_any_size_is_shown(show, instance, logarithmic):

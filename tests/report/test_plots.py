@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 
 from ampmoga_torch import InputError, Instance
 from ampmoga_torch.analysis.choice import choose
+from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.report.plots import plot_front, plot_gantt
-from tests.small_plans import MILL, MONDAY, ODD_NAMES, solved
+from tests.small_plans import MILL, MONDAY, ODD_NAMES, PAINT, solved
 
 RESULT = solved(MILL)
 
@@ -31,6 +32,33 @@ def test_the_bars_are_the_timetable():
     assert np.diff(solid).ravel() == pytest.approx(MILL.times.flatten().numpy())
     assert ax.lines[0].get_xdata().tolist() == table.completion[table.lateness > 0, -1].tolist() != []
     assert [label.get_text() for label in ax.get_yticklabels()] == list(MILL.machines)
+
+
+def test_a_real_shop_has_a_row_for_each_machine_with_setups_and_standstills():
+    def bars(collection):
+        rows = [round(path.get_extents().intervaly.mean()) for path in collection.get_paths()]
+        minutes = ((spans(collection) - dates.date2num(MONDAY.start)) * 1440).round().tolist()
+        return sorted((row, *span) for row, span in zip(rows, minutes, strict=True))
+
+    ax = plot_gantt(Schedule(PAINT, [0, 1, 2]), Figure().subplots())
+    closed, down, paused, setups, work, _ = map(bars, ax.collections)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["Saw", "Oven 1", "Oven 2"]
+    assert closed == [(0, 60, 1440), (1, 60, 1440), (2, 10, 40), (2, 60, 1440)]
+    assert (down, setups, paused) == ([(2, 10, 40)], [(0, 20, 30), (0, 50, 55)], [(0, 55, 1445)])
+    assert work == [(0, 0, 20), (0, 30, 50), (0, 55, 60), (0, 1440, 1445), (1, 20, 50), (2, 1445, 1475)]
+    assert [text.get_text() for text in ax.get_legend().texts][2:] == ["outside working hours", "downtime", "setup"]
+
+
+def test_lost_time_is_the_last_working_time_even_across_a_pause():
+    shop = Instance([[10]], rates=1, release=[6], downtime=[[(20, 30)]])  # 10 + 6 of work, from 6 to 32
+    *_, whole, solid = map(spans, plot_gantt(Schedule(shop, [0]), Figure().subplots()).collections)
+    assert (whole.tolist(), solid.tolist()) == ([[6, 20], [30, 32]], [[6, 16], [30, 30]])
+
+
+def test_flow_time_has_its_own_name():
+    result = solved(Instance([[1], [2]], objective="flow_time"))
+    ax = plot_front(result, Figure().subplots(), chosen=choose(result))
+    assert (ax.get_ylabel(), ax.lines[1].get_xydata().tolist()) == ("Total flow time", [[3, 4]])
 
 
 def test_a_calendar_puts_dates_on_the_axis():

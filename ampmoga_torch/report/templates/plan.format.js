@@ -4,8 +4,11 @@ const byId = (id) => document.getElementById(id);
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
-// One number of decimals for the whole page, so that columns line up.
-const decimals = Object.values(shop).every((values) => values.every((value) => value === Math.round(value))) ? 0 : 2;
+const isWhole = (values) => values.every((value) => value === Math.round(value));
+// One number of decimals for the whole page, so that columns line up: at most two, and fewer in a long plan.
+const decimals = Object.values(shop).filter(ArrayBuffer.isView).every(isWhole)
+  ? 0
+  : clamp(4 - Math.floor(Math.log10(data.front[0][0])), 0, 2);
 const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;
 const inUnits = (value) => (data.calendar ? `${number(value)} ${data.calendar.unit}` : number(value));
 const scientific = (value, digits) => value.toExponential(digits).replace(/\.?0*e\+?/, "e");
@@ -13,8 +16,8 @@ const scientific = (value, digits) => value.toExponential(digits).replace(/\.?0*
 function number(value) {
   const size = Math.abs(value);
   if (size >= 1e10) return scientific(value, 3);
-  if (size > 0 && size < 0.01) return String(Number(value.toPrecision(2)));
-  return size >= 1e5 || size === 0 ? whole(value) : fixed(value);
+  if (size > 0 && size < 10 ** -decimals) return String(Number(value.toPrecision(2)));
+  return size >= 1e4 || size === 0 ? whole(value) : fixed(value);
 }
 
 // A point in time: its date if there is one, else its number.
@@ -51,12 +54,16 @@ function dateTicks(low, high, count) {
   const step = steps.find((size) => size >= (to - from) / count);
   if (!step || to - from < 2 * minute) return numberTicks(low, high, count);
   const monday = 4 * day; // the first of 1970, so that weekly ticks fall on Mondays
-  return multiples(from - monday, to - monday, step).map((seconds, i) => {
-    const value = (seconds + monday - data.calendar.start) / data.calendar.unitSeconds;
-    const [date, clock] = dateOf(value).slice(0, 16).split(" ");
-    const beginsDay = i === 0 || clock === "00:00";
-    return step >= day ? { value, label: date } : { value, label: clock, below: beginsDay ? date : "" };
+  return multiples(from - monday, to - monday, step).map((seconds) => {
+    const tick = dateTick((seconds + monday - data.calendar.start) / data.calendar.unitSeconds);
+    return step >= day ? { value: tick.value, label: tick.below } : tick;
   });
+}
+
+function dateTick(value) {
+  const [date, clock] = dateOf(value).slice(0, 16).split(" ");
+  const weekday = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"][new Date(secondsOf(value) * 1000).getUTCDay()];
+  return { value, label: clock, below: `${weekday} ${date}` };
 }
 
 // Text goes in as text nodes, so no name is ever read as markup.

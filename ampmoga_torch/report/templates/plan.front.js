@@ -1,16 +1,16 @@
-// The chart of tardiness against makespan.
+// The chart of the second objective against makespan.
 
 class FrontChart {
   // `others` are the schedules that are not on the front; `onPick` gets the number of a clicked schedule.
   constructor(svg, others, onPick) {
     this.svg = svg;
-    const front = data.front.map(([makespan, tardiness], index) => ({ index, makespan, tardiness }));
+    const front = data.front.map(([makespan, cost], index) => ({ index, makespan, cost }));
     this.points = [...front, ...others.filter((other) => FrontChart.leavesRoom(front, other))];
     svg.addEventListener("click", (event) => onPick(this.nearest(event).index));
     svg.addEventListener("pointerleave", hideTip);
     svg.addEventListener("pointermove", (event) => {
-      const { label, makespan, tardiness } = this.nearest(event);
-      const lines = [label, `Makespan ${inUnits(makespan)}`, `Tardiness ${number(tardiness)}`];
+      const { label, makespan, cost } = this.nearest(event);
+      const lines = [label, `Makespan ${inUnits(makespan)}`, `${capitalised(costName)} ${inUnits(cost)}`];
       showTip(lines, event.clientX, event.clientY);
     });
   }
@@ -21,7 +21,7 @@ class FrontChart {
       const ends = [front[0][key], front.at(-1)[key]];
       return Math.max(...ends, other[key]) - Math.min(...ends, other[key]) <= 3 * Math.abs(ends[1] - ends[0]);
     };
-    return front.length === 1 || (isNear("makespan") && isNear("tardiness"));
+    return front.length === 1 || (isNear("makespan") && isNear("cost"));
   }
 
   nearest(event) {
@@ -49,7 +49,7 @@ class FrontChart {
     this.svg.replaceChildren();
     this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
     const { toX, toY } = this.drawAxes(width, height);
-    this.placed = this.points.map((point) => ({ ...point, x: toX(point.makespan), y: toY(point.tardiness) }));
+    this.placed = this.points.map((point) => ({ ...point, x: toX(point.makespan), y: toY(point.cost) }));
     const front = this.placed.slice(0, pointCount);
     this.add("path", { class: "steps", d: front.map(({ x, y }, i) => (i ? `H${x}V${y}` : `M${x} ${y}`)).join("") });
     const r = pointCount > 150 ? 2 : pointCount > 40 ? 3 : 4.5;
@@ -65,9 +65,9 @@ class FrontChart {
   }
 
   drawAxes(width, height) {
-    const [[x0, x1], [y0, y1]] = [this.range("makespan"), this.range("tardiness")];
-    const isAnyLate = this.points.some((point) => point.tardiness > 0);
-    const yTicks = isAnyLate ? numberTicks(Math.max(y0, 0), y1, height / 45) : [{ value: 0, label: "0" }];
+    const [[x0, x1], [y0, y1]] = [this.range("makespan"), this.range("cost")];
+    const hasCost = this.points.some((point) => point.cost > 0);
+    const yTicks = hasCost ? numberTicks(Math.max(y0, 0), y1, height / 45) : [{ value: 0, label: "0" }];
     const left = 30 + 7.5 * Math.max(...yTicks.map((tick) => tick.label.length), 1);
     const [right, top, bottom] = [width - 20, 6, height - 38];
     const toX = (value) => left + ((value - x0) / (x1 - x0)) * (right - left);
@@ -83,7 +83,7 @@ class FrontChart {
     const unit = data.calendar ? ` (${data.calendar.unit})` : "";
     const upright = `translate(11 ${(top + bottom) / 2}) rotate(-90)`;
     this.add("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, `Makespan${unit}`);
-    this.add("text", { class: "due", transform: upright, "text-anchor": "middle" }, `Total tardiness${unit}`);
+    this.add("text", { class: "cost", transform: upright, "text-anchor": "middle" }, `Total ${costName}${unit}`);
     return { toX, toY };
   }
 

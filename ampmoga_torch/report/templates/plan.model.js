@@ -1,51 +1,93 @@
 // The page's data, and a schedule as its parts ask for it.
 
 const data = JSON.parse(document.getElementById("data").textContent);
+const shop = shopOf(data.shop);
+const sequences = unpack(data.sequences);
+const { stageCount } = shop;
+const { costName } = data; // the second objective
 const jobCount = data.jobs.length;
 const machineCount = data.machines.length;
 const pointCount = data.front.length;
-const shop = shopOf(data.shop);
-const sequences = unpack(data.sequences);
+const has = Object.fromEntries(data.features.map((feature) => [feature, true]));
 const isWeighted = shop.weights.some((weight) => weight !== 1);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
+const sumOf = (entries, key) => sum(entries.map((entry) => entry[key]));
 
 // Schedules are numbered: the points of the front by rising makespan, then the other orders.
 function scheduleAt(index) {
   const sequence = sequences.subarray(index * jobCount, (index + 1) * jobCount);
   const table = timetableOf(shop, sequence);
-  const jobs = Array.from(sequence, (job, i) => {
-    const [first, next, due] = [job * machineCount, (job + 1) * machineCount, shop.due[job]];
-    const [start, end, lost] = [table.start[first], table.end[next - 1], sum(table.lost.subarray(first, next))];
-    const lateness = end - due > data.onTimeSlack * end ? end - due : 0;
-    return { job, position: i + 1, name: data.jobs[job], start, end, due, lateness, lost };
-  });
-  const [late, worst] = [jobs.filter((entry) => entry.lateness).length, jobs.reduce((most, entry) => Math.max(most, entry.lateness), 0)];
-  return { ...table, index, jobs, table, late, worst, lost: sum(table.lost), busy: sum(table.end.map((end, at) => end - table.start[at])) };
+  const jobs = Array.from(sequence, (job, i) => entryOf(table, job, i + 1));
+  const byJob = new Array(jobCount);
+  for (const entry of jobs) byJob[entry.job] = entry;
+  // Unlike the table's cost, this is 0 where only rounding makes a job late.
+  const tardiness = sum(jobs.map(({ job, lateness }) => shop.weights[job] * lateness));
+  return {
+    ...{ index, table, jobs, byJob, tardiness },
+    makespan: table.makespan,
+    cost: has.flow_time ? table.cost : tardiness,
+    late: jobs.filter(({ lateness }) => lateness).length,
+    worst: jobs.reduce((most, { lateness }) => Math.max(most, lateness), 0),
+    lost: sumOf(jobs, "lost"),
+    setup: sumOf(jobs, "setup"),
+    setupCount: table.setup.filter(Boolean).length,
+    busy: sum(table.work) + sumOf(jobs, "setup"),
+  };
 }
 
-function operationOf({ table }, job, machine) {
-  const at = job * machineCount + machine;
-  return { start: table.start[at], end: table.end[at], lost: table.lost[at] };
+function entryOf(table, job, position) {
+  const own = (key) => table[key].subarray(job * stageCount, (job + 1) * stageCount);
+  const [end, due] = [own("end").at(-1), shop.due[job]];
+  return {
+    ...{ job, position, end, due },
+    name: data.jobs[job],
+    family: data.families?.[shop.families[job]],
+    start: own("start")[own("machine").findIndex((machine) => machine >= 0)],
+    lateness: end - due > ROUNDING * end ? end - due : 0,
+    flowTime: end - shop.release[job],
+    lost: sum(own("lost")),
+    setup: sum(own("setup")),
+  };
+}
+
+const entryAt = ({ byJob }, at) => byJob[Math.floor(at / stageCount)];
+
+// The indices in the table of the operations that `job` does not skip.
+function operationsOf({ table }, job) {
+  return data.stages.map((_, stage) => job * stageCount + stage).filter((at) => table.machine[at] >= 0);
 }
 
 // The same table as schedule.csv.
 function csvOf(schedule) {
+  const { table } = schedule;
   const text = (name) => `"${(/^\s*[=+\-@]/.test(name) ? `'${name}` : name).replaceAll('"', '""')}"`;
-  const dateHeadings = data.calendar ? ",start_date,end_date,due_date" : "";
-  const lines = [`job,machine,start,end,lateness,due,deterioration${dateHeadings}`];
-  for (const { job, name, due, lateness } of schedule.jobs) {
-    data.machines.forEach((machineName, machine) => {
-      const { start, end, lost } = operationOf(schedule, job, machine);
-      const dates = data.calendar ? [start, end, due].map(dateOf) : [];
-      lines.push([text(name), text(machineName), start, end, lateness, due < Infinity ? due : "", lost, ...dates].join());
-    });
-  }
-  const table = `${lines.join("\r\n")}\r\n`;
-  return /[^\0-\x7f]/.test(table) ? `\ufeff${table}` : table;
+  const cells = {
+    job: (entry) => text(entry.name),
+    machine: (_, at) => text(data.machines[table.machine[at]]),
+    start: (_, at) => table.start[at],
+    end: (_, at) => table.end[at],
+    lateness: (entry) => entry.lateness,
+    due: (entry) => entry.due,
+    deterioration: (_, at) => table.lost[at],
+    flow_time: (entry) => entry.flowTime,
+    stage: (_, at) => text(data.stages[at % stageCount]),
+    family: (entry) => text(entry.family),
+    setup: (_, at) => table.setup[at],
+    setup_start: (_, at) => (table.setup[at] ? table.setupStart[at] : Infinity),
+    setup_end: (_, at) => (table.setup[at] ? table.setupEnd[at] : Infinity),
+  };
+  const columns = data.headings.map((key) => cells[key] ?? ((entry, at) => dateOf(cells[key.replace(/_date$/, "")](entry, at))));
+  const line = (entry, at) => columns.map((cell) => cell(entry, at)).map((value) => (value === Infinity ? "" : value));
+  const lines = schedule.jobs.flatMap((entry) => operationsOf(schedule, entry.job).map((at) => line(entry, at).join()));
+  const all = `${data.headings.join()}\r\n${lines.join("\r\n")}\r\n`;
+  return /[^\0-\x7f]/.test(all) ? `\ufeff${all}` : all;
 }
 
-// Seconds since 1970 on the plan's own clock.
-const secondsOf = (time) => data.calendar.start + Math.round(time * data.calendar.unitSeconds);
+// Seconds since 1970 on the plan's own clock. Half a second goes to the even one, as in Python.
+function secondsOf(time) {
+  const seconds = time * data.calendar.unitSeconds;
+  return data.calendar.start + (Math.abs(seconds % 1) === 0.5 ? 2 * Math.round(seconds / 2) : Math.round(seconds));
+}
 
 // "2027-03-01 06:00:00", or "" where no calendar reaches.
 function dateOf(time) {

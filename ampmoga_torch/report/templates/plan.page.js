@@ -1,36 +1,63 @@
 // The figures, the tables and the controls, which all follow the schedule on show.
 
 const ROWS_AT_ONCE = 200;
-const others = data.others.map((label, i) => ({ ...scheduleAt(pointCount + i), label: capitalised(label) }));
+const MOST_STAGES_IN_ROUTE = 8;
+const others = data.others.map((label, i) => {
+  const { index, makespan, cost, late } = scheduleAt(pointCount + i);
+  return { index, makespan, cost, late, label: capitalised(label) };
+});
+const standstills = standstillsUntil(Math.max(data.front.at(-1)[0], ...others.map(({ makespan }) => makespan)));
 const frontChart = new FrontChart(byId("front"), others, select);
-const gantt = new GanttChart(byId("gantt"));
-const shortcuts = pointCount === 1 ? [["Best found", 0]] : [["Shortest", 0], ["Knee", data.knee], ["Least late", pointCount - 1]];
+const gantt = new GanttChart(byId("gantt"), standstills);
+const ends = [["Shortest", 0], ["Knee", data.knee], [capitalised(data.leastCost), pointCount - 1]];
+const shortcuts = pointCount === 1 ? [["Best found", 0]] : ends;
+const amount = (value) => (value ? inUnits(value) : "–");
 const jobColumns = [
   { heading: "#", text: (entry) => entry.position },
   { heading: "Job", className: "name", text: (entry) => entry.name },
-  shop.release.some(Boolean) && { heading: "Release", text: (entry) => moment(shop.release[entry.job]) },
+  data.families && { heading: "Family", className: "words", text: (entry) => entry.family },
+  (has.parallel || has.skips) && stageCount <= MOST_STAGES_IN_ROUTE && { heading: "Route", className: "words route", text: route },
+  has.releases && { heading: "Release", text: (entry) => moment(shop.release[entry.job]) },
   { heading: "Start", text: (entry) => moment(entry.start) },
   { heading: "End", text: (entry) => moment(entry.end) },
-  { heading: "Due", className: "due", text: (entry) => moment(entry.due) },
-  isWeighted && { heading: "Weight", className: "due", text: (entry) => number(shop.weights[entry.job]) },
-  { heading: "Late by", className: "due lateness", text: (entry) => (entry.lateness ? inUnits(entry.lateness) : "–") },
-  { heading: "Lost to deterioration", className: "wear", text: (entry) => inUnits(entry.lost) },
+  has.flow_time && { heading: "Flow time", text: (entry) => inUnits(entry.flowTime) },
+  has.due_dates && { heading: "Due", text: (entry) => moment(entry.due) },
+  isWeighted && { heading: "Weight", className: "cost", text: (entry) => number(shop.weights[entry.job]) },
+  has.due_dates && { heading: "Late by", className: "lateness", text: (entry) => amount(entry.lateness) },
+  has.setups && { heading: "Setups", text: (entry) => amount(entry.setup) },
+  has.rates && { heading: "Lost to deterioration", text: (entry) => inUnits(entry.lost) },
 ].filter(Boolean);
 const pickButtons = new Map();
 let shown;
 let rowLimit = ROWS_AT_ONCE;
 
+// Only what differs between jobs: which of a stage's parallel machines, and the stages skipped.
+function route({ job }) {
+  const steps = data.stages.map((name, stage) => {
+    const machine = shown.table.machine[job * stageCount + stage];
+    return machine < 0 ? `skips ${name}` : data.machines[machine] !== name && data.machines[machine];
+  });
+  return steps.filter(Boolean).join(", ");
+}
+
 function select(index) {
   shown = scheduleAt(index);
   for (const [button, target] of pickButtons) button.setAttribute("aria-pressed", target === index);
   if (index < pointCount) byId("slider").value = index;
-  byId("slider").setAttribute("aria-valuetext", `makespan ${number(shown.makespan)}, tardiness ${number(shown.tardiness)}`);
+  byId("slider").setAttribute("aria-valuetext", `makespan ${number(shown.makespan)}, ${costName} ${number(shown.cost)}`);
   showFigures();
   showGains();
   showExport();
   showJobs();
   frontChart.mark(index);
-  gantt.show(shown, byId("logarithmic").checked);
+  showGantt();
+}
+
+function showGantt() {
+  const [logarithmic, folded] = [byId("logarithmic").checked, byId("folded").checked];
+  byId("folded").disabled = logarithmic;
+  byId("reach").textContent = standstills.reach < shown.makespan ? `Standstills are drawn up to ${moment(standstills.reach)}.` : "";
+  gantt.show(shown, logarithmic ? logarithmicScale(shown) : folded ? foldedScale(shown, standstills.closed) : EVEN_SCALE);
 }
 
 function titleOf(index) {
@@ -40,28 +67,32 @@ function titleOf(index) {
 }
 
 function showFigures() {
-  const { index, makespan, tardiness, late, worst, lost, busy } = shown;
+  const { index, makespan, late, worst, lost, setup, setupCount, busy } = shown;
+  const ofMachineTime = (time) => `${(busy ? (100 * time) / busy : 0).toFixed(1)}% of machine time`;
+  const summed = has.flow_time ? "release to end" : "lateness";
   const texts = {
     title: titleOf(index) === "Knee" ? "Knee: the best balance" : titleOf(index),
     place: index < pointCount && pointCount > 1 ? `schedule ${whole(index + 1)} of ${whole(pointCount)}` : "",
-    makespan: inUnits(makespan),
     "makespan-detail": dateOf(makespan) ? `ends ${moment(makespan)}` : "until the last job ends",
-    tardiness: inUnits(tardiness),
-    "tardiness-detail": isWeighted ? "lateness × weight, over all jobs" : "lateness over all jobs",
+    "cost-detail": isWeighted ? `${summed} × weight, over all jobs` : `${summed}, over all jobs`,
     late: `${whole(late)} of ${whole(jobCount)}`,
     "late-detail": late ? `the worst by ${inUnits(worst)}` : "every job is on time",
-    lost: inUnits(lost),
-    "lost-detail": `${(busy ? (100 * lost) / busy : 0).toFixed(1)}% of all machine time`,
+    "lost-detail": ofMachineTime(lost),
+    "setup-count": setupCount === 1 ? "1 setup" : `${whole(setupCount)} setups`,
+    "setup-detail": ofMachineTime(setup),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  for (const id of ["makespan", "cost", "lost", "setup"]) {
+    byId(id).replaceChildren(number(shown[id]), data.calendar ? element("small", {}, ` ${data.calendar.unit}`) : "");
+  }
 }
 
 function showGains() {
   others.forEach((other, row) => {
     const [, ...cells] = byId("gains").rows[row].cells;
-    ["makespan", "tardiness", "late"].forEach((key, column) => {
+    ["makespan", "cost", "late"].forEach((key, column) => {
       const [value, base] = [shown[key], other[key]];
-      const same = Math.abs(value - base) <= data.onTimeSlack * base;
+      const same = Math.abs(value - base) <= ROUNDING * base;
       const className = same ? "" : value < base ? "better" : "worse";
       const change = same ? "the same" : key === "late" ? countChange(value, base) : amountChange(value, base);
       const against = `${same ? "at" : "than"} ${key === "late" ? whole(base) : number(base)}`;
@@ -76,15 +107,15 @@ function amountChange(value, base) {
   if (value > 2 * base) return `${number(value - base)} higher`;
   const share = Math.abs(value / base - 1);
   const isNearlyAll = value > 0 && share > 0.999 && share < 1;
-  const amount = share < 0.001 ? "under 0.1" : isNearlyAll ? "over 99.9" : (100 * share).toFixed(1);
-  return `${amount}% ${value < base ? "lower" : "higher"}`;
+  const percent = share < 0.001 ? "under 0.1" : isNearlyAll ? "over 99.9" : (100 * share).toFixed(1);
+  return `${percent}% ${value < base ? "lower" : "higher"}`;
 }
 
 function showExport() {
   const note = byId("export");
   if (shown.index === data.chosen) return note.replaceChildren("This is the schedule in schedule.xlsx and schedule.csv.");
   if (shown.index >= pointCount) return note.replaceChildren("This order is here for comparison.");
-  const command = `ampmoga-plan FOLDER --max-makespan ${Number(shown.makespan.toPrecision(14))}`;
+  const command = `ampmoga-plan FOLDER --max-makespan ${data.limits[shown.index]}`;
   note.replaceChildren("As a workbook: ", element("code", {}, command));
 }
 
@@ -126,7 +157,7 @@ function buildTables() {
   const buttons = isNamed ? shortcuts : [...shortcuts, ["Chosen", data.chosen]];
   byId("shortcuts").append(...buttons.map(([label, index]) => pickButton(label, index)));
   for (const { label, index } of others) {
-    const cells = ["", "due", "due"].map((className) => element("td", { className }));
+    const cells = ["", "cost", "due"].map((className) => element("td", { className }));
     byId("gains").append(element("tr", {}, element("td", { className: "name" }, pickButton(label, index)), ...cells));
   }
   for (const { heading, className = "" } of jobColumns) {
@@ -141,7 +172,7 @@ function connectControls() {
   byId("zoom-in").onclick = () => gantt.zoom(2);
   byId("zoom-out").onclick = () => gantt.zoom(0.5);
   byId("zoom-reset").onclick = () => gantt.setView(0, 1);
-  byId("logarithmic").onchange = (event) => gantt.show(shown, event.target.checked);
+  byId("logarithmic").onchange = byId("folded").onchange = showGantt;
   byId("search").oninput = byId("late-only").onchange = showJobs;
   byId("more").onclick = () => showJobsUpTo(rowLimit * 5);
   byId("jobs").onpointerleave = () => gantt.focusOn(null);
@@ -151,11 +182,16 @@ function connectControls() {
   new ResizeObserver(() => gantt.draw()).observe(byId("gantt"));
 }
 
-// Where times grow so fast that half of the jobs would share a few pixels, begin with logarithmic time.
-const growsSteeply = ({ jobs, makespan, lost }) => lost > 0 && jobs[Math.floor(jobCount / 2)].end < makespan / 50;
+function chooseScale({ jobs, makespan, lost }) {
+  // Times may grow so fast that half of the jobs would share a few pixels.
+  byId("logarithmic").checked = lost > 0 && jobs[Math.floor(jobCount / 2)].end < makespan / 50;
+  const closed = lengthOf(within(standstills.closed, 0, makespan));
+  byId("folded").checked = closed > makespan / 4;
+  byId("folded").parentElement.hidden = !standstills.closed.length;
+}
 
 buildTables();
-byId("logarithmic").checked = growsSteeply(scheduleAt(data.chosen));
+chooseScale(scheduleAt(data.chosen));
 frontChart.draw();
 select(data.chosen);
 connectControls();

@@ -1,27 +1,113 @@
-// The shop's rules, as problem/timetable.py states them. Nothing here needs a browser, so tests run it in node.
+// The shop's rules, with the arithmetic of problem/ in the same order, so that ties break alike.
+// Nothing here needs a browser, so tests run it in node.
 
-function unpack({ kind, bytes }) {
+const ROUNDING = 1e-12;
+
+function unpack({ kind, bytes, length }) {
   const text = atob(bytes);
   const raw = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) raw[i] = text.charCodeAt(i);
-  return new { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Float64Array }[kind](raw.buffer);
+  const Kind = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Float64Array }[kind];
+  const values = new Kind(raw.buffer);
+  return values.length === length ? values : new Kind(length).fill(values[0]);
 }
 
-const shopOf = (arrays) => Object.fromEntries(Object.entries(arrays).map(([key, packed]) => [key, unpack(packed)]));
+function shopOf({ arrays, ...facts }) {
+  return { ...facts, ...Object.fromEntries(Object.entries(arrays).map(([key, packed]) => [key, unpack(packed)])) };
+}
 
-// Operation (job, machine) is at index job * machines + machine of `start`, `end` and `lost`.
-function timetableOf(shop, sequence) {
-  const [start, end, lost] = [0, 0, 0].map(() => new Float64Array(shop.times.length));
-  const free = new Float64Array(shop.times.length / sequence.length);
-  let tardiness = 0;
-  for (const job of sequence) {
-    let clock = shop.release[job];
-    for (let machine = 0, at = job * free.length; machine < free.length; machine++, at++) {
-      start[at] = Math.max(clock, free[machine]);
-      clock = free[machine] = end[at] = (1 + shop.rates[at]) * start[at] + shop.times[at];
-      lost[at] = shop.rates[at] * start[at];
-    }
-    tardiness += shop.weights[job] * Math.max(clock - shop.due[job], 0);
+// The first whole number from `low` that passes `test`, or `high` if none before it does.
+function bisect(low, high, test) {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
   }
-  return { start, end, lost, makespan: free.at(-1), tardiness };
+  return low;
+}
+
+// Machines are numbered through all stages. The working window that `time` lies in or waits for:
+function windowAt(shop, machine, time) {
+  const late = time * (1 + ROUNDING);
+  const laps = Math.max(0, Math.floor((late - shop.repeatFrom[machine]) / shop.period));
+  const shift = laps * shop.period;
+  const row = bisect(shop.rows[2 * machine], shop.rows[2 * machine + 1], (i) => shop.closes[i] > late - shift);
+  return { row, laps, opens: shop.opens[row] + shift, closes: shop.closes[row] + shift };
+}
+
+function opening(shop, machine, time) {
+  return shop.hasDowntime ? Math.max(time, windowAt(shop, machine, time).opens) : time;
+}
+
+// When `work` that begins at `start` is done, with a pause over any downtime.
+function after(shop, machine, start, work) {
+  const end = start + work;
+  if (!shop.hasDowntime) return end;
+  const { opens, closes, before, period, periodWork } = shop;
+  const window = windowAt(shop, machine, start);
+  const [slack, over] = [end * ROUNDING, end - window.closes];
+  if (over <= slack) return end;
+  const [first, last] = [shop.rows[2 * machine], shop.rows[2 * machine + 1]];
+  const workedThrough = (row) => before[row] + (closes[row] - opens[row]);
+  let target = workedThrough(window.row) + over;
+  const more = Math.max(0, Math.ceil((target - slack - workedThrough(last)) / periodWork));
+  target -= more * periodWork;
+  const row = bisect(first, last, (i) => before[i + 1] >= target - slack);
+  return Math.max(end, opens[row] + (target - before[row]) + (window.laps + more) * period);
+}
+
+// The operation of `job` on `machine`, which is free from `free` after a job of the family `previous`.
+function operationOn(shop, { machine, free, previous }, stage, job, arrival) {
+  const { familyCount } = shop;
+  const [at, family] = [job * shop.stageCount + stage, shop.families[job]];
+  const change =
+    previous === null
+      ? shop.firstSetups[stage * familyCount + family]
+      : shop.setups[(stage * familyCount + previous) * familyCount + family];
+  const setup = change + shop.fixedSetups[at];
+  const setupStart = setup > 0 ? opening(shop, machine, free) : free;
+  const setupEnd = setup > 0 ? after(shop, machine, setupStart, setup) : free;
+  const start = opening(shop, machine, Math.max(arrival, setupEnd));
+  const lost = shop.rates[at] * (start - shop.origin[job]);
+  const work = shop.times[at] + lost;
+  const end = shop.isPlain ? (1 + shop.rates[at]) * start + shop.times[at] : after(shop, machine, start, work);
+  return { start, end, lost, work, setup, setupStart: setup > 0 ? setupStart : start, setupEnd: setup > 0 ? setupEnd : start };
+}
+
+// Operation (job, stage) is at index job * stageCount + stage of each array; its machine is -1 if it is skipped.
+// `lanes` has each machine's operations, first to last.
+function timetableOf(shop, sequence) {
+  const { stageCount, firstMachine } = shop;
+  const [start, end, lost, work, setup, setupStart, setupEnd] = Array.from({ length: 7 }, () => new Float64Array(shop.times.length));
+  const machine = new Int32Array(shop.times.length).fill(-1);
+  const states = Array.from({ length: firstMachine[stageCount] }, (_, i) => ({ machine: i, free: 0, previous: null, lane: [] }));
+  const arrival = Float64Array.from(shop.release);
+  for (let stage = 0; stage < stageCount; stage++) {
+    const machines = states.slice(firstMachine[stage], firstMachine[stage + 1]);
+    const byArrival = stage > 0 && states.length > stageCount;
+    for (const job of byArrival ? [...sequence].sort((a, b) => arrival[a] - arrival[b]) : sequence) {
+      const at = job * stageCount + stage;
+      start[at] = end[at] = setupStart[at] = setupEnd[at] = arrival[job];
+      if (shop.skips[at]) continue;
+      let best, taker;
+      for (const state of machines) {
+        const offer = operationOn(shop, state, stage, job, arrival[job]);
+        if (best && (offer.end > best.end || (offer.end === best.end && state.free >= taker.free))) continue;
+        best = offer;
+        taker = state;
+      }
+      ({ start: start[at], end: end[at], lost: lost[at], work: work[at] } = best);
+      ({ setup: setup[at], setupStart: setupStart[at], setupEnd: setupEnd[at] } = best);
+      machine[at] = taker.machine;
+      taker.free = arrival[job] = best.end;
+      taker.previous = shop.families[job];
+      taker.lane.push(at);
+    }
+  }
+  let [makespan, cost] = [0, 0];
+  for (const job of sequence) {
+    makespan = Math.max(makespan, arrival[job]);
+    cost += shop.weights[job] * Math.max(arrival[job] - shop.costFrom[job], 0);
+  }
+  return { start, end, lost, work, setup, setupStart, setupEnd, machine, lanes: states.map(({ lane }) => lane), makespan, cost };
 }
