@@ -6,6 +6,7 @@ from torch import Tensor
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.timetable import ROUNDING, cost_in_order, timetable
 
@@ -56,13 +57,14 @@ class Schedule:
         """A few lines for a person."""
         calendar, jobs = self.instance.calendar, self.instance.n_jobs
         unit = f" {calendar.unit}" if calendar else ""
-        facts = f"{self.label}: makespan {self.makespan:.8g}{unit}"
+        facts = f"{self.label}: makespan {for_people(self.makespan)}{unit}"
         if calendar and (end := calendar.to_moment(self.makespan)):
             facts += f" (ends {end:%Y-%m-%d %H:%M})"
         if self.instance.objective == "flow_time":
-            facts += f", flow time {self.flow_time:.8g}"
+            facts += f", flow time {for_people(self.flow_time)}"
         if self.instance.has_due_dates:
-            facts += f", tardiness {self.tardiness:.8g}, {self.lateness.count_nonzero().item():,} of {jobs:,} jobs late"
+            late = self.lateness.count_nonzero().item()
+            facts += f", tardiness {for_people(self.tardiness)}, {late:,} of {jobs:,} jobs late"
         more = f" and {jobs - _NAMES_IN_SUMMARY:,} more" if jobs > _NAMES_IN_SUMMARY else ""
         return f"{facts}\norder: {', '.join(self.order[:_NAMES_IN_SUMMARY])}{more}"
 
