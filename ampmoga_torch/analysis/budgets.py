@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ampmoga_torch.analysis.labels import extent
+from ampmoga_torch.analysis.labels import UNSET, extent
 from ampmoga_torch.problem.result import Result
 
 Budget = frozenset[tuple[str, float]]  # amounts by unit
@@ -40,6 +40,11 @@ def describe(runs: Sequence[Result]) -> str:
         if len(shares) == 1:
             texts["seconds"] = f"{1000 * shares.pop():g} ms x jobs x machines"
     return " or ".join(texts.values()) or "none"
+
+
+def sharing(runs: Sequence[Result]) -> str:
+    """How many of a variant's `runs` shared one limit in seconds, if they had any."""
+    return extent(run.runs for run in runs) if "seconds" in limits(runs[0]) else UNSET
 
 
 def _with_seconds_divided(amounts: dict[str, float], parts: int) -> Budget:

@@ -51,7 +51,7 @@ def trends(study: Study, indicator: Indicator) -> Iterator[Trend]:
     for key in dict.fromkeys(key for cell in cells for key in cell.swept if key not in _NO_AMOUNTS):
         amounts = {text: amount for cell in cells if (amount := _AMOUNT.fullmatch(text := cell.swept.get(key, "")))}
         units = {amount[2] or "" for amount in amounts.values()}
-        if len(amounts) > 1 and len(units) == 1:
+        if len({float(amount[1]) for amount in amounts.values()}) > 1 and len(units) == 1:
             own = [cell for cell in cells if cell.swept.get(key) in amounts]
             curves, pooled = _curves(own, key, {text: float(amount[1]) for text, amount in amounts.items()})
             yield Trend(indicator, key, units.pop(), curves, pooled)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ampmoga_torch.analysis import budgets
-from ampmoga_torch.analysis.labels import UNSET, extent, grouped, natural, numbered, spelled
+from ampmoga_torch.analysis.labels import UNSET, grouped, natural, numbered, spelled
 from ampmoga_torch.problem.result import Result
 
 Defaults = Mapping[str, Mapping[str, Any]]  # each algorithm's default settings
@@ -81,9 +81,9 @@ def _split_where_met(runs: list[Result], *keys: Callable[[Result], Hashable]) ->
 def _labelled(kin: list[Variant], defaults: dict[str, str]) -> list[tuple[str, Variant]]:
     """A label shows a setting where the kin differ in it, unless it has its default or else the majority's value."""
     described = [variant.settings | variant.conditions for variant in kin]
-    _tell_twins_apart(described, "runs", [extent(run.runs for run in variant.runs) for variant in kin])
+    _tell_twins_apart(described, "runs", [budgets.sharing(variant.runs) for variant in kin])
     _tell_twins_apart(described, "version", [variant.version for variant in kin])
-    defaults = {"code": UNSET, "warm_start": UNSET, "runs": None, "version": None} | defaults
+    defaults = {"code": UNSET, "warm_start": UNSET, "runs": UNSET, "version": UNSET} | defaults
     labels, swept = [variant.algorithm for variant in kin], [dict[str, str]() for _ in kin]
     for name in dict.fromkeys(name for settings in described for name in settings):
         values = [settings.get(name, UNSET) for settings in described]

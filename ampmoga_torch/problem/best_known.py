@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from ampmoga_torch.problem.instance import Instance
@@ -45,6 +46,7 @@ def percent_above(found: float, best_known: float) -> float:
     return 100 * (found - best_known) / best_known
 
 
+@cache
 def _plain(name: str) -> str:
     """`name` without folder, file type, capitals and leading zeros: `set/Ta01.txt` is `ta001`."""
     return re.sub(r"^.*[/\\]|\.[a-z]{2,4}$|(?<!\d)0+(?=\d)", "", name.casefold())

@@ -84,7 +84,7 @@ def test_a_config_tells_an_older_subclass_and_a_warm_start_from_the_stock_run():
 
 
 def test_versions_are_variants_where_they_meet():
-    assert labels([run(), run(version="2.0")]) == ["ampmoga version=2.0", "ampmoga version=unrecorded"]
+    assert labels([run(), run(version="2.0", runs=9)]) == ["ampmoga version=2.0", "ampmoga version=unrecorded"]
     assert labels([run(), run(version="2.0", instance=generate(5, 2))]) == ["ampmoga"]
 
 

@@ -1,7 +1,9 @@
 import csv
 import json
 import re
+import shutil
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 
@@ -116,6 +118,19 @@ def test_best_known_values_are_found_beside_the_instances_unless_the_shop_was_ch
     with pytest.raises(SystemExit, match="2"):
         report(tmp_path / "plain", "--best-known", listed)
     assert "such as '7', 4 x 2, makespan or tardiness" in capsys.readouterr().err
+
+
+def test_a_sweep_and_a_report_of_the_first_release_still_serve(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "compatibility/format2/sweep", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "report").mkdir()
+    (tmp_path / "report/runs.csv").touch()
+    (tmp_path / "report/report.json").write_text('{"format": 1, "files": ["runs.csv"]}')
+    report(tmp_path, "--no-figures")
+    rows = records(tmp_path / "report/runs.csv")
+    assert [(row["instance.max_rate"], row["variant"]) for row in rows[:4]] == [
+        (rate, variant) for rate in ("0.01", "0.3") for variant in ("ampmoga", "ampmoga_ls")
+    ]
+    assert float(rows[-1]["deviation_makespan"]) == pytest.approx(100 * (1358 / 1278 - 1))
 
 
 def test_listing_writes_nothing_and_leaves_defaults_unsaid(tmp_path, capsys):

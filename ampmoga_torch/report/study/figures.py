@@ -39,7 +39,7 @@ _DASHES = ("-", "--", "-.", ":")
 _BAND: dict[str, Any] = {"alpha": 0.12, "linewidth": 0}
 _MOST_BANDS = 4  # more shaded bands than this hide each other
 _MOST_MARKERS = 60
-_MOST_TICKS = 6  # up to this many swept numbers are the ticks of their axis
+_TICK_ROOM = 0.1  # swept numbers that are this share of their axis apart become its ticks
 _CURVE_POINTS = 200
 _EARLY = 0.05  # the share of a search that a convergence figure may cut off
 _LINE_LENGTH = 70
@@ -85,7 +85,9 @@ def trend_figure(trend: Trend) -> tuple[str, Figure]:
     for values, set_scale in ((numbers, axes.set_xscale), (means, axes.set_yscale)):
         if values.max() > _WIDE_RATIO * values.min() > 0:
             set_scale("log")
-    if len(ticks := np.unique(numbers)) <= _MOST_TICKS:
+    ticks = np.unique(numbers)
+    places = np.log(ticks) if axes.get_xscale() == "log" else ticks
+    if np.diff(places).min() > _TICK_ROOM * np.ptp(places):
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.set_xticks([], minor=True)
     keep_as_text(axes.set_xlabel(f"{trend.key} ({trend.unit})" if trend.unit else trend.key))

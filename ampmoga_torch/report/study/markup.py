@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 
 from ampmoga_torch.formats.cells import csv_cell
 from ampmoga_torch.report.study.cells import Cell, Record, Table
@@ -21,7 +22,9 @@ def as_csv(records: list[Record]) -> str:
     """One line for each record, under all their keys. What does not apply is an empty cell."""
     keys = list(dict.fromkeys(key for record in records for key in record))
     text = io.StringIO()
-    lines = [keys, *([record.get(key) for key in keys] for record in records)] if records else []
+    lines: list[Sequence[object]] = (
+        [keys, *([record.get(key) for key in keys] for record in records)] if records else []
+    )
     csv.writer(text, lineterminator="\n").writerows(map(csv_cell, line) for line in lines)
     return text.getvalue()
 

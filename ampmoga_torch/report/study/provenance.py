@@ -116,7 +116,7 @@ def _normalisation(study: Study) -> Table:
 
 
 def _runs(study: Study) -> Table:
-    columns = {}  # the heading of each indicator's column, by its name
+    columns: dict[str, str] = {}  # the heading of each indicator's column, by its name
     for objective, title in OBJECTIVE_TITLES.items():
         own = {BEST[objective]: title.capitalize(), DEVIATION[objective]: "Above (%)"}
         columns |= {indicator.name: heading for indicator, heading in own.items() if indicator in study.indicators}

@@ -138,7 +138,8 @@ def _tested_cell(text: str, finding: Finding | None, *, best: bool = False) -> C
 def _legend(study: Study, t_test: str, rank_test: str) -> str:
     return (
         f"Two signs say whether a variant is better (+) or worse (-) than {study.baseline} at the {LEVEL} level, or "
-        f"neither (=): first by the {t_test}, then by the {rank_test} with Holm's correction along the row."
+        f"neither (=): first by the {t_test}, then by the {rank_test}, permuted where values tie, with Holm's "
+        "correction along the row."
     )
 
 
