@@ -16,9 +16,9 @@ BACKENDS = ("auto", "torch", "numba", "triton")
 
 # A shop gets the first class that supports its features. A compiled back end is imported only when it is chosen.
 _CLASSES = {
-    "torch": ["interface:Kernels"],
-    "numba": ["numba_backend.shop.kernels:NumbaKernels"],
-    "triton": ["triton_backend.shop.kernels:TritonKernels"],
+    "torch": ["interface:Kernels", "torch_backend.rich.kernels:RichKernels"],
+    "numba": ["numba_backend.shop.kernels:NumbaKernels", "numba_backend.rich.kernels:NumbaRichKernels"],
+    "triton": ["triton_backend.shop.kernels:TritonKernels", "triton_backend.rich.kernels:TritonRichKernels"],
 }
 
 # Below these, in job-machine steps, Numba should be done before a GPU has paid for its launches or its start.

@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.triton_backend.trial import OPERATIONS, trials
 from scripts.gpu_code import A100, compiling_for
 from tests.kernels.triton_setup import KERNELS
 
-SHOPS = [generate(20, 20), generate(200, 20)]
+SHOPS = [generate(20, 20), generate(200, 20), generate(5, 2, parallel=2)]
 TARGETS = [A100, GPUTarget("cuda", 90, 32), GPUTarget("hip", "gfx942", 64)]
 
 

@@ -1,0 +1,63 @@
+"""More operations on lanes, for rules in which each lane goes its own way."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, LanesType, _arithmetic, intrinsic
+
+_lanes = LanesType()
+
+
+@intrinsic
+def product(typing: Any, a: Any, b: Any) -> Any:
+    """`a * b`, never fused with a sum."""
+    return _arithmetic(lambda builder, x, y: builder.fmul(x, y), a, b)
+
+
+@intrinsic
+def where_less(typing: Any, a: Any, b: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` where `a < b`, and elsewhere `other`."""
+
+    def emit(builder: Any, x: Any, y: Any, *choices: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", x, y), *choices)
+
+    return _arithmetic(emit, a, b, chosen, other)
+
+
+@intrinsic
+def where_sooner(typing: Any, time: Any, tag: Any, rival_time: Any, rival_tag: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` where `(time, tag) < (rival_time, rival_tag)`, and elsewhere `other`."""
+
+    def emit(builder: Any, a: Any, a_tag: Any, b: Any, b_tag: Any, *choices: Any) -> Any:
+        on_tie = builder.and_(builder.fcmp_ordered("==", a, b), builder.fcmp_ordered("<", a_tag, b_tag))
+        return builder.select(builder.or_(builder.fcmp_ordered("<", a, b), on_tie), *choices)
+
+    return _arithmetic(emit, time, tag, rival_time, rival_tag, chosen, other)
+
+
+@intrinsic
+def any_less(typing: Any, a: Any, b: Any) -> Any:
+    """Whether `a < b` in some lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        marks = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", marks, marks.type(0))
+
+    return types.boolean(_lanes, _lanes), generate
+
+
+@intrinsic
+def gather(typing: Any, array: Any, indices: Any) -> Any:
+    """The values of a contiguous array at the flat `indices`, which are whole numbers below 2**31."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data, index = context.make_array(array)(context, builder, values[0]).data, ir.IntType(32)
+        whole, found = builder.fptosi(values[1], ir.VectorType(index, LANES)), values[1]
+        for lane in map(index, range(LANES)):
+            value = builder.load(builder.gep(data, [builder.extract_element(whole, lane)]))
+            found = builder.insert_element(found, value, lane)
+        return found
+
+    return _lanes(array, _lanes), generate

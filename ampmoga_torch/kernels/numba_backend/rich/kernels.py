@@ -1,0 +1,82 @@
+"""The `numba` back end for a rich shop."""
+
+from functools import cached_property
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.numba_backend.arrays import as_array, as_rows
+from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
+from ampmoga_torch.kernels.numba_backend.rich import hybrid, hybrid_sweeps, line, line_sweep, tails_sweep
+from ampmoga_torch.kernels.numba_backend.rich.moves import Walkers
+from ampmoga_torch.kernels.torch_backend.rich.kernels import RichKernels
+from ampmoga_torch.kernels.torch_backend.rich.tables import Tables
+from ampmoga_torch.problem.instance import PLAIN
+
+HORIZON = line_sweep.Horizon(beyond=12, rest=40)
+REACH = tails_sweep.Reach(places=12, jobs=6)
+_FINDS = 32  # that a walker can bring home from one call
+_NO_FINISH = np.empty((0, 0))
+
+
+class NumbaRichKernels(NumbaEvolution, RichKernels):
+    """Evaluations equal the reference to the last bit. Each kind of shop has its own `sweep`."""
+
+    @property
+    def steps_per_call(self) -> int:
+        return 50_000_000
+
+    def evaluate_in_order(self, sequences: Tensor) -> Tensor:
+        return self.evaluate(sequences.cpu())
+
+    def sweep(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, keys: Tensor, moves: int
+    ) -> tuple[Tensor, Tensor]:
+        runs, count, jobs = sequences.shape
+        finds, points = np.empty((runs * count, _FINDS, jobs), np.int64), np.full((runs * count, _FINDS, 2), np.inf)
+        settings = as_rows(weights), as_array(temperatures).reshape(-1), as_array(keys).reshape(-1)
+        walkers = Walkers(as_rows(sequences).copy(), *settings, finds, points)
+        self._walk(archive, walkers, moves if jobs > 1 else 0)
+
+        # Moves may add up in another order, so all that leaves here is evaluated anew.
+        moved, noted = torch.from_numpy(walkers.sequences).view(sequences.shape), points[..., 0] < np.inf
+        objectives, points[noted] = self.evaluate(moved), self.evaluate(torch.from_numpy(finds[noted])).numpy()
+        self.offer(archive, moved, objectives)
+        self.offer(archive, torch.from_numpy(finds).view(runs, -1, jobs), torch.from_numpy(points).view(runs, -1, 2))
+        return moved, objectives
+
+    def _walk(self, archive: Archive, walkers: Walkers, moves: int) -> None:
+        shop, fronts, count = self._arrays, self._fronts(archive), len(walkers.keys)
+        steps = count * moves * self.move_steps(8)
+        if self._has_tails:
+            self._share(tails_sweep.sweep, count, steps, shop, walkers, moves, REACH)
+        elif self._has_heaps:
+            from_release = "from_release" in self.instance.features
+            self._share(hybrid_sweeps.sweep_heaps, count, steps, shop, fronts, walkers, moves, from_release)
+        elif self._is_hybrid:
+            self._share(hybrid_sweeps.sweep, count, steps, shop, fronts, walkers, moves)
+        else:
+            self._share(line_sweep.sweep, count, steps, shop, fronts, walkers, moves, HORIZON)
+
+    def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
+        rows = as_rows(sequences)
+        objectives, ends = np.empty((len(rows), 2)), _NO_FINISH if finish is None else as_rows(finish)
+        evaluate = hybrid.evaluate if self._is_hybrid else line.evaluate
+        self._share(evaluate, len(rows), len(rows) * self.move_steps(1), self._arrays, rows, objectives, ends)
+        return torch.from_numpy(objectives.reshape(*sequences.shape[:-1], 2))
+
+    @cached_property
+    def _arrays(self) -> Tables:
+        return Tables(*(table.numpy() for table in self.tables))
+
+    @cached_property
+    def _has_tails(self) -> bool:
+        return self.instance.features <= {"releases", "skips", "setups"}
+
+    @cached_property
+    def _has_heaps(self) -> bool:
+        instance = self.instance
+        suits = self._is_hybrid and instance.features <= PLAIN | {"parallel", "from_release"}
+        return suits and bool(instance.times.min() > 0) and max(self._machines) <= instance.n_jobs

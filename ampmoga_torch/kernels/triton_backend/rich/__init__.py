@@ -1,0 +1,1 @@
+"""Shops with skips, parallel machines, setups, downtime or deterioration from release."""
