@@ -27,7 +27,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as A
 _DAY_ZERO = np.datetime64("1899-12-30", "s")
 _FIRST_DAY = 61  # spreadsheets disagree on the days before March 1900
-_NARROWEST, _DATE_WIDTH, _WIDEST = 12, 20, 100
+_NARROWEST, _DATE_WIDTH, _WIDEST = 13, 20, 100
+_LONGEST_TEXT = 32_767  # Excel takes a file with a longer one for damaged
 
 
 class _Style(IntEnum):
@@ -87,7 +88,7 @@ def _sheet(columns: Columns, strings: dict[str, int]) -> str:
         cells.append([top, *(content and cell % (row, content) for row, content in enumerate(contents, 2))])
         widths += f'<col min="{index + 1}" max="{index + 1}" width="{_width(heading, values)}" customWidth="1"/>'
     rows = b"".join(b'<row r="%d">%b</row>' % row for row in enumerate(map(b"".join, zip(*cells, strict=True)), 1))
-    frozen = 'xSplit="2" topLeftCell="C2"' if len(columns) > 2 else 'topLeftCell="A2"'
+    frozen = 'xSplit="2" topLeftCell="C2" activePane="bottomRight"' if len(columns) > 2 else 'topLeftCell="A2"'
     area = _area(columns).replace("$", "")
     return (
         f'<worksheet {_MAIN}><dimension ref="{area}"/><sheetViews><sheetView workbookViewId="0">'
@@ -118,7 +119,7 @@ def _area(columns: Columns) -> str:
 def _shared(strings: Mapping[str, int]) -> str:
     def spelled(text: str) -> str:
         text = _LIKE_AN_ESCAPE.sub("_x005F_", _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], text))
-        return escape(text).replace("\r", "&#13;")
+        return escape(text[:_LONGEST_TEXT]).replace("\r", "&#13;")
 
     items = "".join(f'<si><t xml:space="preserve">{spelled(text)}</t></si>' for text in strings)
     return f"<sst {_MAIN}>{items}</sst>"

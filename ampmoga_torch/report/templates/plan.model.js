@@ -10,8 +10,13 @@ const machineCount = data.machines.length;
 const pointCount = data.front.length;
 const has = Object.fromEntries(data.features.map((feature) => [feature, true]));
 const isWeighted = shop.weights.some((weight) => weight !== 1);
-const sum = (values) => values.reduce((total, value) => total + value, 0);
 const sumOf = (entries, key) => sum(entries.map((entry) => entry[key]));
+
+function sum(values, from = 0, to = values.length) {
+  let total = 0;
+  for (let i = from; i < to; i++) total += values[i];
+  return total;
+}
 
 // Schedules are numbered: the points of the front by rising makespan, then the other orders.
 function scheduleAt(index) {
@@ -23,30 +28,36 @@ function scheduleAt(index) {
   // Unlike the table's cost, this is 0 where only rounding makes a job late.
   const tardiness = sum(jobs.map(({ job, lateness }) => shop.weights[job] * lateness));
   return {
-    ...{ index, table, jobs, byJob, tardiness },
+    index,
+    table,
+    jobs,
+    byJob,
     makespan: table.makespan,
     cost: has.flow_time ? table.cost : tardiness,
     late: jobs.filter(({ lateness }) => lateness).length,
     worst: jobs.reduce((most, { lateness }) => Math.max(most, lateness), 0),
     lost: sumOf(jobs, "lost"),
     setup: sumOf(jobs, "setup"),
-    setupCount: table.setup.filter(Boolean).length,
+    setupCount: has.setups ? table.setup.filter(Boolean).length : 0,
     busy: sum(table.work) + sumOf(jobs, "setup"),
   };
 }
 
 function entryOf(table, job, position) {
-  const own = (key) => table[key].subarray(job * stageCount, (job + 1) * stageCount);
-  const [end, due] = [own("end").at(-1), shop.due[job]];
+  const [first, next] = [job * stageCount, (job + 1) * stageCount];
+  const [end, due] = [table.end[next - 1], shop.due[job]];
   return {
-    ...{ job, position, end, due },
+    job,
+    position,
+    end,
+    due,
     name: data.jobs[job],
     family: data.families?.[shop.families[job]],
-    start: own("start")[own("machine").findIndex((machine) => machine >= 0)],
+    start: table.start[shop.skips.indexOf(0, first)],
     lateness: end - due > ROUNDING * end ? end - due : 0,
     flowTime: end - shop.release[job],
-    lost: sum(own("lost")),
-    setup: sum(own("setup")),
+    lost: sum(table.lost, first, next),
+    setup: sum(table.setup, first, next),
   };
 }
 

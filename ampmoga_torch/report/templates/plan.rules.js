@@ -82,27 +82,36 @@ function timetableOf(shop, sequence) {
   const machine = new Int32Array(shop.times.length).fill(-1);
   const states = Array.from({ length: firstMachine[stageCount] }, (_, i) => ({ machine: i, free: 0, previous: null, lane: [] }));
   const arrival = Float64Array.from(shop.release);
-  for (let stage = 0; stage < stageCount; stage++) {
-    const machines = states.slice(firstMachine[stage], firstMachine[stage + 1]);
-    const byArrival = stage > 0 && states.length > stageCount;
-    for (const job of byArrival ? [...sequence].sort((a, b) => arrival[a] - arrival[b]) : sequence) {
-      const at = job * stageCount + stage;
+
+  // The job takes the machine on which it ends first, and on a tie the one that has been free longest.
+  function place(job, stage) {
+    const at = job * stageCount + stage;
+    if (shop.skips[at]) {
       start[at] = end[at] = setupStart[at] = setupEnd[at] = arrival[job];
-      if (shop.skips[at]) continue;
-      let best, taker;
-      for (const state of machines) {
-        const offer = operationOn(shop, state, stage, job, arrival[job]);
-        if (best && (offer.end > best.end || (offer.end === best.end && state.free >= taker.free))) continue;
-        best = offer;
-        taker = state;
-      }
-      ({ start: start[at], end: end[at], lost: lost[at], work: work[at] } = best);
-      ({ setup: setup[at], setupStart: setupStart[at], setupEnd: setupEnd[at] } = best);
-      machine[at] = taker.machine;
-      taker.free = arrival[job] = best.end;
-      taker.previous = shop.families[job];
-      taker.lane.push(at);
+      return;
     }
+    let best, taker;
+    for (let i = firstMachine[stage]; i < firstMachine[stage + 1]; i++) {
+      const offer = operationOn(shop, states[i], stage, job, arrival[job]);
+      if (best && (offer.end > best.end || (offer.end === best.end && states[i].free >= taker.free))) continue;
+      best = offer;
+      taker = states[i];
+    }
+    ({ start: start[at], end: end[at], lost: lost[at], work: work[at] } = best);
+    ({ setup: setup[at], setupStart: setupStart[at], setupEnd: setupEnd[at] } = best);
+    machine[at] = taker.machine;
+    taker.free = arrival[job] = best.end;
+    taker.previous = shop.families[job];
+    taker.lane.push(at);
+  }
+
+  if (states.length > stageCount) {
+    for (let stage = 0; stage < stageCount; stage++) {
+      for (const job of stage ? [...sequence].sort((a, b) => arrival[a] - arrival[b]) : sequence) place(job, stage);
+    }
+  } else {
+    // Without parallel machines all stages keep the order, and job by job is the faster way through memory.
+    for (const job of sequence) for (let stage = 0; stage < stageCount; stage++) place(job, stage);
   }
   let [makespan, cost] = [0, 0];
   for (const job of sequence) {
