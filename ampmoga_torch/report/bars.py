@@ -63,7 +63,7 @@ def bars_of(schedule: Schedule) -> Bars:
         job=done.nonzero()[:, 0].numpy()[operation],
         operation=operation,
         worn=work.right - lost,
-        paused=Spans(*map(np.concatenate, paused)),
+        paused=Spans._make(map(np.concatenate, paused)),
         setups=setup_pieces,
         standing=spans_of(gaps),
     )
