@@ -70,7 +70,7 @@ def checked_setups(setups: Any, first_setups: Any, families: Any, jobs: int, sta
     first = spread("first_setups", first_setups, (stages, count))
     if families is None and count not in (1, jobs):
         raise InputError(f"the setups are for {count} families, but there are {jobs} jobs; say each job's in families")
-    numbers = np.arange(jobs) % count if families is None else _shaped("families", families, (jobs,), default=0.0)
+    numbers = _shaped("families", np.arange(jobs) % count if families is None else families, (jobs,), default=0.0)
     return {"setups": between, "first_setups": first, "families": _whole("families", numbers, 0, count - 1)}
 
 

@@ -140,7 +140,7 @@ class Instance:
             downtime=checked_downtime(downtime, given["parallel"]),
             deteriorates_from=deteriorates_from,
             objective=objective,
-            notes=tuple(map(validation.as_text, [notes] if isinstance(notes, str) else notes)),
+            notes=tuple(map(validation.as_text, [notes] if isinstance(notes, str) else notes or ())),
         )
         self.__dict__["extras"] = self._extras()
         check_no_overflow(self._arrays, self.working_hours if "downtime" in self.features else None)

@@ -1,6 +1,5 @@
 """When every operation of a schedule starts and ends, and what that costs."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,27 +60,17 @@ def timetable(instance: Instance, sequences: Any) -> Timetable:
     rows = checked.reshape(-1, instance.n_jobs).numpy()
     table = _plain_table(instance, rows) if instance.is_plain else _table(instance, rows)
     start, completion, *rest = torch.from_numpy(table).reshape(len(table), *checked.shape, instance.n_machines)
-    return Timetable(
-        start,
-        completion,
-        (completion[..., -1] - instance.due).clamp(min=0),
-        *([rest[0].long(), *rest[1:]] if rest else []),
-        deterioration=instance.rates * (start - instance.origin[:, None]),
-    )
+    more = {"deterioration": instance.rates * (start - instance.origin[:, None])}
+    if rest:
+        machine, setup, setup_start, setup_end = rest
+        more |= {"machine": machine.long(), "setup": setup, "setup_start": setup_start, "setup_end": setup_end}
+    return Timetable(start, completion, (completion[..., -1] - instance.due).clamp(min=0), **more)
 
 
 def objectives_in_order(instance: Instance, sequences: Tensor) -> Tensor:
     """Both objectives [k, 2] of permutations [k, n], summed job after job, so that equal schedules round equally."""
     rows = sequences.cpu().numpy()
-    finish = np.empty(rows.shape)  # by position
-    if instance.is_plain:
-        for diagonal, (_, _, completion) in enumerate(_diagonals(instance, rows), 1 - instance.n_machines):
-            if diagonal >= 0:
-                finish[:, diagonal] = completion[:, -1]
-    else:
-        operations = rules.operations_of(instance, len(rows))
-        for index, row in enumerate(rows):
-            finish[index] = operations(row)[-1, row, rules.COMPLETION]
+    finish = _plain_finish(instance, rows) if instance.is_plain else _finish(instance, rows)
     cost = cost_in_order(instance.weights.numpy()[rows], finish, instance.cost_from.numpy()[rows])
     return torch.from_numpy(np.stack([finish.max(axis=1), cost], axis=1))
 
@@ -114,31 +103,47 @@ def _table(instance: Instance, rows: Integers) -> Floats:
     return table
 
 
+def _finish(instance: Instance, rows: Integers) -> Floats:
+    """The jobs' completions [k, n], by position."""
+    operations = rules.operations_of(instance, len(rows))
+    return np.array([operations(row)[-1, row, rules.COMPLETION] for row in rows]).reshape(rows.shape)
+
+
+# In a plain shop, the operations on one anti-diagonal of positions x machines do not wait for each other. So n + m
+# array steps do them all.
+
+
 def _plain_table(instance: Instance, rows: Integers) -> Floats:
     """Starts and completions [2, k, n, m] for `rows` [k, n]."""
-    size = instance.n_jobs * instance.n_machines
-    table, offsets = np.empty((2, len(rows) * size)), size * np.arange(len(rows))[:, None]
-    starts, completions = table
-    for operations, start, completion in _diagonals(instance, rows):
-        places = operations + offsets
-        starts[places], completions[places] = start, completion
+    n, m, count = instance.n_jobs, instance.n_machines, len(rows)
+    # Row 0 stands for the job before the first, and column 0 for the machine before the first.
+    grids = np.zeros((3, n + 1, m + 1, count))
+    grids[0, 1:, 0] = instance.release.numpy()[rows.T]
+    grids[1, 1:, 1:] = (1 + instance.rates.numpy())[rows].transpose(1, 2, 0)
+    grids[2, 1:, 1:] = instance.times.numpy()[rows].transpose(1, 2, 0)
+    ends, growth, times = grids.reshape(3, (n + 1) * (m + 1), count)  # here a diagonal is every m-th cell
+    for diagonal in range(2, n + m + 1):
+        first, stop = diagonal + m * max(1, diagonal - m), diagonal + m * min(n, diagonal - 1) + 1
+        start = np.maximum(ends[first - 1 : stop - 1 : m], ends[first - m - 1 : stop - m - 1 : m])
+        ends[first:stop:m] = complete(start, growth[first:stop:m], times[first:stop:m])
+    table, by_job, grid = np.empty((2, count, n, m)), (np.arange(count)[:, None], rows), grids[0].transpose(2, 0, 1)
+    table[0][by_job], table[1][by_job] = np.maximum(grid[:, :-1, 1:], grid[:, 1:, :-1]), grid[:, 1:, 1:]
     return table
 
 
-def _diagonals(instance: Instance, rows: Integers) -> Iterator[tuple[Integers, Floats, Floats]]:
-    """Yield operations (`job * m + machine`), starts and completions [k, d] of a plain shop, by anti-diagonal.
-
-    Operations on one diagonal of positions x machines do not wait for each other, so n + m array steps do them all.
-    """
+def _plain_finish(instance: Instance, rows: Integers) -> Floats:
+    """As `_finish`. It holds one diagonal at a time, so that a whole front of a large shop fits in memory."""
     n, m = instance.n_jobs, instance.n_machines
     times, growth, release = instance.times.numpy(), 1 + instance.rates.numpy(), instance.release.numpy()
-    backwards, machines = m * rows[:, ::-1], np.arange(m)
-    free = np.zeros((len(rows), m + 1))  # column 0 stands for the machine before the first
+    backwards, machines, finish = m * rows[:, ::-1], np.arange(m), np.empty(rows.shape)
+    free = np.zeros((len(rows), m + 1))
     for diagonal in range(n + m - 1):
         first, last, shift = max(0, diagonal - n + 1), min(m, diagonal + 1), n - 1 - diagonal
         operations = backwards[:, shift + first : shift + last] + machines[first:last]
         if diagonal < n:
             free[:, 0] = release[rows[:, diagonal]]
         start = np.maximum(free[:, first:last], free[:, first + 1 : last + 1])
-        completion = free[:, first + 1 : last + 1] = complete(start, growth.take(operations), times.take(operations))
-        yield operations, start, completion
+        free[:, first + 1 : last + 1] = complete(start, growth.take(operations), times.take(operations))
+        if last == m:
+            finish[:, diagonal - m + 1] = free[:, m]
+    return finish
