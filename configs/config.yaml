@@ -17,6 +17,9 @@ hydra:
   sweep:
     dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
     subdir: ${job_folder:}
+  callbacks:
+    sweep_start:
+      _target_: ampmoga_torch.cli.run.sweep.SweepStart
   output_subdir: null  # the command writes .hydra/ itself, once it knows that no run is in the way
   job:
     name: ampmoga

@@ -15,11 +15,13 @@ from ampmoga_torch.cli.config.command_line import for_hydra
 from ampmoga_torch.cli.config.defaults import register_defaults
 from ampmoga_torch.cli.config.errors import explaining_errors
 from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.run.job_names import job_folder
 from ampmoga_torch.cli.run.resume import resume_job
 from ampmoga_torch.cli.run.signals import exiting_on_signals
 from ampmoga_torch.cli.run.start import start_job
-from ampmoga_torch.cli.run.sweep import job_folder, recording_failure
-from ampmoga_torch.cli.terminal.output import reporting_errors, showing_warnings
+from ampmoga_torch.cli.run.sweep import note_sweep, noted_sweep, recording_failure, swept_values
+from ampmoga_torch.cli.terminal.output import reporting_errors, showing_remarks
+from ampmoga_torch.errors import InputError
 
 CONFIGS = "ampmoga_torch.configs"
 
@@ -30,7 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         words = for_hydra(sys.argv[1:] if arguments is None else arguments)
         register_defaults(words)
         OmegaConf.register_new_resolver("job_folder", job_folder, replace=True)
-        with _hydra_reading(words):
+        note_sweep({})
+        with _reporting_on_sweep(), _hydra_reading(words):
             hydra.main(f"pkg://{CONFIGS}", "config", version_base="1.3")(run_job)()
 
 
@@ -38,18 +41,40 @@ def run_job(config: DictConfig) -> float:
     """Do one job, and return the mean hypervolume of its runs for a sweeper to raise."""
     context = HydraConfig.get()
     folder = Path(context.runtime.output_dir)
-    folder = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+    if not context.job.chdir and folder.is_relative_to(Path.cwd()):
+        folder = folder.relative_to(Path.cwd())
     if context.mode == RunMode.MULTIRUN:
-        with recording_failure(folder), explaining_errors(), showing_warnings():
-            return start_job(Job(config, context, folder, context.job.num))
+        with recording_failure(folder), explaining_errors(), showing_remarks():
+            return start_job(Job(config, context, folder, swept_values(config, context)))
     try:
-        with reporting_errors(), explaining_errors(), showing_warnings():  # here, or Hydra would add a line of its own
+        with reporting_errors(), explaining_errors(), showing_remarks():  # here, or Hydra would add a line of its own
             job = Job(config, context, folder)
-            return start_job(job) if job.settings.resume is None else resume_job(job)
+            volume = start_job(job) if job.settings.resume is None else resume_job(job)
+            _report(job.folder, job.settings.report)
+            return volume
     finally:
         if not any(override.startswith("hydra.run.dir=") for override in context.overrides.hydra):
             with suppress(OSError):
                 folder.rmdir()  # succeeds only if the run was refused and left it empty
+
+
+@contextmanager
+def _reporting_on_sweep() -> Iterator[None]:
+    """After a sweep write the report that was asked for, also if some jobs failed."""
+    try:
+        yield
+    except InputError:
+        with suppress(SystemExit):  # the failure says more than that no run finished
+            _report(noted_sweep().get("folder"), noted_sweep().get("report"))
+        raise
+    _report(noted_sweep().get("folder"), noted_sweep().get("report"))
+
+
+def _report(folder: object, wish: object) -> None:
+    if wish in (True, "tables"):
+        from ampmoga_torch.cli import report
+
+        report.main([*["--no-figures"] * (wish == "tables"), "--", str(folder)])
 
 
 @contextmanager

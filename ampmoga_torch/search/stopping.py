@@ -1,6 +1,6 @@
 """When a run ends."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ampmoga_torch.errors import check_number, check_whole
 
@@ -38,7 +38,7 @@ class Stop:
         if seconds is None:
             return self
         limit = float(f"{check_number('seconds_per_operation', seconds, 0, above=True) * operations:.12g}")
-        return replace(self, seconds=min(limit, self.seconds or limit))
+        return Stop(self.evaluations, min(limit, self.seconds or limit), self.patience)
 
     def progress(self, evaluations: int, seconds: float) -> float:
         """The share of the budget that is spent, from 0 to 1."""

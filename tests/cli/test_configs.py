@@ -1,17 +1,19 @@
 from dataclasses import fields
+from datetime import datetime
+from functools import cache
 from importlib.resources import files
 
 import pytest
 from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
 
-from ampmoga_torch import generate
+from ampmoga_torch import Calendar, generate
 from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs
 from ampmoga_torch.cli.config.algorithm import load_algorithm
 from ampmoga_torch.cli.config.command_line import for_hydra
 from ampmoga_torch.cli.config.defaults import register_defaults
 from ampmoga_torch.cli.config.instance import load_instance
-from ampmoga_torch.cli.config.settings import Settings
+from ampmoga_torch.cli.config.settings import Settings, Stopping
 from ampmoga_torch.cli.main import CONFIGS
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.options import ReadOptions
@@ -22,6 +24,7 @@ GROUPS = ("instance", "algorithm", "stop", "device", "logging", "experiment", "h
 OPTIONS = [f"{group}={path.stem}" for group in GROUPS for path in sorted((files(CONFIGS) / group).iterdir())]
 
 
+@cache
 def composed(*arguments):
     register_defaults(words := for_hydra(arguments))
     with initialize_config_module(CONFIGS, version_base="1.3"):
@@ -50,8 +53,8 @@ def test_every_algorithm_is_an_option_with_the_defaults_of_its_class():
 
 
 def test_the_defaults_leave_the_stop_to_ampmoga_ls():
-    assert (load_algorithm(settings().algorithm), settings().stop) == (AmpMogaLs(), Stop())
-    assert settings("stop.seconds=10").stop == Stop(seconds=10)
+    assert (load_algorithm(settings().algorithm), settings().stop) == (AmpMogaLs(), Stopping())
+    assert settings("stop.seconds=10").stop.on(generate(4, 2), 1) == Stop(seconds=10)
 
 
 @pytest.mark.parametrize(
@@ -98,6 +101,23 @@ def test_rates_and_due_dates_are_drawn_only_where_they_lack():
     kept, notes = load_instance(settings("shop.json", "instance.seed=5", *drawing).instance)
     assert kept == drawn
     assert sum("of its own" in note for note in notes) == 2
+
+
+def test_the_features_of_a_generated_shop_are_keys():
+    drawn = {"parallel": [1, 2], "skip_share": 0.2, "max_setup": 5, "families": 2, "downtime_share": 0.1}
+    drawn |= {"release_range": 0.5, "deteriorates_from": "release", "objective": "flow_time"}
+    typed = [f"instance.{key}={value}".replace(" ", "") for key, value in drawn.items()]
+    assert load_instance(settings("instance.machines=2", *typed).instance).instance == generate(20, 2, **drawn)
+
+
+def test_features_can_be_put_onto_a_file():
+    write_instance(shop := generate(2, 2), "shop.json")
+    typed = "parallel=[1,2] skips=[[0,1],[0,0]] setups=[[0,3],[4,0]] downtime=[[[5,9]],[]] objective=flow_time"
+    typed += " start=2030-01-07 unit=hours shifts=[[mon-fri,06:00,14:00]] holidays=[12-25]"
+    loaded = load_instance(settings("shop.json", *(f"instance.{each}" for each in typed.split())).instance).instance
+    calendar = Calendar(datetime(2030, 1, 7), "hours", [("mon-fri", "06:00", "14:00")], ["12-25"])
+    features = {"parallel": [1, 2], "skips": [[0, 1], [0, 0]], "setups": [[0, 3], [4, 0]], "downtime": [[(5, 9)], []]}
+    assert loaded == shop.replace(**features, objective="flow_time", calendar=calendar)
 
 
 def test_text_needs_no_quotes_of_hydras():

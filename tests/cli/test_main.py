@@ -1,3 +1,4 @@
+import re
 import sys
 from pathlib import Path
 
@@ -18,7 +19,8 @@ def test_the_default_run_has_a_real_front_and_says_where_it_is(capsys):
     assert len(load_results(folder)[0]) >= 24
     out, err = capsys.readouterr()
     assert f"Saved in {folder}" in out
-    assert "Lower bound on makespan" in out
+    assert "gap" not in out, "the bound is loose here"
+    assert not re.search(r"\d\.\d{5}", out)
     assert not err
 
 
@@ -28,20 +30,29 @@ def test_runs_are_those_of_the_library():
     assert [(r.seed, r.sequences.tolist()) for r in results] == [(r.seed, r.sequences.tolist()) for r in expected]
 
 
-@pytest.mark.parametrize("name", ["a=b, 'c' \"d\" [é]*.json", "${oc.env:HOME} \\${x} ${.json", "-m\\", "???", "1e3"])
-@pytest.mark.parametrize("sweep", [[], ["-m"]])
-def test_a_file_may_have_any_name(name, sweep):
-    write_instance(instance := generate(5, 2, seed=9), name)
-    main([name, *sweep, *QUICK])
-    (result,) = Path("outputs").rglob("result.json")
-    assert load_results(result)[0].instance == instance
+NAMES = ["a=b, 'c' \"d\" [é]*.json", "${oc.env:HOME} \\${x} ${.json", "-m\\", "???", "1e3"]
+
+
+@pytest.mark.parametrize("names", [*([name] for name in NAMES), NAMES], ids=str)
+def test_a_file_may_have_any_name(names):
+    shops = [generate(5, 2, seed=seed) for seed in range(len(names))]
+    for name, shop in zip(names, shops, strict=True):
+        write_instance(shop, name)
+    main([*names, *QUICK, "logging=none"])
+    solved = [load_results(result)[0].instance for result in Path("outputs").rglob("result.json")]
+    assert sorted(solved, key=lambda shop: shop.name) == shops
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         ("absent.xlsx", "absent.xlsx: cannot read"),
-        ("a.csv b.csv", "'b.csv' is neither"),
+        ("a.csv b.csv", "'a.csv' is neither"),
+        ("*.csv", "none matches"),
+        (".", "no instance in ."),
+        ("algorithm=nsga2 focus=makespan", "takes no focus"),
+        ("stop.seconds_per_operation=0", "stop.seconds_per_operation must be"),
+        ("-m instance.path=glob(*)", "nothing to run"),
         ("a.csv instance=taillard", "not both"),
         ("instance=file", "needs a file"),
         ("algorithm=nsga3", "\n  nsga2"),
@@ -83,6 +94,21 @@ def test_the_summary_has_the_best_known_gap_and_a_full_archive(capsys):
     assert "Due dates were drawn" in out
 
 
+def test_settings_without_effect_are_named(capsys):
+    write_instance(generate(4, 2, max_rate=0), "shop.json")
+    idle = ["instance.max_rate=0.1", "instance.draw_due_dates=true", "instance.seed=1", "instance.encoding=utf-8"]
+    idle += ["plan.choose=shortest", "logging.pictures=3", "hydra.sweep.dir=x", "stop.seconds=500"]
+    run("shop.json", *idle, "instance.objective=flow_time", "logging=none", "stop.seconds_per_operation=9")
+    named = re.findall(r"warning: (\S+) has no effect", capsys.readouterr().err)
+    assert sorted(named) == sorted(each.partition("=")[0] for each in idle)
+
+
+def test_the_time_limit_per_operation_is_for_each_run(capsys):
+    folder = run("stop.seconds_per_operation=0.3", "runs=3")
+    assert load_results(folder)[0].budget == {"evaluations": 1000, "seconds": 90, "patience": None}
+    assert "90 seconds for all runs (30 each)" in capsys.readouterr().out
+
+
 def test_the_plan_settings_reach_the_plan(capsys):
     run("instance=large", "instance.jobs=30", "plan.write=true", "plan.weights=[3,1]")
     assert "weights 3 : 1" in capsys.readouterr().out
@@ -122,6 +148,18 @@ class Guessing(Algorithm):
     def step(self, batch, state):
         batch.evaluate(batch.permutations(self.guesses, batch.instance.n_jobs))
 """
+
+
+def test_an_edited_algorithm_is_run_anew_beside_its_old_results(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    for text in (OUTSIDE, f"# a remark\n{OUTSIDE}", OUTSIDE.replace("(self.guesses,", "(2 * self.guesses,")):
+        Path("mine/algorithm").mkdir(parents=True, exist_ok=True)
+        Path("mine/guessing.py").write_text(text)
+        Path("mine/algorithm/guessing.yaml").write_text("_target_: guessing.Guessing")
+        main([*QUICK, "--config-dir", "mine", "algorithm=guessing", "logging=none", "-m", "hydra.sweep.dir=sweep"])
+        sys.modules.pop("guessing").Algorithm.known.pop("guessing")
+    assert capsys.readouterr().out.count("finished before") == 1
+    assert len({load_results(path)[0].source for path in Path("sweep").glob("*/result.json")}) == 2
 
 
 def test_an_outside_algorithm_is_a_module_and_a_yaml_file_and_is_never_imported_from_a_checkpoint(capsys):

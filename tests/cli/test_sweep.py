@@ -5,19 +5,21 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import torch
+from tensorboard.plugins.hparams import metadata
 
-from ampmoga_torch import generate
+from ampmoga_torch import generate, solve
 from ampmoga_torch.cli import main as command
 from ampmoga_torch.cli.config.settings import Settings
 from ampmoga_torch.cli.main import main
 from ampmoga_torch.cli.run.sweep import spread_device
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.results import load_results
-from tests.command import QUICK, after_evaluations, contents, refusal, run
+from tests.command import QUICK, after_evaluations, contents, logged, refusal, run
 
-SWEEP = [*QUICK, "-m", "hydra.sweep.dir=sweep"]
+SWEEP = [*QUICK, "logging.pictures=0", "-m", "hydra.sweep.dir=sweep"]
 
 
 def finished():
@@ -73,6 +75,35 @@ def test_a_changed_file_is_neither_skipped_nor_overwritten(capsys):
     assert finished()[0].instance.n_jobs == 5
 
 
+def test_swept_values_are_in_folder_names_and_hparams_and_a_job_keeps_its_folder(capsys):
+    main([*SWEEP, "instance.max_rate=0.01,0.3"])
+    folders = sorted(Path("sweep").glob("20x5*"))
+    assert [folder.name[:-11] for folder in folders] == [f"20x5_nsga2_seed0_max_rate={rate}" for rate in (0.01, 0.3)]
+    ((_, value),) = logged(folders[1])[metadata.SESSION_START_INFO_TAG]
+    row = metadata.parse_session_start_info_plugin_data(value.metadata.plugin_data.content).hparams
+    assert row["instance.max_rate"].number_value == 0.3
+    main([*SWEEP, "instance.max_rate=0.01", "memory_mb=64,128"])
+    out, err = capsys.readouterr()
+    assert (out.count("finished before"), "a sweep over memory_mb has no effect" in err) == (2, True)
+
+
+def test_a_folder_is_a_sweep_over_its_instances_that_ends_in_a_report(capsys):
+    Path("shops/more").mkdir(parents=True)
+    write_instance(generate(5, 2), "shops/more/one.json")
+    entry = "instance {}\n++++++\na shop\n2 2\n0 1 1 2\n0 3 1 {}\n++++++\n"
+    Path("shops/two.txt").write_text(entry.format("a", 4) + entry.format("b", 5))
+    Path("shops/README").write_text("Two files of shops.\n")
+    Path("shops/bounds.csv").write_text("name,lower,upper\none,1,2\ntwo,3,4\n")
+    main(["shops", *QUICK, "logging=none", "hydra.sweep.dir=shops/sweep", "report=tables"])
+    err = capsys.readouterr().err
+    assert ("skipped shops/README" in err, "skipped shops/bounds.csv" in err) == (True, True)
+    names = [load_results(path)[0].instance.name for path in sorted(Path("shops/sweep").glob("*/result.json"))]
+    assert names == ["5x2-seed0", "a", "b"]
+    assert list(Path("shops/sweep/report").rglob("*.tex"))
+    main(["shops/", *QUICK, "hydra.sweep.dir=shops/sweep"])
+    assert capsys.readouterr().out.count("finished before") == 3
+
+
 def test_the_gpus_take_turns(monkeypatch):
     monkeypatch.setattr(torch.cuda, "device_count", lambda: 2)
     assert [spread_device(Settings(), number) for number in range(3)] == ["auto:0", "auto:1", "auto:0"]
@@ -81,10 +112,38 @@ def test_the_gpus_take_turns(monkeypatch):
     assert [spread_device(settings, 1) for settings in kept] == ["cpu", "cuda:0", "auto"]
 
 
-@pytest.mark.parametrize("launcher", ["joblib hydra.launcher.n_jobs=2", "submitit_local"])
-def test_other_processes_do_the_jobs_and_one_may_fail(launcher):
+def test_other_processes_do_the_jobs_and_one_may_fail():
     write_instance(generate(5, 2), name := "${a}, é.json")
-    arguments = [name, *SWEEP, "algorithm.population=1,20", *f"hydra/launcher={launcher}".split()]
+    arguments = [name, *SWEEP, "algorithm.population=1,20", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
     done = subprocess.run([sys.executable, "-m", "ampmoga_torch", *arguments], capture_output=True, text=True)
     assert (done.returncode, "algorithm.population must be" in done.stderr) == (2, True), done.stderr
     assert [result.settings["population"] for result in finished()] == [20]
+    assert list(Path("sweep").glob("*_population=20_*"))
+
+
+PREEMPTED = """
+import os, signal
+from pathlib import Path
+from ampmoga_torch import Nsga2
+
+class Preempted(Nsga2):
+    def step(self, batch, state):
+        super().step(batch, state)
+        if batch.evaluations == 300:
+            os.kill(os.getpid(), signal.SIGTERM)
+        if batch.evaluations == 500:
+            (saved,) = Path("sweep").glob("*/checkpoint.npz")
+            Path("after_notice.npz").write_bytes(saved.read_bytes())
+            os.kill(os.getpid(), signal.SIGUSR2)
+"""
+
+
+def test_a_job_that_slurm_preempts_is_queued_again_and_goes_on(capsys):
+    Path("preempted.py").write_text(PREEMPTED)
+    write_instance(generate(20, 5), name := "${a}, é.json")
+    arguments = [name, *SWEEP, "algorithm._target_=preempted.Preempted", "hydra/launcher=submitit_local"]
+    assert "algorithm.population must be" in refusal(capsys, *arguments, "algorithm.population=1,100")
+    assert "going on from 500" in "".join(path.read_text() for path in Path("sweep/.submitit").rglob("*.out"))
+    assert finished()[0].sequences.tolist() == solve(generate(20, 5), "nsga2", evaluations=1000).sequences.tolist()
+    with np.load("after_notice.npz") as file:
+        assert json.loads(file["header"].tobytes())["numbers"]["evaluations"] == 300

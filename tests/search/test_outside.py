@@ -89,3 +89,17 @@ def test_nor_does_it_get_into_a_result_by_way_of_the_kernels():
 
     with pytest.raises(InputError, match="gave the archive a faulty order"):
         solve(SHOP, Smuggling(), **QUICK)
+
+
+def test_it_takes_every_shop_unless_it_says_otherwise_and_proves_nothing_of_parallel_machines():
+    class Claiming(Nsga2):
+        def step(self, batch, state):
+            batch.proven = True
+
+    class Choosy(Nsga2):
+        supports = frozenset({"rates", "due_dates"})
+
+    assert solve(generate(6, 2, skip_share=0.3), Claiming(), **QUICK).proven
+    assert not solve(generate(6, 2, parallel=2), Claiming(), **QUICK).proven
+    with pytest.raises(InputError, match=r"Choosy.*parallel"):
+        solve(generate(6, 2, parallel=2), Choosy(), **QUICK)

@@ -4,30 +4,37 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import fields
+from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.types import Quote, QuotedString, Transformer
 from hydra.errors import HydraException
 
+from ampmoga_torch.cli.config.files import expanded, find_instances
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.options import ReadOptions
 
 _OVERRIDE = re.compile(r"[+~]*[A-Za-z_][\w./@-]*=.*|~[A-Za-z_][\w.]*", re.DOTALL | re.ASCII)
 _FLAGS_WITH_A_VALUE = re.compile(r"-(c|p|i|cp|cn|cd)|--(cfg|package|info|config-(path|name|dir)|experimental-rerun)")
-_PATH_KEYS = ("resume", "warm_start", "reference", "instance.path", "instance.second_file")
+
+PATH_KEYS = ("resume", "warm_start", "reference", "instance.path", "instance.second_file")
 
 
 def for_hydra(arguments: Sequence[str]) -> list[str]:
-    """The overrides and then the flags. A file's name becomes the overrides that choose it."""
+    """The overrides and then the flags. A file becomes the overrides that choose it, and several become a sweep."""
     files, overrides, flags = _sorted_out(arguments)
     keys = {override.partition("=")[0] for override in overrides}
-    if len(files) > 1:
-        raise InputError(f"{files[1]!r} is neither a setting (key=value) nor the one file, which is {files[0]!r}")
     if files and ("instance.path" in keys or any(re.match(r"instance=(?!file$)", each) for each in overrides)):
         raise InputError(f"give either the file {files[0]!r} or another instance, not both")
     if {"resume", "hydra.run.dir"} <= keys:
         raise InputError("resume goes on in the run's own folder, so it takes no hydra.run.dir")
     overrides = [_readable(override) for override in overrides]
-    if files:
+    files = [path for word in files for path in expanded(word)]
+    if len(files) > 1 or any(map(os.path.isdir, files)):
+        overrides.insert(0, _sweep_over(find_instances(files, _reading_options(overrides))))
+        flags += [] if {"-m", "--multirun"} & {*flags} else ["--multirun"]
+    elif files:
         overrides.insert(0, f"instance.path={_literal(files[0])}")
     if (files or "instance.path" in keys) and "instance" not in keys:
         overrides.insert(0, "instance=file")
@@ -43,7 +50,7 @@ def _sorted_out(arguments: Sequence[str]) -> tuple[list[str], list[str], list[st
     for before, word in zip(["", *arguments], arguments, strict=False):
         if _FLAGS_WITH_A_VALUE.fullmatch(before):
             flags.append(word)
-        elif not (files or overrides) and os.path.isfile(word):  # noqa: PTH113 (Path raises on a very long name)
+        elif not overrides and os.path.isfile(word):  # noqa: PTH113 (Path raises on a very long name)
             files.append(word)
         elif word.startswith("-"):
             flags.append(word)
@@ -52,12 +59,34 @@ def _sorted_out(arguments: Sequence[str]) -> tuple[list[str], list[str], list[st
     return files, overrides, flags
 
 
+def _sweep_over(instances: list[tuple[str, int | None]]) -> str:
+    if not any(number for _, number in instances):
+        return f"instance.path={','.join(_literal(path) for path, _ in instances)}"
+    # Hydra would combine every path with every number, so they are swept as pairs.
+    pairs = (f"{{path:{_literal(path)},instance:{number or 'null'}}}" for path, number in instances)
+    return f"++instance={','.join(pairs)}"
+
+
+def _reading_options(overrides: list[str]) -> dict[str, Any]:
+    """The typed options of the readers; of a swept one its first value."""
+    names = {f"instance.{each.name}": each.name for each in fields(ReadOptions)}
+    typed = [override for override in overrides if override.partition("=")[0].lstrip("+") in names]
+    options = {}
+    for override in OverridesParser.create().parse_overrides(typed):
+        if not override.is_sweep_override():
+            options[names[override.key_or_group]] = override.value()
+        elif override.is_discrete_sweep() and "glob(" not in str(override.input_line):
+            options[names[override.key_or_group]] = next(override.sweep_iterator(Transformer.encode), None)
+    ReadOptions.of(options)  # a bad option is no fault of the files
+    return options
+
+
 def _readable(override: str) -> str:
     """`override` with quotes around a path that exists, and around text that Hydra's grammar has no room for."""
     key, equals, value = override.partition("=")
     if key.startswith("algorithm."):
         key = f"++{key}"  # the dataclass says which settings there are, so a YAML file need not list them
-    if key in _PATH_KEYS and os.path.lexists(value):
+    if key in PATH_KEYS and os.path.lexists(value):
         return f"{key}={_literal(value)}"
     if _parses(key + equals + value):
         return key + equals + value

@@ -12,13 +12,18 @@ from ampmoga_torch.errors import InputError
 
 @contextmanager
 def explaining_errors() -> Iterator[None]:
-    """Raise an `InputError` for a config that cannot be composed or resolved, or a folder that cannot be used."""
+    """Raise an `InputError` for a config that cannot be composed, a folder that cannot be used, or a lost job."""
     try:
         yield
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(_explain(error)) from None
     except OSError as error:
         raise InputError(f"cannot use {error.filename or 'the folder'}: {error.strerror or error}") from None
+    except Exception as error:
+        if type(error).__module__.partition(".")[0] not in ("submitit", "joblib"):
+            raise
+        cause = " ".join(str(error).split())
+        raise InputError(f"a job's process was lost; run the sweep again to go on. Its launcher: {cause}") from None
 
 
 def _explain(error: Exception) -> str:

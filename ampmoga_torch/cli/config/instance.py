@@ -1,21 +1,46 @@
 """The `instance` section: where the shop comes from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ampmoga_torch.cli.config.settings import build, check_switches, naming_keys
 from ampmoga_torch.errors import InputError, check_choice, check_whole
+from ampmoga_torch.formats.notes import Reading
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.reading import Reading, read_with_notes
+from ampmoga_torch.formats.reading import read_with_notes
 from ampmoga_torch.problem import generate as recipe
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.taillard import taillard
 
+DRAWN_NOTES = {"rates": "Rates up to", "due dates": "Due dates were drawn"}  # how the notes on a draw begin
+
 _TOP_RATE_TIMES_JOBS = 3  # keeps the growth over a whole schedule the same at every size
+_DRAWN = {"skips": "skip_share", "setups": "max_setup", "downtime": "downtime_share"}  # a feature, and what draws it
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Drawing:
+class Features:
+    """Arguments of `Instance` that replace the shop's own. None keeps those."""
+
+    objective: str | None = None
+    parallel: Any = None
+    skips: Any = None
+    setups: Any = None
+    families: Any = None
+    first_setups: Any = None
+    fixed_setups: Any = None
+    downtime: Any = None
+    deteriorates_from: str | None = None
+
+    def given_of(self, *names: str) -> dict[str, Any]:
+        """Those of the settings `names` that are set; by default of all the features."""
+        names = names or tuple(each.name for each in fields(Features))
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Drawing(Features):
     """How rates and due dates are drawn. A `max_rate` of `auto` is 3 / jobs."""
 
     seed: int = 0
@@ -29,15 +54,27 @@ class _Drawing:
 
 @dataclass(frozen=True, kw_only=True)
 class Generated(_Drawing):
-    """A random shop by the paper's recipe."""
+    """A random shop by the paper's recipe, with the arguments of `generate`. `families` may also be a count."""
 
     jobs: int
     machines: int
     max_rate: float | str = recipe.PAPER_MAX_RATE
+    skip_share: float | None = None
+    max_setup: int | None = None
+    downtime_share: float | None = None
+    release_range: float | None = None
 
     def load(self) -> Reading:
-        shape = {"max_rate": self.top_rate(self.jobs), "tightness": self.tightness, "due_range": self.due_range}
-        return Reading(recipe.generate(self.jobs, self.machines, self.seed, **shape), ())
+        drawn = self.given_of("tightness", "due_range", "parallel", "deteriorates_from", "objective")
+        drawn |= self.given_of("release_range", *_DRAWN.values())
+        if not isinstance(self.families, list):
+            drawn |= self.given_of("families")
+        for name, drawing in _DRAWN.items():
+            if len(self.given_of(name, drawing)) == 2:
+                raise InputError(f"{name} would replace what instance.{drawing} draws; give only one of them")
+        instance = recipe.generate(self.jobs, self.machines, self.seed, max_rate=self.top_rate(self.jobs), **drawn)
+        listed = {name: value for name, value in self.given_of().items() if name not in drawn}
+        return Reading(instance.replace(**listed) if listed else instance, ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,20 +87,23 @@ class _Given(_Drawing):
     def completed(self, reading: Reading) -> Reading:
         check_switches(self, "draw_rates", "draw_due_dates")
         instance, notes = reading.instance, list(reading.notes)
-        if self.draw_rates and instance.has_rates:
-            notes.append("The instance has rates of its own, so none were drawn.")
-        elif self.draw_rates:
+        if features := self.given_of():
+            instance = instance.replace(**features)
+            notes.append(f"As set: {', '.join(f'{name} {value!s:.60}' for name, value in features.items())}.")
+        undrawn = instance
+        if self.draw_rates and not instance.has_rates:
             top = self.top_rate(instance.n_jobs)
             instance = recipe.draw_rates(instance, self.seed, max_rate=top)
-            notes.append(f"Rates up to {top:g} were drawn from seed {self.seed}.")
-        if self.draw_due_dates and instance.has_due_dates:
-            notes.append("The instance has due dates of its own, so none were drawn.")
-        elif self.draw_due_dates:
+            notes.append(f"{DRAWN_NOTES['rates']} {top:g} were drawn from seed {self.seed}.")
+        elif self.draw_rates:
+            notes.append("The instance has rates of its own, so none were drawn.")
+        if self.draw_due_dates and not instance.has_due_dates:
             instance = recipe.draw_due_dates(instance, self.seed, tightness=self.tightness, due_range=self.due_range)
-            notes.append(f"Due dates were drawn from seed {self.seed}.")
-        if instance is not reading.instance:
-            instance = instance.replace(name=f"{instance.name}-seed{self.seed}")
-        return Reading(instance, tuple(notes))
+            notes.append(f"{DRAWN_NOTES['due dates']} from seed {self.seed}.")
+        elif self.draw_due_dates:
+            notes.append("The instance has due dates of its own, so none were drawn.")
+        name = instance.name if instance is undrawn else f"{instance.name}-seed{self.seed}"
+        return Reading(instance.replace(name=name, notes=notes), tuple(notes))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,15 +118,25 @@ class Taillard(_Given):
 
 @dataclass(frozen=True, kw_only=True)
 class File(_Given, ReadOptions):
-    """The file at `path`, with every option of the readers."""
+    """The file at `path`, with every option of the readers. `shifts` and `holidays` are those of a `Calendar`."""
 
     path: str | None = None
+    shifts: Any = None
+    holidays: Any = None
 
     def load(self) -> Reading:
         if self.path is None:
             raise InputError("instance=file needs a file: give it as the first argument, or as instance.path")
         options = {each.name: getattr(self, each.name) for each in fields(ReadOptions)}
-        return self.completed(read_with_notes(str(self.path), **options))
+        instance, notes = read_with_notes(str(self.path), **options)
+        return self.completed(Reading(self._with_hours(instance), notes))
+
+    def _with_hours(self, instance: Instance) -> Instance:
+        if not (hours := self.given_of("shifts", "holidays")):
+            return instance
+        if instance.calendar is None:
+            raise InputError(f"{next(iter(hours))} need real dates: set instance.start and instance.unit")
+        return instance.replace(calendar=replace(instance.calendar, **hours))
 
 
 SOURCES: dict[str, type[Generated | Taillard | File]] = {"generated": Generated, "taillard": Taillard, "file": File}

@@ -10,9 +10,25 @@ from ampmoga_torch.checkpoint import DEFAULT_SECONDS
 from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
 from ampmoga_torch.formats.strict_json import check_keys
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import Stop
 
 Section = TypeVar("Section")
+
+
+@dataclass(frozen=True)
+class Stopping(Stop):
+    """A stop that may also give each run `seconds_per_operation` x jobs x machines."""
+
+    seconds_per_operation: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.per_operation(self.seconds_per_operation, 1)  # only a check
+
+    def on(self, instance: Instance, runs: int) -> Stop:
+        operations = runs * instance.n_jobs * instance.n_machines
+        return Stop(self.evaluations, self.seconds, self.patience).per_operation(self.seconds_per_operation, operations)
 
 
 @dataclass(frozen=True)
@@ -66,16 +82,19 @@ class Settings:
     """The whole config. `instance` and `algorithm` stay as they were written: their keys depend on their kind.
 
     Attributes:
+        focus: The name of one objective, to put all effort on.
         seed: The first of the seeds of `runs` runs.
         warm_start: A run's folder or front.csv, whose sequences the search begins from.
         reference: A front to measure the IGD against.
         resume: The folder of a run to go on with.
         overwrite: Whether a run that is in the folder may be replaced.
+        report: Whether `ampmoga-report` follows; `tables` leaves out its figures.
     """
 
     instance: dict[str, Any] = field(default_factory=dict)
     algorithm: dict[str, Any] = field(default_factory=dict)
-    stop: Stop = field(default_factory=Stop)
+    stop: Stopping = field(default_factory=Stopping)
+    focus: str | None = None
     seed: int = 0
     runs: int = 1
     device: str = "auto"
@@ -85,19 +104,21 @@ class Settings:
     reference: str | None = None
     resume: str | None = None
     overwrite: bool = False
+    report: bool | str = False
     logging: Logging = field(default_factory=Logging)
     checkpoint: Checkpointing = field(default_factory=Checkpointing)
     plan: Planning = field(default_factory=Planning)
 
     def __post_init__(self) -> None:
         check_switches(self, "overwrite")
+        check_choice("report", self.report, (True, False, "tables"))
         object.__setattr__(self, "seed", check_whole("seed", self.seed, 0))
         object.__setattr__(self, "runs", check_whole("runs", self.runs, 1))
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> "Settings":
         """The checked settings in a resolved config."""
-        sections = {"stop": Stop, "logging": Logging, "checkpoint": Checkpointing, "plan": Planning}
+        sections = {"stop": Stopping, "logging": Logging, "checkpoint": Checkpointing, "plan": Planning}
         built: dict[str, Any] = {name: build(kind, config.get(name, {}), name) for name, kind in sections.items()}
         return build(cls, {**config, **built}, "the config")
 

@@ -95,7 +95,7 @@ def read_reference(path: str | None, instance: Instance) -> Points | None:
     """The points [k, 2] of the reference front at `path`."""
     if path is None:
         return None
-    objectives, sequences = read_front(str(path))
+    objectives, sequences = read_front(str(path), instance.objective)
     if sequences is not None and sequences.shape[1] != instance.n_jobs:
         raise InputError(f"reference: {path} is a front for {sequences.shape[1]} jobs, not {instance.n_jobs}")
     return indicators.as_points(objectives)

@@ -6,17 +6,20 @@ from typing import Any
 
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.cli.config.algorithm import label, load_algorithm
+from ampmoga_torch.cli.config.idle import idle_settings
 from ampmoga_torch.cli.config.instance import load_instance
 from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.config.settings import Settings
 from ampmoga_torch.cli.run import folder
 from ampmoga_torch.cli.run.monitor import read_reference
 from ampmoga_torch.cli.run.supervise import KEPT_SETTINGS, SETTINGS_KEY, run_search
-from ampmoga_torch.cli.terminal.output import say
+from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.search.search import Search
+from ampmoga_torch.search.stopping import Stop
+from ampmoga_torch.solving import focused
 
-_FIXED = ("seed", "runs", "warm_start", "overwrite")
+_FIXED = ("seed", "runs", "focus", "warm_start", "overwrite")
 
 
 def resume_job(job: Job) -> float:
@@ -32,6 +35,8 @@ def resume_job(job: Job) -> float:
         job.folder, job.settings = place, _merged_settings(job, search.annex.get(SETTINGS_KEY, {}))
         reference = read_reference(job.settings.reference, search.instance)
         folder.check_writable(place)
+        for sentence in idle_settings(job, search.instance, search.algorithm):
+            warn(sentence)
         say(f"Going on from {search.batch.evaluations:,} evaluations and {search.batch.seconds:.1f} s.")
         return run_search(search, job, reference)
 
@@ -40,18 +45,20 @@ def _saved_search(job: Job, place: Path) -> Search:
     settings = job.settings
     # Naming an algorithm from outside the package is what imports it.
     algorithm = load_algorithm(settings.algorithm, job.module_folders) if job.typed("algorithm") else None
-    search = load_checkpoint(
-        place,
-        instance=load_instance(settings.instance).instance if job.typed("instance") else None,
-        stop=settings.stop,
-        device=settings.device if job.typed("device") else None,
-        backend=settings.backend if job.typed("backend") else None,
-        memory_mb=settings.memory_mb if job.typed("memory_mb") else None,
-    )
+    options = {key: getattr(settings, key) for key in filter(job.typed, ("device", "backend", "memory_mb"))}
+    if job.typed("instance"):
+        options["instance"] = load_instance(settings.instance).instance
+    stop = Stop(settings.stop.evaluations, settings.stop.seconds, settings.stop.patience)
+    if settings.stop.seconds_per_operation:
+        saved = load_checkpoint(place, **options)
+        stop = settings.stop.on(saved.instance, len(saved.seeds))
+    search = load_checkpoint(place, stop=stop, **options)
+    if algorithm is not None and getattr(algorithm, "focus", "") is None:
+        algorithm = focused(algorithm, getattr(search.algorithm, "focus", None))
     if algorithm not in (None, search.algorithm):
         raise InputError(f"the run in {place} is of {label(search.algorithm)}, which cannot change on resuming")
     batch = search.batch
-    if spent := settings.stop.reached(batch.evaluations, batch.seconds):
+    if spent := stop.reached(batch.evaluations, batch.seconds):
         raise InputError(
             f"stop.{spent} counts from the run's first start, and it has spent {batch.evaluations:,} evaluations and "
             f"{batch.seconds:.1f} s: give more than that, or no stop to keep the saved one"

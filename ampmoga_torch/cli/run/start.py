@@ -6,17 +6,19 @@ from torch import Tensor
 
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.cli.config.algorithm import load_algorithm
+from ampmoga_torch.cli.config.idle import idle_settings
 from ampmoga_torch.cli.config.instance import load_instance
 from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.run import folder, recipe
 from ampmoga_torch.cli.run.monitor import mean_hypervolume, read_reference
 from ampmoga_torch.cli.run.supervise import run_search
-from ampmoga_torch.cli.run.sweep import spread_device
-from ampmoga_torch.cli.terminal.output import say
+from ampmoga_torch.cli.run.sweep import noted_sweep, spread_device
+from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import WARNING, is_warning
 from ampmoga_torch.formats.results import RESULT_FILE, load_results, read_front
 from ampmoga_torch.problem.result import Result
-from ampmoga_torch.solving import new_search
+from ampmoga_torch.solving import focused, new_search
 
 
 def start_job(job: Job) -> float:
@@ -24,9 +26,14 @@ def start_job(job: Job) -> float:
     settings = job.settings
     if settings.resume is not None:
         raise InputError("a sweep takes no resume: run it again into the same hydra.sweep.dir")
-    algorithm = load_algorithm(settings.algorithm, job.module_folders)
+    algorithm = focused(load_algorithm(settings.algorithm, job.module_folders), settings.focus)
     instance, notes = load_instance(settings.instance)
     warm_start, reference = _read_warm_start(settings.warm_start), read_reference(settings.reference, instance)
+    warned = noted_sweep().setdefault("warned", set())  # a sweep says each once
+    for sentence in idle_settings(job, instance, algorithm):
+        if sentence not in warned:
+            warned.add(sentence)
+            warn(sentence)
     device = spread_device(settings, job.sweep_number)
     where: dict[str, Any] = {"device": device, "backend": settings.backend, "memory_mb": settings.memory_mb}
     made_by = recipe.Recipe(job, instance, algorithm, warm_start)
@@ -39,13 +46,18 @@ def start_job(job: Job) -> float:
             folder.check_unused(job.folder)
         folder.check_writable(job.folder)
         for note in notes:
-            say(note)
+            if is_warning(note):
+                warn(f"{job.folder}: " * job.in_sweep + note.removeprefix(WARNING))
+            else:
+                say(note)
         if again and (job.folder / FILE_NAME).exists():
             search = load_checkpoint(job.folder, instance=instance, **where)
             say(f"{job.folder}: going on from {search.batch.evaluations:,} evaluations")
         else:
-            search = new_search(instance, algorithm, settings.seeds, settings.stop, warm_start, **where)
+            stop = settings.stop.on(instance, settings.runs)
+            search = new_search(instance, algorithm, settings.seeds, stop, warm_start, **where)
             folder.begin(job.folder, job.config_files | {recipe.FILE_NAME: made_by.text()})
+        search.annex["hparams"] = job.typed_instance_values() | job.swept
         return run_search(search, job, reference)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ampmoga_torch.analysis.indicators import Points
 from ampmoga_torch.checkpoint import save_checkpoint
 from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.config.settings import Planning
 from ampmoga_torch.cli.run.folder import resume_command
 from ampmoga_torch.cli.run.monitor import Monitor, mean_hypervolume
 from ampmoga_torch.cli.run.signals import interrupting
@@ -32,10 +33,18 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
     search.annex[SETTINGS_KEY] = {section: asdict(getattr(settings, section)) for section in KEPT_SETTINGS}
     if not job.in_sweep:
         say(summary.heading(search))
-    with interrupting(search), closing(Monitor(search, job.folder, settings.logging, reference)) as monitor:
+
+    def save_now() -> None:
+        with tolerating("the last checkpoint stays"):
+            save_checkpoint(search, job.folder)
+
+    with (
+        interrupting(search, save_now) as on_notice,
+        closing(Monitor(search, job.folder, settings.logging, reference)) as monitor,
+    ):
         save_checkpoint(search, job.folder)  # from here on, a killed run can be resumed
         with showing_progress(monitor, job) as progress:
-            search.run([monitor, checkpoint_saver(job.folder, settings.checkpoint.seconds), progress])
+            search.run([monitor, checkpoint_saver(job.folder, settings.checkpoint.seconds), on_notice, progress])
         results = [replace(result, history=monitor.history(run)) for run, result in enumerate(search.results())]
         _save(results, job.folder)
         say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
@@ -64,10 +73,13 @@ def _save(results: list[Result], folder: Path) -> None:
 
 
 def _write_plan(results: list[Result], job: Job) -> None:
-    wish = job.settings.plan
+    wish, focus = job.settings.plan, results[0].settings.get("focus")
+    rule = wish.choose
+    if focus and wish == Planning() and "plan.choose" not in job.typed_keys:
+        rule = "shortest" if focus == "makespan" else "least_late"
     with tolerating(f"the front is saved, but not the plan (ampmoga-plan {shlex.quote(str(job.folder))} tries again)"):
         from ampmoga_torch.report.plan_files import write_plan
 
-        plan = write_plan(results, job.folder, choose=wish.choose, weights=wish.weights, max_makespan=wish.max_makespan)
+        plan = write_plan(results, job.folder, choose=rule, weights=wish.weights, max_makespan=wish.max_makespan)
         if not job.in_sweep:
             say(f"\n{plan.summary()}")

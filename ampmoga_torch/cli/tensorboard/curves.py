@@ -23,6 +23,7 @@ class Board:
 
     def __init__(self, search: Search, folder: Path, scale: Scale, reference: Points | None, pictures: int) -> None:
         self._scale = scale
+        self._objectives = search.instance.objective_names
         self._reference = reference
         self._in_logarithms = (scale.low + scale.span).max() > math.log(_LARGEST_PLAIN)
         self._pictures = pictures
@@ -45,8 +46,8 @@ class Board:
         scalars = {"front/hypervolume": fmean(volumes), "front/size": fmean(map(len, fronts))}
         if len(fronts) > 1:
             scalars |= {"runs/least_hypervolume": min(volumes), "runs/most_hypervolume": max(volumes)}
-        for objective in ("makespan", "tardiness"):
-            best = fmean(getattr(milestone, objective) for milestone in milestones)
+        for objective, field in zip(self._objectives, ("makespan", "cost"), strict=True):
+            best = fmean(getattr(milestone, field) for milestone in milestones)
             if self._in_logarithms:
                 scalars[f"front/log10_best_{objective}"] = math.log10(1 + best)
             else:
@@ -63,7 +64,7 @@ class Board:
             return []
         with tolerating("TensorBoard gets no more pictures"):
             title = f"seed {search.seeds[0]} after {search.batch.evaluations:,} evaluations"
-            png = draw_front(title, front, self._pictured_front, self._reference)
+            png = draw_front(title, self._objectives[1], front, self._pictured_front, self._reference)
             self._pictured_part, self._pictured_front = part, front
             image = Summary.Image(height=HEIGHT, width=WIDTH, colorspace=3, encoded_image_string=png)
             return [Summary.Value(tag="front/picture", image=image)]

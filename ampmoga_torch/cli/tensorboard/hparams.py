@@ -11,10 +11,18 @@ from ampmoga_torch.search.search import Search
 
 
 def hparams_row(search: Search) -> Summary.Value:
-    """The search's entries in the table."""
+    """The search's entries in the table, with one for each value that its sweep varies."""
     session = SessionStartInfo()
-    for key, value in _entries(search).items():
-        setattr(session.hparams[key], "string_value" if isinstance(value, str) else "number_value", value)
+    swept = {key: value for key, value in search.annex.get("hparams", {}).items() if key not in ("seed", "runs")}
+    entries = _entries(search)
+    entries |= {f"{key}.option" if key in entries else key: value for key, value in swept.items()}
+    for key, value in entries.items():
+        if isinstance(value, bool):
+            session.hparams[key].bool_value = value
+        elif isinstance(value, int | float):
+            session.hparams[key].number_value = value
+        else:
+            session.hparams[key].string_value = str(value)
     about = metadata.create_summary_metadata(HParamsPluginData(session_start_info=session))
     return Summary.Value(tag=metadata.SESSION_START_INFO_TAG, metadata=about, tensor=metadata.NULL_TENSOR)
 

@@ -1,6 +1,7 @@
 """Lines for the user, and how every command ends on bad input. Nothing that goes wrong here may end a search."""
 
 import argparse
+import logging
 import os
 import sys
 import warnings
@@ -31,8 +32,9 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    """Print a warning."""
-    _write(f"warning: {text}", sys.stderr)
+    """Print a warning, in colour on a terminal."""
+    colour = sys.stderr.isatty() and "NO_COLOR" not in os.environ and os.environ.get("TERM", "dumb") != "dumb"
+    _write(f"warning: {text}", sys.stderr, "\033[33m{}\033[0m" if colour else "{}")
 
 
 @contextmanager
@@ -45,11 +47,19 @@ def tolerating(consequence: str) -> Iterator[None]:
 
 
 @contextmanager
-def showing_warnings() -> Iterator[None]:
-    """Print Python's warnings as our own, without the line of code that raised them."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *place, **stream: warn(str(message))
-        yield
+def showing_remarks() -> Iterator[None]:
+    """Print what the library logs, and Python's warnings as our own, without the line of code that raised them."""
+    logger = logging.getLogger("ampmoga_torch")
+    before = logger.handlers, logger.propagate, logger.level
+    logger.handlers, logger.propagate = [_Saying()], False
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *place, **stream: warn(str(message))
+            yield
+    finally:
+        logger.handlers, logger.propagate = before[:2]
+        logger.setLevel(before[2])
 
 
 @contextmanager
@@ -62,10 +72,15 @@ def reporting_errors() -> Iterator[None]:
         raise SystemExit(BAD_INPUT_EXIT) from None
 
 
-def _write(text: str, stream: TextIO) -> None:
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def _write(text: str, stream: TextIO, frame: str = "{}") -> None:
     encoding = stream.encoding or "utf-8"
     try:
-        stream.write(printable(text).encode(encoding, "backslashreplace").decode(encoding) + "\n")
+        stream.write(frame.format(printable(text)).encode(encoding, "backslashreplace").decode(encoding) + "\n")
         stream.flush()
     except OSError:  # a closed pipe or a full disk: drop the rest too, or Python complains as it exits
         with suppress(OSError), Path(os.devnull).open("w") as nowhere:

@@ -12,21 +12,35 @@ from ampmoga_torch.cli.config.algorithm import label
 from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 from ampmoga_torch.cli.run.monitor import final_hypervolume, mean_hypervolume
 from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.rounding import column_for_people, for_people
 from ampmoga_torch.search.search import Search
 
 _TABLE_ROWS = 8
+_SHOP_FEATURES = {
+    "parallel": "parallel machines",
+    "skips": "skips",
+    "setups": "setups",
+    "downtime": "downtime",
+    "from_release": "deterioration from release",
+}
 
 
 def heading(search: Search) -> str:
     """What is about to be searched, and for how long."""
     instance, seeds = search.instance, search.seeds
-    limits = [f"{limit:,.12g} {unit}" for unit, limit in asdict(search.batch.stop).items() if limit]
-    stop = " or ".join(limits).replace("patience", "evaluations without a gain") or "the end"
+    limits = {unit: f"{for_people(limit, 12)} {unit}" for unit, limit in asdict(search.batch.stop).items() if limit}
+    if len(seeds) > 1 and (seconds := search.batch.stop.seconds):
+        limits["seconds"] += f" for all runs ({for_people(seconds / len(seeds), 3)} each)"
+    stop = " or ".join(limits.values()).replace("patience", "evaluations without a gain") or "the end"
     runs = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
-    choice = f" ({search.kernels.choice})" if search.kernels.choice else ""
+    features = [words for feature, words in _SHOP_FEATURES.items() if feature in instance.features]
+    stages = "stages" if "parallel" in instance.features else "machines"
+    shop = f"{instance.n_jobs:,} jobs x {instance.n_machines:,} {stages}"
+    kernels = search.kernels
+    why = f" ({kernels.choice})" if kernels.choice else ""
     return (
-        f"{instance.name}: {instance.n_jobs:,} jobs x {instance.n_machines:,} machines\n"
-        f"{label(search.algorithm)}, {runs}, {search.kernels.name} on {search.kernels.device}{choice}, until {stop}"
+        f"{instance.name}: {', '.join([shop, *features])}\n"
+        f"{label(search.algorithm)}, {runs}, {kernels.name} on {kernels.device}{why}, until {stop}"
     )
 
 
@@ -34,13 +48,17 @@ def one_line(results: Sequence[Result]) -> str:
     """A job's outcome in a sweep."""
     first = results[0]
     full = ", archive full" if any(result.archive_full for result in results) else ""
-    size = f"{fmean(map(len, results)):,.4g}"
-    return f"hypervolume {mean_hypervolume(results):.4f}, front of {size}, {first.seconds:.1f} s{full}"
+    spent = f"{first.seconds:.1f} s with {first.backend} on {first.device}"
+    size = for_people(fmean(map(len, results)), 3)
+    return f"hypervolume {mean_hypervolume(results):.4f}, front of {size}, {spent}{full}"
 
 
 def in_full(results: Sequence[Result]) -> str:
     """The best run's front as a short table, and how much could be left."""
     best = max(results, key=final_hypervolume)
+    if (focus := best.settings.get("focus")) in best.objective_names:
+        column = best.objective_names.index(focus)
+        best = min(results, key=lambda result: result.objectives[:, column].min().item())
     lines = ["", *_table(best), ""]
     if len(results) > 1:
         volumes = [final_hypervolume(result) for result in results]
@@ -50,7 +68,7 @@ def in_full(results: Sequence[Result]) -> str:
         f"{len(best):,} {'point' if len(best) == 1 else 'points'}, {'proven optimal' if best.proven else 'unproven'}, "
         f"hypervolume {final_hypervolume(best):.4f}, after {best.evaluations:,} evaluations in {best.seconds:.2f} s."
     )
-    lines.append(_gaps(best))
+    lines += best.gaps()
     if any(result.archive_full for result in results):
         lines.append("The archive filled, so crowded points were dropped: raise algorithm.archive_capacity for more.")
     return "\n".join(lines)
@@ -68,20 +86,7 @@ def files(folder: Path) -> str:
 def _table(result: Result) -> list[str]:
     """Evenly spaced points, the two extremes among them."""
     rows = np.linspace(0, len(result) - 1, min(len(result), _TABLE_ROWS)).round().astype(int)
-    lines = [f"{'point':>7}{'makespan':>18}{'tardiness':>18}"]
-    for row, (makespan, tardiness) in zip(rows, result.objectives[rows].tolist(), strict=True):
-        lines.append(f"{row + 1:>7}{makespan:>18,.9g}{tardiness:>18,.9g}")
-    return lines
-
-
-def _gaps(result: Result) -> str:
-    shortest = result.objectives[0, 0].item()
-    marks = {"Lower bound on makespan": result.lower_bound, "Best known": result.instance.best_known}
-    return " ".join(f"{name} {mark:,.9g}{_gap(shortest, mark)}." for name, mark in marks.items() if mark is not None)
-
-
-def _gap(makespan: float, mark: float) -> str:
-    if not mark:
-        return ""
-    ratio = makespan / mark
-    return f" (gap {ratio - 1:.2%})" if ratio < 10 else f" (the shortest found is {ratio:.3g} times that)"
+    headings = [name.replace("_", " ") for name in result.objective_names]
+    columns = [column_for_people(values) for values in result.objectives[rows].T.tolist()]
+    cells = [("point", *headings), *zip(rows + 1, *columns, strict=True)]
+    return [f"{point:>7} {makespan:>14} {cost:>14}" for point, makespan, cost in cells]
