@@ -170,7 +170,8 @@ def _swept_values(runs: dict[Instance, list[Result]], configs: Configs) -> dict[
                 values.setdefault(key, {}).setdefault(instance, set()).add(value)
     values.pop("instance.source", None)
     if len({instance.name for instance in runs}) == len(runs):
-        values.pop("instance.path", None)  # the names say as much, and are shorter
+        for key in ("instance.path", "instance.instance"):
+            values.pop(key, None)  # the names say as much, and are shorter
     keys = [key for key, by_instance in values.items() if len(set(map(frozenset, by_instance.values()))) > 1]
     return {
         instance: {key: ", ".join(sorted(values[key].get(instance, ()), key=natural)) for key in keys}

@@ -11,6 +11,7 @@ from ampmoga_torch.analysis.comparison import BEST, DEVIATION, EVERY_INDICATOR, 
 from ampmoga_torch.analysis.study import USUAL_BASELINE, Study
 from ampmoga_torch.analysis.trends import trends
 from ampmoga_torch.analysis.variants import Configs, Defaults
+from ampmoga_torch.cli.config.instance import Features
 from ampmoga_torch.cli.run.found import find_runs
 from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
 from ampmoga_torch.errors import InputError
@@ -34,17 +35,7 @@ examples:
   ampmoga-report outputs/vallada --best-known vallada/best_known.csv"""
 
 # With any of these, a file's shop is no longer the one that a list beside it describes.
-_CHANGING_A_FILE = (
-    "rate",
-    "parallel",
-    "skips",
-    "setups",
-    "first_setups",
-    "fixed_setups",
-    "downtime",
-    "shifts",
-    "holidays",
-)
+_CHANGING_A_FILE = ("rate", "shifts", "holidays", *(each.name for each in fields(Features) if each.name != "objective"))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

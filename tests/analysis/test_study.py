@@ -38,6 +38,13 @@ def test_swept_values_order_and_name_the_instances():
     assert (comparisons[0].name, comparisons[0].short_name) == ("4x2-seed0 max_rate=0.02 tightness=0.2", "4x2-seed0")
 
 
+def test_files_are_columns_only_where_their_names_clash():
+    for name, keys in (("other", []), (SHOP.name, ["instance.path"])):
+        shops = [SHOP, generate(5, 2).replace(name=name)]
+        configs = {run(instance=shop): {"instance": {"path": f"{shop.n_jobs}/{shop.name}"}} for shop in shops}
+        assert list(Study.of(configs, configs=configs).comparisons[0].swept) == keys
+
+
 def test_a_setting_without_an_effect_is_no_column():
     configs = {run(seed=seed): {"instance": {"max_rate": seed / 10}} for seed in range(2)}
     assert Study.of(configs, configs=configs).comparisons[0].swept == {}
