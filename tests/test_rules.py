@@ -1,4 +1,7 @@
-"""Every statement of the shop's rules agrees with the reference, `problem/timetable.py`, on seeded random shops."""
+"""Every statement of the shop's rules agrees with the reference, `problem/timetable.py`, on seeded random shops.
+
+All mixes of the richer features are in `kernels/test_rich.py` and `report/test_plan_numbers.py`.
+"""
 
 import pytest
 import torch
@@ -8,7 +11,7 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.brute_force import assert_proven, enumerated_front
 from tests.kernels.triton_setup import DEVICE, needs_triton
-from tests.oracle import random_orders, random_shop
+from tests.oracle import random_orders, random_shop, rich_shop
 from tests.page_rules import page_timetables
 
 SHOPS = [random_shop(1 + seed % 5, 1 + seed % 3, seed, rates=seed % 4 > 0, due=seed % 7 > 0) for seed in range(8)]
@@ -44,7 +47,7 @@ def test_evaluators_and_moves(backend):
 
 @pytest.mark.parametrize("algorithm", ["exact", "mip"])
 def test_proofs(algorithm):
-    for shop in SHOPS:
+    for shop in [*SHOPS, rich_shop(5, 3, 2, {"skips"})]:
         assert_proven(solve(shop, algorithm), enumerated_front(shop))
 
 

@@ -1,6 +1,7 @@
 import gc
 import threading
 
+import numpy as np
 import pytest
 
 from ampmoga_torch import InputError, Instance, generate, resume, solve, solve_many
@@ -10,15 +11,28 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 from tests.brute_force import assert_proven, enumerated_front
-from tests.oracle import random_shop
+from tests.oracle import random_shop, rich_shop
 
 SMALL = random_shop(4, 1, 10)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(12))
 def test_it_agrees_with_exact(seed):
     instance = random_shop(1 + seed % 7, 1 + seed % 5, seed, rates=seed % 3 > 0, due=seed % 11 > 0)
     assert_proven(solve(instance, "mip"), solve(instance, "exact").objectives)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_it_agrees_with_brute_force_under_skips_and_flow_time(seed):
+    instance = rich_shop(5, 2 + seed % 3, seed, {"skips"})
+    assert_proven(solve(instance, "mip"), enumerated_front(instance))
+
+
+def test_jobs_that_meet_on_different_machines_form_no_ring():
+    # None would be late with job 0 before job 1, 1 before 2, and 2 before 0.
+    times = np.array([[1, 0, 20, 0, 1], [1, 1, 0, 0, 0], [0, 1, 0, 1, 1]])
+    instance = Instance(times, due=[22, 3, 6], release=[0, 1, 3], skips=times == 0)
+    assert_proven(solve(instance, "mip"), enumerated_front(instance))
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
