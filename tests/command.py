@@ -9,7 +9,7 @@ from tensorboard.backend.event_processing.event_file_loader import LegacyEventFi
 from ampmoga_torch.algorithms import Nsga2
 from ampmoga_torch.cli.main import main
 
-QUICK = ["algorithm=nsga2", "stop.evaluations=1000", "plan.write=false"]
+QUICK = ["algorithm=nsga2", "stop.evaluations=1000", "plan.write=false", "logging.pictures=0"]
 
 
 def run(*overrides, folder="run"):

@@ -68,7 +68,7 @@ def test_values_past_float32_are_logged_as_logarithms():
 
 def test_a_failing_picture_costs_only_the_pictures(monkeypatch, capsys):
     monkeypatch.setattr(curves, "draw_front", lambda *arguments: 1 / 0)
-    assert logged(run())["front/hypervolume"][-1][0] == 1000
+    assert logged(run("logging.pictures=10"))["front/hypervolume"][-1][0] == 1000
     assert capsys.readouterr().err.count("warning") == 1
 
 

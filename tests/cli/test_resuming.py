@@ -54,9 +54,9 @@ def test_a_signal_saves_the_front_and_says_how_to_go_on(number, monkeypatch, cap
 def test_what_was_logged_after_the_last_checkpoint_is_not_doubled(monkeypatch):
     after_evaluations(monkeypatch, 700, lambda: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        run()
+        run("logging.pictures=10")
     main(["resume=run"])
-    unbroken = run(folder="unbroken")
+    unbroken = run("logging.pictures=10", folder="unbroken")
     assert (steps("run"), steps("run", "front/picture")) == (steps(unbroken), steps(unbroken, "front/picture"))
 
 

@@ -19,7 +19,7 @@ from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.results import load_results
 from tests.command import QUICK, after_evaluations, contents, logged, refusal, run
 
-SWEEP = [*QUICK, "logging.pictures=0", "-m", "hydra.sweep.dir=sweep"]
+SWEEP = [*QUICK, "-m", "hydra.sweep.dir=sweep"]
 
 
 def finished():

@@ -13,9 +13,9 @@ from ampmoga_torch.search.search import Search
 def hparams_row(search: Search) -> Summary.Value:
     """The search's entries in the table, with one for each value that its sweep varies."""
     session = SessionStartInfo()
-    swept = {key: value for key, value in search.annex.get("hparams", {}).items() if key not in ("seed", "runs")}
     entries = _entries(search)
-    entries |= {f"{key}.option" if key in entries else key: value for key, value in swept.items()}
+    for key, value in search.annex.get("hparams", {}).items():
+        entries[key if entries.get(key, value) == value else f"{key}.option"] = value  # such as an ablation's name
     for key, value in entries.items():
         if isinstance(value, bool):
             session.hparams[key].bool_value = value
@@ -28,7 +28,6 @@ def hparams_row(search: Search) -> Summary.Value:
 
 
 def _entries(search: Search) -> dict[str, str | float]:
-    """TensorBoard at first shows only five, by the alphabet: the names put the most telling ones there."""
     instance = search.instance
     return {
         "instance": instance.name,

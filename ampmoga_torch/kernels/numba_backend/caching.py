@@ -17,7 +17,7 @@ class TolerantCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         try:
-            self._disk = FunctionCache(function)
+            self._disk: FunctionCache | None = FunctionCache(function)
         except RuntimeError:
             self._disk = None
 

@@ -6,7 +6,7 @@ template: |
   ampmoga: job orders for a flow shop that trade makespan against tardiness
 
   USAGE
-    ampmoga [FILE] [GROUP=OPTION ...] [KEY=VALUE ...] [-m]
+    ampmoga [FILE ... | FOLDER] [GROUP=OPTION ...] [KEY=VALUE ...] [-m]
 
   EXAMPLES
     ampmoga                                    a built-in instance
@@ -18,12 +18,17 @@ template: |
     ampmoga resume=outputs/big                 go on after Ctrl-C or a crash
     ampmoga resume=outputs/big stop.evaluations=5e6
     ampmoga -m algorithm=ampmoga,nsga2 instance.jobs=20,50
+    ampmoga benchmarks/ stop.seconds_per_operation=0.03 report=true
     ampmoga experiment=paper                   the paper's whole study
 
   MAIN SETTINGS
     stop.seconds, stop.evaluations, stop.patience
                      The first that is reached ends the search. With none, the
                      algorithm chooses a stop for the instance.
+    stop.seconds_per_operation
+                     A time limit for each run, per job and machine.
+    instance.objective, focus
+                     tardiness or flow_time; all effort on one objective.
     seed, runs       One batch of runs, with the seeds seed .. seed+runs-1.
     device, backend  auto, cpu, cuda or cuda:N; auto, torch, numba or triton.
     warm_start       Begin from an earlier run's folder or front.csv.
@@ -36,6 +41,7 @@ template: |
   SWEEPS
     -m makes a job of every combination of the values between commas. Add
     hydra/launcher=joblib for all cores, or hydra/launcher=slurm_gpu for a cluster.
+    Several files or a folder are a sweep too, and report=true ends it with tables.
     Running again into the same hydra.sweep.dir does only what is left.
 
   RESULTS
