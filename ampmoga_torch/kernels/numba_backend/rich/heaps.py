@@ -10,11 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.jit import helper
+from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, as_tuple, larger, load, load_pairs, plus, spread, store
-from ampmoga_torch.kernels.numba_backend.rich.choosing import where_less, where_sooner
 from ampmoga_torch.kernels.numba_backend.rich.rules import routine, stage_count, steady_end, with_cost
-from ampmoga_torch.kernels.torch_backend.rich.tables import COST_FROM, FIELDS, FIXED_SETUP, RELEASE, TIME, Tables
+from ampmoga_torch.kernels.numba_backend.rich.vectors import fill_lanes, new_lanes, where_less, where_sooner
+from ampmoga_torch.kernels.torch_backend.rich.tables import (
+    COST_FROM,
+    FIELDS,
+    FIXED_SETUP,
+    RELEASE,
+    TIME,
+    WEIGHT,
+    Tables,
+)
 
 # A tag holds a job's place, which breaks ties, above its offset in the table. With this bit set, tags compare as
 # floats as they do as whole numbers.
@@ -34,6 +42,32 @@ class Heaps(NamedTuple):
     tags: Integers
 
 
+@kernel
+def new_heaps(units: int) -> Heaps:
+    room = new_lanes(2 * (units + 4)).reshape(2, -1, LANES)
+    return Heaps(room[0], room[1].view(np.int64))
+
+
+@kernel
+def evaluate(first: int, last: int, shop: Tables, sequences: Integers, objectives: Floats, finish: Floats) -> None:
+    """Fill `objectives` [B, 2] of `sequences` [B, L], and `finish` [B, n] unless it is empty."""
+    length, units, stages = sequences.shape[1], len(shop.rows), stage_count(shop)
+    heaps, jobs, ends = new_heaps(units), np.empty((length, LANES), np.int64), np.empty((length, LANES))
+    for block in range(first, last, LANES):
+        lanes = min(LANES, last - block)
+        fill_lanes(sequences[block : block + lanes], jobs)
+        clear(shop, heaps)
+        step(shop, jobs, 0, length + units, heaps, ends)
+        for lane in range(lanes):
+            cost = 0.0  # again, since the rules add it up in the order of the sequence
+            for place in range(length):
+                job, end = np.uint64(jobs[place, lane]), ends[place, lane]
+                cost = with_cost(cost, end, shop.jobs[job, stages, COST_FROM], shop.jobs[job, stages, WEIGHT])
+                if finish.size:
+                    finish[block + lane, job] = end
+            objectives[block + lane, 0], objectives[block + lane, 1] = heaps.ends[MAKESPAN, lane], cost
+
+
 @helper
 def clear(shop: Tables, heaps: Heaps) -> None:
     """Every machine has ended a blank at time 0."""
@@ -42,14 +76,15 @@ def clear(shop: Tables, heaps: Heaps) -> None:
 
 
 @routine
-def step(shop: Tables, from_release: bool, jobs: Integers, first: int, last: int, heaps: Heaps) -> None:
+def step(shop: Tables, jobs: Integers, first: int, last: int, heaps: Heaps, finishes: Floats) -> None:
     """Take the steps from `first` to before `last`. In step i the `jobs` [n, LANES] at place i enter.
 
-    After n + U steps, all have left.
+    After n + U steps all have left, and `finishes` [n, LANES] says when, unless it is empty.
     """
     table, edges, (ends, tags) = shop.jobs, shop.first_unit, heaps
     stages, units, count, width = stage_count(shop), len(shop.rows), len(jobs), shop.jobs[0].size
     totals, exit_at = ends.size, (1 + edges[stages - 1]) * LANES
+    from_release = shop.from_release[0]
     low = high = 0  # the stages that hold jobs
     for place in range(first, last):
         for lane in range(LANES):
@@ -61,6 +96,9 @@ def step(shop: Tables, from_release: bool, jobs: Integers, first: int, last: int
             cost_from, weight = load_pairs(table, _offsets(tags, exit_at), stages * FIELDS + COST_FROM)
             store(ends, totals + COST * LANES, with_cost(load(ends, totals + COST * LANES), finish, cost_from, weight))
             store(ends, totals + MAKESPAN * LANES, finish)
+            for lane in range(LANES if finishes.size else 0):
+                left = (tags[exit_at // LANES, lane] - _TAGGED) // _PLACE - 1
+                finishes[np.uint64(left), lane] = ends[exit_at // LANES, lane]
             if place >= count + edges[stages - 1]:
                 store(ends, totals + LATEST * LANES, plus(load(ends, totals + LATEST * LANES), finish))
         while high < stages and edges[high] <= place:

@@ -7,7 +7,7 @@ from ampmoga_torch.kernels.numba_backend.evolution.merge import Fronts
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES
 from ampmoga_torch.kernels.numba_backend.rich import heaps
-from ampmoga_torch.kernels.numba_backend.rich.heaps import Heaps
+from ampmoga_torch.kernels.numba_backend.rich.heaps import new_heaps
 from ampmoga_torch.kernels.numba_backend.rich.hybrid import new_floor, pass_shop
 from ampmoga_torch.kernels.numba_backend.rich.moves import (
     COST,
@@ -22,6 +22,7 @@ from ampmoga_torch.kernels.numba_backend.rich.moves import (
     write_same,
     write_tries,
 )
+from ampmoga_torch.kernels.numba_backend.rich.vectors import copy_lanes
 from ampmoga_torch.kernels.torch_backend.rich.moves import LATEST_SHARE
 from ampmoga_torch.kernels.torch_backend.rich.tables import Tables
 
@@ -53,13 +54,12 @@ def sweep(first_walker: int, last_walker: int, shop: Tables, fronts: Fronts, wal
 
 @kernel
 def sweep_heaps(
-    first_walker: int, last_walker: int, shop: Tables, fronts: Fronts, walkers: Walkers, moves: int, from_release: bool
+    first_walker: int, last_walker: int, shop: Tables, fronts: Fronts, walkers: Walkers, moves: int
 ) -> None:
     """The same where `heaps` applies. The steps before a move's first place are taken once, and kept as its head."""
     jobs, units = walkers.sequences.shape[1], len(shop.rows)
     tries, spans, scores = np.empty((jobs, LANES), np.int64), np.empty((LANES, 2), np.int64), np.empty((3, LANES))
-    ends, tags = np.empty((2, units + 4, LANES)), np.empty((2, units + 4, LANES), np.int64)
-    head, trial = Heaps(ends[0], tags[0]), Heaps(ends[1], tags[1])
+    head, trial, no_finishes = new_heaps(units), new_heaps(units), np.empty((0, LANES))
     machines = shop.first_unit[-1] - shop.first_unit[-2]
     for walker in range(first_walker, last_walker):
         sequence, key, value, known = walkers.sequences[walker], walkers.keys[walker], np.inf, jobs
@@ -69,14 +69,14 @@ def sweep_heaps(
                 heaps.clear(shop, head)
                 known = 0
             write_same(sequence, known, first if move >= 0 else jobs, tries)
-            heaps.step(shop, from_release, tries, known, first, head)
+            heaps.step(shop, tries, known, first, head, no_finishes)
             known = first
             if move >= 0:
                 draw_spans(shop, sequence, key, move, first, spans)
                 write_tries(sequence, first, jobs, spans, tries)
-            for index in range(head.ends.size):
-                trial.ends.flat[index], trial.tags.flat[index] = head.ends.flat[index], head.tags.flat[index]
-            heaps.step(shop, from_release, tries, first, jobs + units, trial)
+            copy_lanes(head.ends, trial.ends)
+            copy_lanes(head.tags, trial.tags)
+            heaps.step(shop, tries, first, jobs + units, trial, no_finishes)
             for lane in range(LANES):
                 makespan, cost = trial.ends[heaps.MAKESPAN, lane], trial.ends[heaps.COST, lane]
                 _score(scores, lane, walkers.weights[walker], makespan, cost, trial.ends[heaps.LATEST, lane] / machines)

@@ -9,13 +9,13 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.numba_backend.arrays import as_array, as_rows
 from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
-from ampmoga_torch.kernels.numba_backend.rich import hybrid, hybrid_sweeps, line, line_sweep, tails_sweep
+from ampmoga_torch.kernels.numba_backend.rich import heaps, hybrid, hybrid_sweeps, line, line_sweep, tails_sweep
 from ampmoga_torch.kernels.numba_backend.rich.moves import Walkers
 from ampmoga_torch.kernels.torch_backend.rich.kernels import RichKernels
 from ampmoga_torch.kernels.torch_backend.rich.tables import Tables
 from ampmoga_torch.problem.instance import PLAIN
 
-HORIZON = line_sweep.Horizon(beyond=12, rest=40)
+HORIZON = line_sweep.Horizon(beyond=16, rest=80)
 REACH = tails_sweep.Reach(places=12, jobs=6)
 _FINDS = 32  # that a walker can bring home from one call
 _NO_FINISH = np.empty((0, 0))
@@ -53,8 +53,7 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
         if self._has_tails:
             self._share(tails_sweep.sweep, count, steps, shop, walkers, moves, REACH)
         elif self._has_heaps:
-            from_release = "from_release" in self.instance.features
-            self._share(hybrid_sweeps.sweep_heaps, count, steps, shop, fronts, walkers, moves, from_release)
+            self._share(hybrid_sweeps.sweep_heaps, count, steps, shop, fronts, walkers, moves)
         elif self._is_hybrid:
             self._share(hybrid_sweeps.sweep, count, steps, shop, fronts, walkers, moves)
         else:
@@ -63,13 +62,21 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
     def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
         rows = as_rows(sequences)
         objectives, ends = np.empty((len(rows), 2)), _NO_FINISH if finish is None else as_rows(finish)
-        evaluate = hybrid.evaluate if self._is_hybrid else line.evaluate
-        self._share(evaluate, len(rows), len(rows) * self.move_steps(1), self._arrays, rows, objectives, ends)
+        arguments = len(rows), len(rows) * self.move_steps(1), self._arrays, rows, objectives, ends
+        if self._has_heaps:
+            self._share(heaps.evaluate, *arguments)
+        # A time that vanishes in the rounding of its start is as good as 0.
+        if not (self._has_heaps and (np.spacing(objectives[:, 0]) < self._least_time).all()):
+            self._share(hybrid.evaluate if self._is_hybrid else line.evaluate, *arguments)
         return torch.from_numpy(objectives.reshape(*sequences.shape[:-1], 2))
 
     @cached_property
     def _arrays(self) -> Tables:
         return Tables(*(table.numpy() for table in self.tables))
+
+    @cached_property
+    def _least_time(self) -> float:
+        return self.instance.times.min().item()
 
     @cached_property
     def _has_tails(self) -> bool:
@@ -79,4 +86,4 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
     def _has_heaps(self) -> bool:
         instance = self.instance
         suits = self._is_hybrid and instance.features <= PLAIN | {"parallel", "from_release"}
-        return suits and bool(instance.times.min() > 0) and max(self._machines) <= instance.n_jobs
+        return suits and self._least_time > 0 and max(self._machines) <= instance.n_jobs

@@ -15,7 +15,6 @@ from ampmoga_torch.kernels.numba_backend.lanes import (
     plus,
     store,
 )
-from ampmoga_torch.kernels.numba_backend.rich.choosing import any_less, gather, product, where_less
 from ampmoga_torch.kernels.numba_backend.rich.rules import (
     CLEAR_OF_PAUSE,
     pausing_end,
@@ -23,6 +22,14 @@ from ampmoga_torch.kernels.numba_backend.rich.rules import (
     stage_count,
     steady_end,
     with_cost,
+)
+from ampmoga_torch.kernels.numba_backend.rich.vectors import (
+    any_less,
+    fill_lanes,
+    gather,
+    new_lanes,
+    product,
+    where_less,
 )
 from ampmoga_torch.kernels.torch_backend.rich.tables import COST_FROM, FIELDS, FIXED_SETUP, RELEASE, TIME, Tables
 
@@ -34,16 +41,19 @@ MAKESPAN, COST, FINISH, _END = range(FIELDS)
 
 
 @kernel
+def new_state(stages: int) -> Floats:
+    return new_lanes((stages + 1) * FIELDS).reshape(stages + 1, FIELDS, LANES)
+
+
+@kernel
 def evaluate(first: int, last: int, shop: Tables, sequences: Integers, objectives: Floats, finish: Floats) -> None:
     """Fill `objectives` [B, 2] of `sequences` [B, L], and `finish` [B, n] unless it is empty."""
     length = sequences.shape[1]
-    state, jobs = np.empty((stage_count(shop) + 1, FIELDS, LANES)), np.empty((length, LANES), np.int64)
+    state, jobs = new_state(stage_count(shop)), np.empty((length, LANES), np.int64)
     stride = 1 if finish.size else length
     for block in range(first, last, LANES):
         lanes = min(LANES, last - block)
-        for lane in range(LANES):
-            for place in range(length):
-                jobs[place, lane] = sequences[block + lane % lanes, place]
+        fill_lanes(sequences[block : block + lanes], jobs)
         clear(shop, state)
         for place in range(0, length, stride):
             pass_jobs(shop, jobs, place, place + stride, state)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ampmoga_torch.kernels.numba_backend.jit import helper
 from ampmoga_torch.kernels.numba_backend.lanes import larger, minus, plus
-from ampmoga_torch.kernels.numba_backend.rich.choosing import product
+from ampmoga_torch.kernels.numba_backend.rich.vectors import product
 from ampmoga_torch.kernels.torch_backend.rich.tables import FAMILY, FIXED_SETUP, ORIGIN, RATE, TIME, Tables
 from ampmoga_torch.problem.timetable import ROUNDING
 

@@ -24,6 +24,7 @@ class Tables(NamedTuple):
         opens: With `closes`, `before`, `rows` and `repeat_from` as in `WorkingHours`.
         period: [2] the `period` and `period_work` of `WorkingHours`.
         first_pause: [U] until when a unit works from time 0 on; negative if it begins with a pause.
+        from_release: [1] whether any origin is above 0.
     """
 
     jobs: Any
@@ -36,6 +37,7 @@ class Tables(NamedTuple):
     repeat_from: Any
     period: Any
     first_pause: Any
+    from_release: Any
 
     @classmethod
     def of(cls, instance: Instance, convert: Callable[[Any], Any]) -> "Tables":
@@ -53,6 +55,7 @@ class Tables(NamedTuple):
             hours.repeat_from,
             np.array([hours.period, hours.period_work], float),
             np.where(hours.opens[first_rows] > 0, -1.0, hours.closes[first_rows]),
+            instance.origin.numpy().any(keepdims=True),
         )
         return cls(*(convert(np.require(table, requirements="CW")) for table in tables))
 

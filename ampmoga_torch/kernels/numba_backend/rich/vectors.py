@@ -2,12 +2,38 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, LanesType, _arithmetic, intrinsic
+from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
+from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, LanesType, _arithmetic, intrinsic, load, store
 
 _lanes = LanesType()
+
+
+@kernel
+def new_lanes(rows: int) -> Floats:
+    """Flat room for so many rows of lanes, none of which straddles two cache lines."""
+    room = np.empty((rows + 1) * LANES)
+    first = -np.int64(room.ctypes.data) // room.itemsize % LANES
+    return room[first : first + rows * LANES]
+
+
+@helper
+def fill_lanes(sequences: Integers, jobs: Integers) -> None:
+    """Put each of `sequences` [B, L] into a lane of `jobs` [L, LANES]. Spare lanes repeat the last."""
+    for lane in range(LANES):
+        sequence = sequences[min(lane, len(sequences) - 1)]
+        for place in range(len(sequence)):
+            jobs[place, lane] = sequence[place]
+
+
+@helper
+def copy_lanes(source: Any, target: Any) -> None:
+    for index in range(0, source.size, LANES):
+        store(target, index, load(source, index))
 
 
 @intrinsic
