@@ -8,7 +8,9 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.evolution import EvolutionKernels
-from ampmoga_torch.kernels.torch_backend.shop import branching, insertion, scan
+from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.tensors import places
+from ampmoga_torch.kernels.torch_backend.shop import branching, insertion, scan, sweeping
 from ampmoga_torch.problem.instance import PLAIN, Instance
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.support import check_support
@@ -74,6 +76,43 @@ class Kernels(EvolutionKernels):
         complete neighbour is offered to the archive. Returns the new sequences and their objectives [R, B, 2].
         """
         return insertion.reinsert(self.insertions, self.offer, archive, sequences, jobs, weights, placed, width)
+
+    def sweep(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
+    ) -> tuple[Tensor, Tensor]:
+        """Sweep `sequences` [R, B, n] P times for the sum of objectives under `weights` [R, B, 2].
+
+        The `temperatures` [R, B] are shares of what it costs to delay everything by one operation. Of the `draws`
+        [R, B, P, n + 1], each position has one and the last cuts the segments. Returns the new sequences and their
+        exact objectives [R, B, 2]. These are offered to the archive, and so are all neighbours in an exact sweep.
+        """
+        runs, walkers, jobs = sequences.shape
+        rows, aims, heats = sequences.flatten(0, 1), weights.flatten(0, 1), temperatures.flatten()
+
+        def try_all(rows: Tensor, origins: Tensor) -> tuple[Tensor, Tensor]:
+            neighbours, objectives = insertion.moved(rows, origins, places(rows)), self.insertions(rows, origins)
+            self.offer(archive, neighbours.reshape(runs, -1, jobs), objectives.reshape(runs, -1, 2))
+            return neighbours, objectives
+
+        parts = scan.batches(
+            len(rows), self.instance.n_machines * (jobs + plan.segments * plan.width**2), self.memory_bytes
+        )
+        for luck in draws.flatten(0, 1).unbind(1):
+            if plan.width == jobs:
+                rows = sweeping.sweep_exactly(self.shop, try_all, rows, aims, heats, luck, plan.span)
+            else:
+                arguments = ((each[part] for each in (rows, aims, heats, luck)) for part in parts)
+                rows = torch.cat([sweeping.sweep_windows(self.shop, *each, plan) for each in arguments])
+        sequences = rows.view(runs, walkers, jobs)
+        objectives = self.evaluate(sequences)
+        self.offer(archive, sequences, objectives)
+        return sequences, objectives
+
+    def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
+        """The segments of a sweep, and about how many moves of each walker make a call that lets the clock be seen."""
+        jobs, machines = self.instance.n_jobs, self.instance.n_machines
+        segments = max(jobs // (2 * width), 1)  # a move takes so many operations that width is cheap
+        return segments, max(self.steps_per_call // (walkers * machines * width * width), 1) * segments
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         """Try every open job next in each schedule of `beam`, and keep the `width` that the `guide` rates best.

@@ -9,8 +9,9 @@ from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, as_array, as_rows
 from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
-from ampmoga_torch.kernels.numba_backend.shop import branching, evaluation, neighbours, walk
+from ampmoga_torch.kernels.numba_backend.shop import branching, evaluation, neighbours, sweeping
 from ampmoga_torch.kernels.numba_backend.shop.table import job_table
+from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.problem.instance import Instance
 
 _NO_FINISH = np.empty((0, 0))
@@ -46,17 +47,28 @@ class NumbaKernels(NumbaEvolution, Kernels):
         self._share(neighbours.insertions, len(rows), len(rows) * self.move_steps(width), *arguments)
         return torch.from_numpy(objectives.reshape(*origins.shape, width, 2))
 
-    def reinsert(
-        self, archive: Archive, sequences: Tensor, jobs: Tensor, weights: Tensor, placed: int, width: int
+    def sweep(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
     ) -> tuple[Tensor, Tensor]:
-        runs, walkers, length = sequences.shape
-        width, fronts = min(width, length), self._fronts(archive)
-        moved, objectives = as_rows(sequences).copy(), np.empty((runs * walkers, 2))
-        notes = walk.Notes.blank(len(moved), jobs.shape[-1], length, width)
-        arguments = self._table, self.shop.is_classic, fronts, moved, as_rows(jobs), as_rows(weights), placed
-        self._share(walk.walk, len(moved), jobs.numel() * self.move_steps(width), *arguments, objectives, notes)
-        self._share(walk.merge_notes, runs, int(notes.moves.sum()) * width * 50, fronts, notes)
-        return torch.from_numpy(moved.reshape(sequences.shape)), torch.from_numpy(objectives.reshape(runs, walkers, 2))
+        runs, count, jobs = sequences.shape
+        moves, fronts = draws.shape[2] * len(plan.span), self._fronts(archive)
+        given = (as_array(each.flatten(0, 1)) for each in (weights, temperatures, draws))
+        walkers = sweeping.Walkers(as_rows(sequences).copy(), *given, np.empty((runs * count, 2)))
+        notes = sweeping.Notes.blank(runs * count, moves * (plan.width == jobs), jobs)
+        arguments = self._table, self.shop.means, self.shop.is_classic, fronts, walkers
+        sizes = plan.width, plan.span.start, plan.span.stop, plan.segments
+        self._share(
+            sweeping.sweep, runs * count, runs * count * moves * self._sweep_steps(plan.width), *arguments, sizes, notes
+        )
+        self._share(sweeping.merge_notes, runs, int(notes.moves.sum()) * jobs * 50, fronts, notes)
+        moved, objectives = (
+            torch.from_numpy(each).view(runs, count, -1) for each in (walkers.sequences, walkers.objectives)
+        )
+        self.offer(archive, moved, objectives)
+        return moved, objectives
+
+    def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
+        return 1, max(self.steps_per_call // (walkers * self._sweep_steps(width)), 1)
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         runs, width, count = len(guide.pull), beam.next_width(width), len(beam.open)
@@ -75,11 +87,10 @@ class NumbaKernels(NumbaEvolution, Kernels):
         sequences, ends, loads, waste = (torch.from_numpy(field).unflatten(0, kept.shape) for field in children)
         return Beam(sequences, ends, loads, waste, beam.placed + 1)
 
-    def move_steps(self, width: int, appending: bool = False) -> int:
-        steps = super().move_steps(width)
-        if appending:  # the heads are kept, so only the window is scheduled again
-            return min(steps, self.instance.n_machines * width * width // 2 + 8 * self.instance.n_jobs)
-        return steps
+    def _sweep_steps(self, width: int) -> int:
+        """About what a move costs, in job-machine steps."""
+        by_tails = self.shop.is_classic and width == self.instance.n_jobs
+        return width * (30 + self.instance.n_machines * (8 if by_tails else 8 + width // 2))
 
     def _evaluate(self, sequences: Tensor, finish: Floats, check: bool) -> Tensor:
         rows = as_rows(sequences)

@@ -36,7 +36,7 @@ def _try_jobs(shop: scan.Shop, beam: Beam, guide: Guide, jobs: Tensor) -> tuple[
     work = shifted(along_route(times).cumsum(-1), 0.0)
     starts = along_route(work + (along_route(ends) - work).cummax(-1).values)
     idle = starts - ends
-    # Unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
+    # On the CPU, unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
     paid = (idle * guide.idle_prices[beam.side]).cumsum(-1)[..., -1] + guide.job_prices[beam.side][jobs]
     return starts + times, beam.loads[:, :, None] + idle, beam.waste[..., None] + paid
 

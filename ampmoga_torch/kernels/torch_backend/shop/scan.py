@@ -6,6 +6,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
+from ampmoga_torch.kernels.sweep import Means
 from ampmoga_torch.kernels.tensors import shifted
 from ampmoga_torch.problem.instance import Instance
 
@@ -25,12 +26,13 @@ class Shop(NamedTuple):
     due: Tensor
     weights: Tensor
     is_classic: bool
+    means: Means
 
     @classmethod
     def of(cls, instance: Instance, device: torch.device) -> "Shop":
         arrays = instance.times.T, 1 + instance.rates.T, instance.release, instance.cost_from, instance.weights
         times, growth, release, due, weights = (array.contiguous().to(device) for array in arrays)
-        return cls(times, growth, release, due, weights, instance.features <= CLASSIC)
+        return cls(times, growth, release, due, weights, instance.features <= CLASSIC, Means.of(instance))
 
 
 def scan_machine(ready: Tensor, times: Tensor, growth: Tensor) -> Tensor:
@@ -44,12 +46,20 @@ def scan_machine(ready: Tensor, times: Tensor, growth: Tensor) -> Tensor:
     return scale * (work + idle)
 
 
-def completions(shop: Shop, sequences: Tensor) -> Iterator[Tensor]:
-    """Yield each machine's completions [..., L], indexed by position."""
+def completions(shop: Shop, sequences: Tensor, clocks: Tensor | None = None) -> Iterator[Tensor]:
+    """Yield each machine's completions [..., L], indexed by position. The machines are free at `clocks` [..., m]."""
     ready = shop.release[sequences]
-    for times, growth in zip(shop.times, shop.growth, strict=True):
+    for machine, (times, growth) in enumerate(zip(shop.times, shop.growth, strict=True)):
+        if clocks is not None:
+            ready = ready.maximum(clocks[..., machine, None])
         ready = scan_machine(ready, times[sequences], growth[sequences])
         yield ready
+
+
+def cost(shop: Shop, sequences: Tensor, finish: Tensor) -> Tensor:
+    """The second objective [...] of `sequences` [..., L] whose jobs end at `finish` [..., L]."""
+    # On the CPU, unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
+    return (shop.weights[sequences] * (finish - shop.due[sequences]).clamp(min=0)).cumsum(-1)[..., -1]
 
 
 def evaluate(shop: Shop, sequences: Tensor, memory_bytes: int, finish: Tensor | None = None) -> Tensor:
@@ -60,9 +70,7 @@ def evaluate(shop: Shop, sequences: Tensor, memory_bytes: int, finish: Tensor | 
     for part in batches(len(rows), length, memory_bytes):
         for last in completions(shop, rows[part]):  # noqa: B007 - only the last machine's are kept
             pass
-        cost = shop.weights[rows[part]] * (last - shop.due[rows[part]]).clamp(min=0)
-        # Unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
-        objectives[part] = torch.stack([last[:, -1], cost.cumsum(-1)[:, -1]], dim=-1)
+        objectives[part] = torch.stack([last[:, -1], cost(shop, rows[part], last)], dim=-1)
         if finish is not None:
             finish.view(-1, length)[part].scatter_(1, rows[part], last)
     return objectives.view(*sequences.shape[:-1], 2)
