@@ -20,7 +20,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ampmoga_torch.algorithms import as_algorithm
+from ampmoga_torch.algorithms import AmpMogaLs, as_algorithm
 from ampmoga_torch.errors import InputError, check_number
 from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
@@ -35,12 +35,11 @@ from ampmoga_torch.search.algorithm import NOT_STORED
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
-FORMAT = 2
+FORMAT = 3
 FILE_NAME = "checkpoint.npz"
 DEFAULT_SECONDS = 60
 
 _COUNTERS = ("evaluations", "seconds", "drawn", "proven")
-_SINCE_FORMAT_2 = "state.beam_search"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, OSError)
 
 Location = str | os.PathLike[str]
@@ -119,7 +118,7 @@ def load_checkpoint(
             device = device or _saved_device(header["device"])
             kernels = select_kernels(saved, device, backend, memory_mb, algorithm.work(saved, stop))
             search = Search(kernels, algorithm, header["seeds"], stop)
-            _restore(search, _missing_from(header["format"], search) | header["numbers"] | arrays)
+            _restore(search, header["numbers"] | arrays | _missing_from(header["format"], search))
             search.annex = dict(header["annex"])
     except InputError as error:
         kind = OutOfMemoryError if isinstance(error, OutOfMemoryError) else InputError
@@ -166,8 +165,9 @@ def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
 
 def _missing_from(format_number: int, search: Search) -> dict[str, Any]:
     """The parts of a state that an older format lacks. They start as in the fresh `search`."""
-    later = (leaf for leaf in _leaves(search) if format_number < 2 and leaf[0].startswith(_SINCE_FORMAT_2))
-    return {name: getattr(owner, key) for name, owner, key in later}
+    # Before format 3, ampmoga_ls had another state. Its walkers start from the front, which is stored whole.
+    is_new = format_number < 3 and isinstance(search.algorithm, AmpMogaLs)
+    return {name: getattr(owner, key) for name, owner, key in _leaves(search) if is_new and name.startswith("state.")}
 
 
 def _pack_fronts(archive: Archive) -> dict[str, Tensor]:

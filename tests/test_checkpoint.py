@@ -95,7 +95,7 @@ def test_another_instance_and_a_missing_file_are_refused(saved):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda header, arrays: header.update(format=3), "has format 3.*upgrade"),
+        (lambda header, arrays: header.update(format=99), "has format 99.*upgrade"),
         (lambda header, arrays: header.update(algorithm="os.system"), "algorithm must be one of"),
         (lambda header, arrays: header["settings"].update(population=7), "wrong shape"),
         (lambda header, arrays: arrays.update(extra=np.array([print])), "no plain array"),

@@ -8,9 +8,10 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.evolution import EvolutionKernels
+from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.kernels.tensors import places
-from ampmoga_torch.kernels.torch_backend.shop import branching, insertion, scan, sweeping
+from ampmoga_torch.kernels.torch_backend.shop import branching, growing, insertion, scan, sweeping
 from ampmoga_torch.problem.instance import PLAIN, Instance
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.support import check_support
@@ -114,12 +115,22 @@ class Kernels(EvolutionKernels):
         segments = max(jobs // (2 * width), 1)  # a move takes so many operations that width is cheap
         return segments, max(self.steps_per_call // (walkers * machines * width * width), 1) * segments
 
+    def walkers_to_fill(self, width: int) -> int:
+        """How many walkers keep the device busy with one run; 0 where a few do."""
+        return 0
+
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         """Try every open job next in each schedule of `beam`, and keep the `width` that the `guide` rates best.
 
         No schedule has more than `BRANCHES` children. They stand in their parents' order, and ties go to the first.
         """
         return branching.extend(self.shop, beam, guide, width, self.memory_bytes)
+
+    def grow(self, beam: ForwardBeam, guide: ForwardGuide, layers: int) -> ForwardBeam:
+        """As `extend`, for so many `layers` of forward beams, whose width stays."""
+        for _ in range(layers):
+            beam = growing.grow(self.shop, beam, guide, self.memory_bytes)
+        return beam
 
     def move_steps(self, width: int, appending: bool = False) -> int:
         """About how many job-machine steps a move to `width` places costs; `appending`, of the last job."""

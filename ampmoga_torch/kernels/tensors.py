@@ -37,6 +37,11 @@ def places(rows: Tensor) -> Tensor:
     return torch.arange(rows.shape[-1], device=rows.device)
 
 
+def total(values: Tensor) -> Tensor:
+    """The sum along the last axis. On the CPU, unlike `sum`, it adds in the same order whatever the batch."""
+    return values.cumsum(-1)[..., -1]
+
+
 def shifted(rows: Tensor, first: float) -> Tensor:
     """`rows` moved one place to the right along the last axis, with `first` in front."""
     return torch.nn.functional.pad(rows[..., :-1], (1, 0), value=first)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 from torch import Tensor
 
 from ampmoga_torch.errors import check_number, check_whole
+from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
@@ -78,6 +79,10 @@ class Algorithm(ABC, Generic[State]):
         """What a run will ask of the kernels, by which a device is chosen."""
         stop = self.default_stop(instance) if stop == Stop() else stop
         return Work(self.operations, self.individuals, stop.evaluations)
+
+    def fitted(self, kernels: Kernels, stop: Stop) -> Self:
+        """These settings with all filled in that depend on the device. A search runs and records the fitted ones."""
+        return self
 
     def resumed(self) -> Self:
         """These settings as a checkpoint may bring them: without any that make a search touch other files."""

@@ -52,7 +52,7 @@ class Search:
         check_support(algorithm.name, algorithm.supports, kernels.instance)
         self.kernels = kernels
         self.instance = kernels.instance
-        self.algorithm = algorithm
+        self.algorithm = algorithm = algorithm.fitted(kernels, stop)
         self.seeds = checked_seeds(seeds)
         self.stopped_by: str | None = None
         self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}

@@ -1,10 +1,10 @@
 import pytest
 import torch
 
-from ampmoga_torch import AmpMogaLs, Instance, Stop, evaluate, generate, read, solve, taillard
-from ampmoga_torch.algorithms.ampmoga_ls.rounds import destroy, send_scouts
+from ampmoga_torch import AmpMogaLs, InputError, Instance, Stop, evaluate, generate, read, solve, taillard
+from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.starts import priority_orders
-from ampmoga_torch.analysis.indicators import coverage
+from ampmoga_torch.analysis.indicators import coverage, largest_hole
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.search.search import Search
 from tests.oracle import DATA, exact_front, random_orders
@@ -32,59 +32,94 @@ def test_the_order_for_the_makespan_is_optimal_on_one_machine():
     assert torch.equal(by_due_date, shop.due.argsort())
 
 
-def test_without_rates_the_longest_job_comes_first():
-    assert priority_orders(Instance([[1, 1], [5, 4], [2, 3]]), torch.zeros(1)).tolist() == [[1, 2, 0]]
+def test_without_rates_it_is_optimal_on_two_machines():
+    shop = Instance(generate(7, 2, seed=3).times)
+    assert (
+        evaluate(shop, priority_orders(shop, torch.zeros(1)))[0, 0]
+        == evaluate(shop, random_orders(50_000, 7))[:, 0].min()
+    )
+
+
+def test_a_job_does_not_come_long_before_its_release():
+    shop = Instance([[1, 1]] * 5, due=range(5), release=[100, 0, 0, 0, 0])
+    assert priority_orders(shop, torch.ones(1)).tolist() == [[1, 2, 3, 4, 0]]
 
 
 def test_each_place_tried_counts_as_one_evaluation():
-    search = searched(SHOP, 10**6, walkers=3)
+    search = searched(SHOP, 10**6, walkers=3, width=6)
     search.algorithm.step(search.batch, search.state)
-    assert search.state.round.done
-    assert search.batch.evaluations == 100 + 3 * sum(range(1, 21))
+    assert search.state.cycle.moves == 20
+    assert search.batch.evaluations == 3 + 3 * 20 * 6
 
 
-@pytest.mark.parametrize("together", [False, True])
-def test_destruction_keeps_the_other_jobs_in_order(together):
-    wrecked = destroy(searched(SHOP, 1000).batch, torch.arange(20).expand(1, 50, 20), 4, together)
-    assert (wrecked.sort().values == torch.arange(20)).all()
-    assert (wrecked[..., :16].diff() > 0).all()
-    assert len(wrecked[..., 16:].unique()) > 10
-
-
-def test_scouts_visit_each_point_of_the_archive_once():
-    search = searched(SHOP, 50_000, scout_every=0)
-    search.run()
-    visited, idle = [], torch.arange(20).expand(1, 8, 20)
-    while (scouts := send_scouts(search.batch, idle, 2))[1].any():
-        visited += scouts[0][scouts[1]].tolist()
-    assert sorted(visited) == sorted(search.batch.archive.front(0)[1].tolist())
-    assert len(visited) > 8
-
-
-def test_a_large_shop_has_a_better_front_than_the_genetic_search_before_construction_ends():
+def test_a_large_shop_has_a_better_front_than_the_genetic_search_at_once():
     shop = generate(600, 5, max_rate=0.005)
     assert coverage(*(solve(shop, name, evaluations=2000).objectives for name in ("ampmoga_ls", "ampmoga"))) == 1
+
+
+def test_the_front_of_a_large_shop_has_no_wide_hole():
+    assert largest_hole(solve(generate(300, 5, max_rate=0.01), evaluations=20_000_000).objectives) < 0.05
+
+
+@pytest.mark.parametrize(("focus", "column"), [("makespan", 0), ("tardiness", 1)])
+def test_focus_improves_its_objective(focus, column):
+    shop = generate(100, 20, max_rate=0.03, tightness=0.7)
+    focused, spread = (solve(shop, focus=each, evaluations=4_000_000) for each in (focus, None))
+    assert focused.objectives[:, column].min() < spread.objectives[:, column].min()
+    assert (focused.settings["walkers"], spread.settings["walkers"]) == (4, 32)
+
+
+@pytest.mark.parametrize(
+    ("shop", "focus", "message"),
+    [(SHOP, "flow_time", "makespan or tardiness"), (taillard(1), "tardiness", "needs due dates"), (SHOP, "x", "focus")],
+)
+def test_a_focus_that_the_shop_lacks_is_refused(shop, focus, message):
+    with pytest.raises(InputError, match=message):
+        solve(shop, focus=focus)
+
+
+def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
+    cycle, lengths, jobs, budget = Cycle(), [], 10, 10_000
+    for move in range(budget):
+        if cycle.phase(jobs, move / budget) == 1:
+            cycle = cycle.following(jobs, move / budget)
+            lengths.append(round(cycle.sweeps))
+        cycle.moves += 1
+    assert lengths == [8, 32, 128, 832]
+    assert cycle.heat(jobs, 0) == 1
+    assert cycle.heat(jobs, cycle.phase(jobs, 1)) < 0.05
+
+
+def test_seconds_that_only_guard_the_evaluations_do_not_change_the_run():
+    def lose_time(search):
+        search.batch.seconds = 200.0
+
+    guarded = solve(SHOP, evaluations=300_000, seconds=1000, observers=[lose_time])
+    assert torch.equal(guarded.sequences, solve(SHOP, evaluations=300_000).sequences)
 
 
 @pytest.mark.parametrize(
     "change",
     [
         {"walkers": 1},
-        {"construct": False},
-        {"destroy": 0},
-        {"passes": 0.01},
+        {"segments": 2},
         {"width": 5},
         {"temperature": 0},
-        {"cooling": 8},
-        {"episode": 1},
-        {"band": 0},
-        {"scout_every": 1},
-        {"population": 2},
+        {"meetings": 0},
+        {"construct": False},
+        {"beam": 0},
     ],
     ids=str,
 )
 def test_each_setting_has_an_effect(change):
-    shop = generate(30, 5, max_rate=0.05)
-    default, changed = (solve(shop, settings, evaluations=600_000) for settings in (AmpMogaLs(), AmpMogaLs(**change)))
+    shop = generate(130, 3, max_rate=0.02)
+    default, changed = (solve(shop, settings, evaluations=900_000) for settings in (AmpMogaLs(), AmpMogaLs(**change)))
     assert not torch.equal(default.objectives, changed.objectives)
     torch.testing.assert_close(evaluate(shop, changed.sequences), changed.objectives)
+
+
+@pytest.mark.parametrize("change", [{"destroy": 0}, {"cooling": 8}, {"scout_every": 1}, {"stages": 2}], ids=str)
+def test_a_retired_setting_is_accepted_with_a_warning(change):
+    with pytest.warns(UserWarning, match=f"{next(iter(change))} has no effect"):
+        changed = solve(SHOP, AmpMogaLs(**change), evaluations=5000)
+    assert torch.equal(changed.sequences, solve(SHOP, evaluations=5000).sequences)

@@ -2,13 +2,17 @@ import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import AmpMogaLs, Instance, evaluate, resume, solve, solve_many
+from ampmoga_torch import AmpMogaLs, Batch, Instance, Stop, evaluate, generate, resume, solve, solve_many
+from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
+from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.checkpoint import FILE_NAME
+from ampmoga_torch.kernels.select import select_kernels
+from tests.oracle import random_shop
 from tests.test_checkpoint import interrupt_after
 
 
-def classic(jobs, machines):
-    return Instance(np.random.default_rng(0).integers(1, 100, (jobs, machines)))
+def classic(jobs, machines, **more):
+    return Instance(np.random.default_rng(0).integers(1, 100, (jobs, machines)), **more)
 
 
 def searches(shop, evaluations, **settings):
@@ -17,22 +21,30 @@ def searches(shop, evaluations, **settings):
 
     def note(search):
         beams = search.state.beam_search
-        if beams and beams.width and not beams.left and beams.cost is None:
+        if beams and beams.width and not beams.left and beams.cost is None and not beams.is_over:
             ended.append((beams.width, search.batch.evaluations))
 
     solve(shop, AmpMogaLs(**settings), evaluations=evaluations, observers=[note])
     return ended
 
 
-def test_it_beats_the_walkers_alone():
-    shop = classic(60, 15)
-    with_beam, without = (solve(shop, each, evaluations=2_000_000) for each in (AmpMogaLs(), AmpMogaLs(beam=0)))
-    assert with_beam.objectives[0, 0] < 0.995 * without.objectives[0, 0]
+@pytest.mark.parametrize(
+    ("shop", "focus"),
+    [
+        (classic(60, 15), "makespan"),
+        (classic(150, 10, objective="flow_time"), "flow_time"),
+        (generate(1500, 20, max_rate=0.002), "makespan"),
+    ],
+)
+def test_it_beats_the_walkers_alone(shop, focus):
+    with_beam, without = (solve(shop, AmpMogaLs(beam=share), focus=focus, evaluations=2_000_000) for share in (0.8, 0))
+    objective = shop.objective_names.index(focus)
+    assert with_beam.objectives[:, objective].min() < 0.995 * without.objectives[:, objective].min()
     assert torch.equal(evaluate(shop, with_beam.sequences), with_beam.objectives)
 
 
 def test_each_job_tried_counts_as_one_evaluation():
-    assert searches(classic(20, 10), 5000)[0] == (1, 100 + sum(range(1, 21)) + 1)
+    assert searches(classic(20, 10), 5000)[0] == (1, 4 + sum(range(1, 21)) + 1)
 
 
 def test_the_searches_widen_until_their_share_is_spent():
@@ -47,8 +59,12 @@ def test_the_memory_limits_the_width():
 
 
 @pytest.mark.parametrize("backend", ["torch", "numba"])
-@pytest.mark.parametrize("shop", [Instance([[3]]), Instance([[0, 0]] * 3), classic(2, 1), classic(25, 3)], ids=repr)
-@pytest.mark.parametrize("evaluations", [101, 130, 425, 1500])
+@pytest.mark.parametrize(
+    "shop",
+    [Instance([[3]]), Instance([[0, 0]] * 3), classic(2, 1), classic(25, 3), classic(5, 2, objective="flow_time")],
+    ids=repr,
+)
+@pytest.mark.parametrize("evaluations", [1, 130, 425, 1500])
 def test_any_budget_is_spent_exactly(shop, evaluations, backend):
     result = solve(shop, AmpMogaLs(beam=1), evaluations=evaluations, backend=backend)
     assert result.evaluations == evaluations
@@ -73,23 +89,50 @@ def test_shops_that_do_not_suit_it_are_left_to_the_walkers(change, used):
 
 def test_little_patience_still_gives_a_constructed_schedule():
     shop = classic(60, 15)
-    unconstructed = solve(shop, evaluations=100).objectives[0, 0]
-    assert solve(shop, patience=200).objectives[0, 0] < 0.92 * unconstructed
+    unconstructed = solve(shop, evaluations=4).objectives[0, 0]
+    assert solve(shop, patience=200).objectives[0, 0] < 0.95 * unconstructed
 
 
-def test_a_run_is_the_same_alone_and_in_a_batch():
-    shop = classic(60, 20)
+@pytest.mark.parametrize("shop", [classic(60, 20), classic(40, 20, objective="flow_time")], ids=repr)
+def test_a_run_is_the_same_alone_and_in_a_batch(shop):
     together = solve_many(shop, seeds=[1, 2], evaluations=100_000)
     assert torch.equal(together[1].sequences, solve(shop, seed=2, evaluations=100_000).sequences)
     assert not torch.equal(together[0].sequences, together[1].sequences)
 
 
-def test_a_resumed_search_grows_its_beam_again_and_ends_as_an_unbroken_one(tmp_path):
-    shop, sizes = classic(30, 10), set()
+@pytest.mark.parametrize("shop", [classic(30, 10), classic(30, 10, objective="flow_time")], ids=repr)
+def test_a_resumed_search_grows_its_beam_again_and_ends_as_an_unbroken_one(shop, tmp_path, monkeypatch):
+    monkeypatch.setattr("ampmoga_torch.algorithms.ampmoga_ls.beam_search._LAYER_STEPS", 8_000_000)  # seven a step
+    sizes = set()
     resumed = solve(shop, evaluations=200_000, checkpoint=tmp_path, observers=interrupt_after(1))
     while resumed.stopped_by == "interrupt":
         sizes.add((tmp_path / FILE_NAME).stat().st_size)
-        (resumed,) = resume(tmp_path, observers=interrupt_after(41))
+        (resumed,) = resume(tmp_path, observers=interrupt_after(7))
     assert torch.equal(resumed.sequences, solve(shop, evaluations=200_000).sequences)
     assert len(sizes) > 1
-    assert max(sizes) < min(sizes) + 1000
+    assert max(sizes) < min(sizes) + 200 * len(resumed) + 2000
+
+
+@pytest.mark.parametrize(("jobs", "machines", "width"), [(1, 1, 1), (12, 1, 3), (30, 4, 1), (30, 5, 20)])
+def test_numba_grows_the_same_forward_beam_as_torch(jobs, machines, width):
+    shop, shares, beams = random_shop(jobs, machines, 0), torch.tensor([0, 0.6, 1]).double(), []
+    shop = shop.replace(times=shop.times + torch.rand(jobs, machines, generator=torch.Generator().manual_seed(0)))
+    for backend in ("torch", "numba"):
+        batch = Batch(select_kernels(shop, "cpu", backend, memory_mb=0.05), [0, 1], 2, Stop(), torch.empty(0))
+        builder = Forward(batch, priority_orders(shop, shares), shares)
+        builder.window = 11
+        builder.begin(width, batch.random(6), None)
+        for layers in (jobs // 3, jobs - jobs // 3):
+            builder.grow(layers)
+        beams.append(builder.beam)
+    assert torch.equal(beams[0].sequences, beams[1].sequences)
+    torch.testing.assert_close(beams[0].paid, beams[1].paid)
+    torch.testing.assert_close(beams[1].clocks[..., -1], evaluate(shop, beams[1].sequences)[..., 0])
+
+
+def test_a_beam_that_the_budget_cuts_short_still_counts():
+    shop = generate(1000, 10, max_rate=0.003)
+    short, none = (
+        solve(shop, AmpMogaLs(beam=share), focus="makespan", evaluations=most) for share, most in ((1, 900_000), (0, 4))
+    )
+    assert short.objectives[0, 0] < 0.97 * none.objectives[0, 0]

@@ -21,7 +21,7 @@ from tests.oracle import random_shop
 SMALL = {"population": 6, "archive_capacity": 9}
 ALGORITHMS = {
     "ampmoga": AmpMoga(**SMALL),
-    "ampmoga_ls": AmpMogaLs(**SMALL, episode=1, destroy=1),
+    "ampmoga_ls": AmpMogaLs(**SMALL, walkers=3),
     "nsga2": Nsga2(**SMALL),
     "moead": Moead(**SMALL),
     "bmsa": Bmsa(),
@@ -44,7 +44,6 @@ def host_traffic(calls):
 def traffic_in_steps(kernels, algorithm, device_work=lambda search: None):
     with recording() as dispatched:
         search = Search(kernels, algorithm, [0, 1], Stop(evaluations=10**6, patience=1000))
-        algorithm.step(search.batch, search.state)  # local search begins by constructing
         # The first pass fills the caches. Stages and restarts come with the progress.
         for _ in range(2):
             dispatched.calls.clear()
@@ -70,12 +69,14 @@ def test_local_search_on_a_classic_shop_stays_on_the_device(backend):
 
 
 @on_each_backend
-def test_beam_search_stays_on_the_device(backend):
-    kernels, algorithm = backend(Instance([[1, 2], [3, 1], [2, 2]]), META), ALGORITHMS["ampmoga_ls"]
+@pytest.mark.parametrize("objective", ["tardiness", "flow_time"])
+def test_beam_search_stays_on_the_device(backend, objective):
+    shop = Instance([[1, 2], [3, 1], [2, 2]], objective=objective)
+    kernels, algorithm = backend(shop, META), ALGORITHMS["ampmoga_ls"]
     with recording() as dispatched:
         search = Search(kernels, algorithm, [0, 1], Stop(evaluations=10**6))
         dispatched.calls.clear()
-        for _ in range(6):
+        for _ in range(2):
             algorithm.step(search.batch, search.state)
     assert (search.state.beam_search.width, search.state.beam_search.left) == (3, 0)
     assert host_traffic(dispatched.calls) == []

@@ -1,193 +1,205 @@
-"""Walkers that improve AMP-MOGA's leaders, and hand their finds back to its population."""
+"""Beam search builds schedules, and a population of walkers anneals them, each towards its own spot on the front."""
 
-import math
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import torch
-from torch import Tensor
 
-from ampmoga_torch.algorithms.ampmoga import AmpMogaState, Multipopulation
-from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch, suits_beam
-from ampmoga_torch.algorithms.ampmoga_ls.rounds import Round, destroy, send_scouts
+from ampmoga_torch.algorithms.ampmoga_ls import sizes
+from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
+from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
+from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
+from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
+from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
+from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
 from ampmoga_torch.algorithms.starts import priority_orders
-from ampmoga_torch.errors import check_choice
-from ampmoga_torch.kernels.tensors import pick
+from ampmoga_torch.errors import InputError, check_choice
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
-from ampmoga_torch.search.weights import weights_for
 
-_END_SHARE = 0.1  # the extra share of walkers at each end of the front, where no neighbour helps from one side
-_MOST_MOVES = 500  # a longer round would keep a large shop's walkers from comparing notes
-_MOST_REBUILDING_STEPS = 10**8  # of jobs x jobs x machines; past this, trying all places is too dear for one step
+_TEMPERATURES = 32  # at least so many in a cycle, where it has the sweeps
+_CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
 
 
 @dataclass
-class AmpMogaLsState(AmpMogaState):
-    """Where the `walkers` stand, their `weights` [R, B, 2] that sum to 1, the present `round`, and its number.
+class AmpMogaLsState:
+    """Where the `walkers` stand and what they aim at. There is a `beam_search` only in a shop that suits it.
 
-    `step_share` is about how much of the makespan one operation makes up, in proportion to which worse is tolerated.
-    There is a `beam_search` only in a shop that suits it.
+    Attributes:
+        last_call: When the last call of `sweep` began, and `last_moves` how many moves each walker made in it.
     """
 
     walkers: Population
-    weights: Tensor
-    round: Round
-    step_share: float
+    aims: Aims
+    cycle: Cycle
     beam_search: BeamSearch | None
-    rounds: int = 0
+    last_call: float = 0.0
+    last_moves: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class AmpMogaLs(Multipopulation[AmpMogaLsState]):
-    """Each walker runs an iterated greedy search on a weighted sum, and every neighbour is offered to the archive.
+class AmpMogaLs(Retired[AmpMogaLsState]):
+    """The default search.
 
     Attributes:
-        walkers: Walkers in each run, no more than the population. By default 32; fewer in a large or classic shop.
-        construct: Whether the walkers begin with NEH from priority orders, and not from random orders.
-        destroy: Jobs that a round takes out and puts back.
-        passes: Moves that follow in each round, per job.
-        width: Places that a move tries. By default all, and 24 in a large shop with rates or due dates.
-        temperature: How much worse a round's result may be and still be taken, in operations, halfway through.
-        cooling: By what factor the temperature falls over the stages; by default it stays.
-        episode: Rounds between two generations.
-        band: A walker that is this many temperatures behind its leader then starts again from the leader.
-        scout_every: One walker in this many does Pareto local search in the last stage; 0 for none.
-        beam: The share of the budget that beam searches take first, in a classic shop that suits them.
-        beam_memory_mb: What a run's beam may fill, which limits its width.
+        focus: The name of the one objective that gets all effort; by default the whole front does.
+        walkers: Walkers in each run. By default 32, 4 for a single objective, and on a GPU enough to fill it.
+        segments: Parts of a sequence that are swept independently. By default as many as suit the back end.
+        width: Places that a move tries. By default all in a small shop, and else 32.
+        temperature: Where a long cycle begins, as a share of what it costs to delay everything by one operation.
+        meetings: How often in a cycle each walker takes another's schedule if that suits its aim better.
+        construct: Whether the walkers begin from priority orders and beam search, and not from random orders.
+        beam: The share of the budget that ever wider beam searches take first, in a shop that suits them.
+        beam_memory_mb: What a run's beams may fill, which limits their width.
     """
 
     name: ClassVar[str] = "ampmoga_ls"
-    operations = ("uniform", "evaluate_with_finish", "offer", "breed", "subpopulations", "reinsert")
+    operations = ("uniform", "evaluate", "offer", "breed")
 
+    focus: str | None = None
     walkers: int | None = None
-    construct: bool = True
-    destroy: int = 4
-    passes: float = 1.5
+    segments: int | None = None
     width: int | None = None
-    temperature: float = 0.08
-    cooling: float = 1.0
-    episode: int = 3
-    band: float = 2.5
-    scout_every: int = 4
+    temperature: float = 0.1
+    meetings: int = 12
+    construct: bool = True
     beam: float = 0.8
     beam_memory_mb: float = 256
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.walkers is not None:
-            self._whole("walkers", 1, self.population)
-        check_choice("construct", self.construct, (True, False))
-        self._whole("destroy", 0, 100)
-        self._number("passes", 0, 100, above=True)
-        if self.width is not None:
-            self._whole("width", 2, INDIVIDUALS)
+        check_choice("focus", self.focus, (None, "makespan", "tardiness", "flow_time"))
+        for key, least in (("walkers", 1), ("segments", 1), ("width", 2)):
+            if getattr(self, key) is not None:
+                self._whole(key, least, INDIVIDUALS)
         self._number("temperature", 0)
-        self._number("cooling", 1, 1e6)
-        self._whole("episode", 1)
-        self._number("band", 0)
-        self._whole("scout_every", 0, INDIVIDUALS)
+        self._whole("meetings", 0, INDIVIDUALS)
+        check_choice("construct", self.construct, (True, False))
         self._number("beam", 0, 1)
         self._number("beam_memory_mb", 0, above=True)
 
+    @property
+    def individuals(self) -> int:
+        return self.walkers or sizes.MOST_AIMS
+
+    def fitted(self, kernels: Kernels, stop: Stop) -> Self:
+        self.warn_of_retired()
+        instance, width = kernels.instance, self._width(kernels.instance)
+        walkers = self.walkers or sizes.walkers(kernels, stop, width, has_front=self._focus(instance) is None)
+        segments = self.segments or kernels.sweep_size(walkers, width)[0]
+        return replace(self, walkers=walkers, segments=min(segments, max(instance.n_jobs // (2 * width), 1)))
+
     def default_stop(self, instance: Instance) -> Stop:
-        """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end."""
-        operations = instance.n_jobs * instance.n_machines
-        seconds = min(max(operations / 100, 2), 30)
-        steps = 500 + operations // 2 if instance.has_rates or instance.has_cost else 400 + 8 * instance.n_machines
-        return Stop(evaluations=int(seconds * 2e9 / steps), seconds=2 * seconds)
+        return sizes.default_stop(instance, self._width(instance), self.individuals * (self.segments or 1))
+
+    def idle_settings(self, instance: Instance) -> dict[str, str]:
+        idle: dict[str, str] = {}
+        if not (self.construct and (sizes.suits_two_ends(instance) or sizes.suits_forward_beam(instance))):
+            idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
+        if instance.n_jobs < 4 * self._width(instance):
+            idle["segments"] = "the sequence is too short to cut"
+        return idle
 
     def start(self, batch: Batch) -> AmpMogaLsState:
-        jobs, machines = batch.instance.n_jobs, batch.instance.n_machines
-        count = self._walkers(batch)
-        shares = torch.linspace(0, 1, count, dtype=torch.float64, device=batch.device)
-        sequences = batch.first_sequences(self.population).roll(count, 1)
+        instance, count, focus = batch.instance, self.individuals, self._focus(batch.instance)
+        shares = torch.linspace(0, 1, min(count, sizes.MOST_AIMS), dtype=torch.float64)
+        shares = shares if focus is None else torch.full_like(shares, focus)
+        beam_search = None
         if self.construct:
-            sequences[:, :count] = priority_orders(batch.instance, shares, batch.random(count, jobs))
-        first = self.first_state(batch, sequences)
-        walkers = Population(sequences[:, :count], first.population.objectives[:, :count])
-        construction = Round.construction(walkers, room=self.destroy + _MOST_MOVES)
-        beam_search = BeamSearch.idle(batch) if self.beam and suits_beam(batch) else None
-        # Beam search makes NEH needless, unless patience might end the run before the first search does.
-        construction.made = 0 if self.construct and (batch.stop.patience or not beam_search) else jobs
-        weights = _unit(batch.kernels.goals(batch.archive, weights_for(shares)).weights)
-        step_share = 1 / (jobs + machines) + batch.instance.mean_rate
-        return AmpMogaLsState(first.population, first.groups, walkers, weights, construction, step_share, beam_search)
+            orders = priority_orders(instance, shares)
+            batch.evaluate(orders.to(batch.device).repeat(batch.runs, 1, 1))
+            if self.beam and sizes.suits_two_ends(instance):
+                beam_search = BeamSearch.idle(batch, TwoEnded(batch))
+            elif self.beam and sizes.suits_forward_beam(instance):
+                beam_search = BeamSearch.idle(batch, Forward(batch, orders, shares))
+        else:
+            batch.evaluate(batch.permutations(count, instance.n_jobs))
+        aims = Aims.along(batch, count, focus)
+        return AmpMogaLsState(aims.starts(batch.archive), aims, Cycle(), beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
-        constructed = state.rounds or state.round.done
-        if constructed and state.beam_search and state.beam_search.advance(batch, self.beam, self.beam_memory_mb):
-            return
-        if state.round.done:
-            self._accept(batch, state)
-            if state.rounds % self.episode == 0:
-                self._follow_leaders(batch, state)
-            self._plan(batch, state)
-        if not state.round.advance(batch, state.weights, self._width(batch)):
-            self.generation(batch, state)  # spends the last few evaluations
+        jobs, spent = batch.instance.n_jobs, self._spent(batch)
+        if state.beam_search and not state.beam_search.is_over:
+            state.beam_search.advance(batch, spent, self.beam, self.beam_memory_mb)
+        elif batch.evaluations_left < self.individuals * self._width(batch.instance):
+            self._spend_the_rest(batch, state)
+        else:
+            if state.cycle.phase(jobs, spent) == 1:
+                state.aims = Aims.along(batch, self.individuals, self._focus(batch.instance))
+                state.walkers, state.cycle = state.aims.starts(batch.archive), state.cycle.following(jobs, spent)
+            phase = state.cycle.phase(jobs, spent)
+            if state.cycle.meetings < int(phase * (self.meetings + 1)):
+                self._meet(batch, state)
+                state.cycle.meetings += 1
+            self._sweep(batch, state, self.temperature * state.cycle.heat(jobs, phase))
 
-    def _walkers(self, batch: Batch) -> int:
-        jobs = batch.instance.n_jobs
-        usual = 8 if jobs > 500 else 16 if jobs > 100 or batch.kernels.shop.is_classic else 32
-        return self.walkers or min(usual, self.population)
+    def _meet(self, batch: Batch, state: AmpMogaLsState) -> None:
+        """Each walker looks at another, mostly a near one, and takes its schedule if that is better."""
+        count, draws = self.individuals, 2 * batch.random(self.individuals) - 1
+        partners = (places(draws) + (draws.sign() * count ** draws.abs()).long()) % count
+        others = state.walkers.at(partners)
+        is_better = state.aims.values(others.objectives) < state.aims.values(state.walkers.objectives)
+        state.walkers = state.walkers.replaced(is_better, others)
 
-    def _width(self, batch: Batch) -> int:
-        jobs = batch.instance.n_jobs
-        return min(self.width or (jobs if jobs <= 64 or batch.kernels.shop.is_classic else 24), jobs)
+    def _sweep(self, batch: Batch, state: AmpMogaLsState, temperature: float) -> None:
+        jobs, width, walkers = batch.instance.n_jobs, self._width(batch.instance), state.walkers
+        moves, first = self._moves(batch, state), state.cycle.moves % jobs
+        span, passes = range(first, min(first + moves, jobs)), 1 if first else max(moves // jobs, 1)
+        plan = Sweep(width, span, max(min(self.segments or 1, len(span) // (2 * width)), 1))
+        weights = state.aims.weights(walkers.objectives)
+        heat, draws = torch.full_like(weights[..., 0], temperature), batch.random(len(walkers), passes, jobs + 1)
+        state.walkers = Population(*batch.kernels.sweep(batch.archive, walkers.sequences, weights, heat, draws, plan))
+        state.last_call, state.last_moves = batch.seconds, passes * len(span)
+        state.cycle.moves += state.last_moves
+        batch.evaluations += len(walkers) * state.last_moves * width
 
-    def _accept(self, batch: Batch, state: AmpMogaLsState) -> None:
-        """Take each round's result if it is better, and sometimes if it is a little worse."""
-        luck = -batch.random(len(state.walkers)).log()
-        taken = self._within(batch, state, state.round.trial, state.walkers, luck) & ~state.round.scouting
-        state.walkers = state.walkers.replaced(taken, state.round.trial)
+    def _moves(self, batch: Batch, state: AmpMogaLsState) -> int:
+        """As many for each walker as suit one call and the budget."""
+        jobs, width = batch.instance.n_jobs, self._width(batch.instance)
+        moves = min(
+            batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
+            max(int(state.cycle.sweeps / _TEMPERATURES), 1) * jobs,
+            batch.evaluations_left // (self.individuals * width),
+        )
+        if not state.last_moves:  # a short call shows how long they take
+            return min(moves, 4 * width)
+        if batch.stop.seconds and (seconds := batch.seconds - state.last_call) > 0:
+            moves = int(min(moves, state.last_moves * (batch.stop.seconds - batch.seconds) / seconds + 1))
+        return moves
 
-    def _follow_leaders(self, batch: Batch, state: AmpMogaLsState) -> None:
-        """Breed a generation with the walkers in it, and give each walker an active problem from its own stretch.
+    def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
+        """Too few evaluations are left for a move of every walker: breed the archive."""
+        count = min(batch.evaluations_left, self.population)
+        pool = batch.kernels.sample(batch.archive, batch.stratified(count))
+        rows = torch.arange(count, device=batch.device).repeat(batch.runs, 1)
+        batch.evaluate(self.breed(batch, pool, rows, rows.roll(1, 1)))
 
-        When the front is one point, all problems have their best there, and so all walkers work on that point.
-        """
-        shares = batch.stratified(len(state.walkers))
-        arrivals = torch.cat([state.walkers.sequences, batch.kernels.sample(batch.archive, shares)], dim=1)
-        state.population = batch.evaluate(arrivals, with_finish=True).joined(state.population).first(self.population)
-        self.generation(batch, state)
+    def _spent(self, batch: Batch) -> float:
+        """The share of the budget that is spent. Seconds that only guard the evaluations must not change the run."""
+        stop = batch.stop
+        if not stop.is_budget:  # the end cannot be foreseen, so it always seems far
+            return batch.evaluations / (batch.evaluations + (self.default_stop(batch.instance).evaluations or 0))
+        if stop.evaluations and stop.seconds:
+            by_clock = (batch.seconds / stop.seconds - _CLOCK_SLACK) / (1 - _CLOCK_SLACK)
+            return max(batch.evaluations / stop.evaluations, by_clock)
+        return batch.progress
 
-        active = self.active_weights(batch)
-        problems = pick(shares * (1 + 2 * _END_SHARE) - _END_SHARE, len(active)).clamp(0, len(active) - 1)
-        goals = batch.kernels.goals(batch.archive, active[problems])
-        candidates = Population(state.population.sequences, state.population.objectives)
-        leaders = candidates.at(batch.kernels.leaders(candidates.objectives, goals))
-        state.weights = _unit(goals.weights)
-        state.walkers = leaders.replaced(self._within(batch, state, state.walkers, leaders, self.band), state.walkers)
+    def _width(self, instance: Instance) -> int:
+        return min(self.width or sizes.width(instance), instance.n_jobs)
 
-    def _plan(self, batch: Batch, state: AmpMogaLsState) -> None:
-        jobs = batch.instance.n_jobs
-        affordable = batch.kernels.shop.is_classic or jobs * jobs * batch.instance.n_machines <= _MOST_REBUILDING_STEPS
-        removed = min(self.destroy, jobs - 1) if affordable else 0
-        sequences = destroy(batch, state.walkers.sequences, removed, together=state.rounds % 2 == 1)
-        scouting = torch.zeros_like(state.round.scouting)
-        # Earlier, the points that scouts fill in are soon beaten.
-        if self.scout_every and batch.instance.has_cost and self.stage(batch) == self.stages - 1:
-            sequences, scouting = send_scouts(batch, sequences, self.scout_every)
-        # Every k-th job from a random one on, which is cheaper than a shuffle and repeats none within a pass.
-        moves = min(math.ceil(self.passes * jobs), _MOST_MOVES)
-        stride = next(k for k in range(int(0.38 * jobs) + 1, 2 * jobs + 2) if math.gcd(k, jobs) == 1)
-        visits = pick(batch.random(len(state.walkers), 1), jobs) + stride * torch.arange(moves, device=batch.device)
-        state.round.plan(sequences, scouting, removed, sequences.gather(-1, visits % jobs))
-        state.rounds += 1
-
-    def _within(
-        self, batch: Batch, state: AmpMogaLsState, found: Population, rival: Population, temperatures: Tensor | float
-    ) -> Tensor:
-        """[R, B]: whether `found` is at most so many `temperatures` worse than `rival`."""
-        value, found_value = ((each.objectives * state.weights).sum(-1) for each in (rival, found))
-        # Tardiness can be zero and still be moved by as much as the makespan is.
-        scale = value + state.weights[..., 1] * rival.objectives[..., 0] * batch.instance.has_cost
-        temperature = self.temperature * self.cooling ** (0.5 - (self.stage(batch) + 0.5) / self.stages)
-        return found_value <= value + scale * (temperatures * temperature * state.step_share)
-
-
-def _unit(weights: Tensor) -> Tensor:
-    return weights / weights.sum(-1, keepdim=True)
+    def _focus(self, instance: Instance) -> int | None:
+        """The number of the only objective that counts, if there is one."""
+        if self.focus is None:
+            return None if instance.has_cost else 0
+        if self.focus not in instance.objective_names:
+            names = " or ".join(instance.objective_names)
+            raise InputError(f"focus must be {names}, an objective of {instance.name}, not {self.focus!r}")
+        if self.focus != "makespan" and not instance.has_cost:
+            raise InputError(f"focus={self.focus} needs due dates, and {instance.name} has none")
+        return instance.objective_names.index(self.focus)

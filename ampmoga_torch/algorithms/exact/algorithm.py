@@ -101,6 +101,7 @@ class Exact(Proving[ExactState]):
             return
         known = batch.archive.front(0)[1]
         inner = Batch(batch.kernels, [seed], self.archive_capacity, Stop(evaluations=budget), known)
+        inner.kernels.offer(inner.archive, known[None], batch.archive.front(0)[0][None])
         heuristic = AmpMogaLs(archive_capacity=self.archive_capacity)
         heuristic_state = heuristic.start(inner)
         while inner.evaluations_left:

@@ -53,7 +53,7 @@ def rate(first: int, last: int, table: Floats, nodes: Nodes, layer: Layer, ratin
             route[step, _END], route[step, _REST], route[step, _PRICE] = end, nodes.loads[node, machine] - end, price
             waste -= price * end  # so that the lanes can price starts, which they have, for idle times
         _try_jobs(columns, layer.length, route, waste, layer.pull[run], tried)
-        _keep_best(tried, layer, layer.ceiling[run], ratings[node], places[node])
+        keep_best(tried, layer.low, layer.length, layer.ceiling[run], ratings[node], places[node])
 
 
 @kernel
@@ -149,14 +149,15 @@ def _visit(lanes: tuple[Any, Any, Any], machine: Floats, times: Any) -> tuple[An
 
 
 @helper
-def _keep_best(tried: Floats, layer: Layer, ceiling: float, ratings: Floats, places: Integers) -> None:
+def keep_best(tried: Floats, low: int, count: int, ceiling: float, ratings: Floats, places: Integers) -> None:
+    """The least of `count` ratings whose bounds are below the `ceiling`, and their places, counted from `low`."""
     worst, found = np.inf, 0
-    for column in range(layer.length):
+    for column in range(count):
         rating = tried[1, column]
         if (rating < worst) & (tried[0, column] < ceiling):
             rank, one = np.uint64(min(found, len(ratings) - 1)), np.uint64(1)
             while rank and ratings[rank - one] > rating:
                 ratings[rank], places[rank] = ratings[rank - one], places[rank - one]
                 rank -= one
-            ratings[rank], places[rank] = rating, layer.low + column
+            ratings[rank], places[rank] = rating, low + column
             worst, found = ratings[-1], found + 1

@@ -6,10 +6,11 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
+from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, as_array, as_rows
 from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
-from ampmoga_torch.kernels.numba_backend.shop import branching, evaluation, neighbours, sweeping
+from ampmoga_torch.kernels.numba_backend.shop import branching, evaluation, growing, neighbours, sweeping
 from ampmoga_torch.kernels.numba_backend.shop.table import job_table
 from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.problem.instance import Instance
@@ -68,7 +69,8 @@ class NumbaKernels(NumbaEvolution, Kernels):
         return moved, objectives
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
-        return 1, max(self.steps_per_call // (walkers * self._sweep_steps(width)), 1)
+        # Every call looks ahead over the whole sequence, so less than a sweep does not pay.
+        return 1, max(self.steps_per_call // (walkers * self._sweep_steps(width)), self.instance.n_jobs)
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         runs, width, count = len(guide.pull), beam.next_width(width), len(beam.open)
@@ -86,6 +88,15 @@ class NumbaKernels(NumbaEvolution, Kernels):
         self._share(branching.grow, kept.size, steps, *arguments, kept.reshape(-1), children)
         sequences, ends, loads, waste = (torch.from_numpy(field).unflatten(0, kept.shape) for field in children)
         return Beam(sequences, ends, loads, waste, beam.placed + 1)
+
+    def grow(self, beam: ForwardBeam, guide: ForwardGuide, layers: int) -> ForwardBeam:
+        nodes = growing.Nodes(*(np.empty((2, *field.shape), field.numpy().dtype) for field in beam[:-1]))
+        for both, field in zip(nodes, beam[:-1], strict=True):
+            both[0] = field.numpy()
+        prices, steps = growing.Prices._make([*map(as_array, guide[:-1]), guide.window]), guide.window * layers
+        arguments = self._table, self.shop.means, nodes, prices, beam.placed, layers
+        self._share(growing.grow, len(beam.paid), 2 * steps * beam.clocks.numel(), *arguments)
+        return ForwardBeam._make([*(torch.from_numpy(both[layers % 2]) for both in nodes), beam.placed + layers])
 
     def _sweep_steps(self, width: int) -> int:
         """About what a move costs, in job-machine steps."""

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
-from ampmoga_torch.kernels.tensors import shifted, take
+from ampmoga_torch.kernels.tensors import shifted, take, total
 from ampmoga_torch.kernels.torch_backend.shop import scan
 
 
@@ -36,8 +36,7 @@ def _try_jobs(shop: scan.Shop, beam: Beam, guide: Guide, jobs: Tensor) -> tuple[
     work = shifted(along_route(times).cumsum(-1), 0.0)
     starts = along_route(work + (along_route(ends) - work).cummax(-1).values)
     idle = starts - ends
-    # On the CPU, unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
-    paid = (idle * guide.idle_prices[beam.side]).cumsum(-1)[..., -1] + guide.job_prices[beam.side][jobs]
+    paid = total(idle * guide.idle_prices[beam.side]) + guide.job_prices[beam.side][jobs]
     return starts + times, beam.loads[:, :, None] + idle, beam.waste[..., None] + paid
 
 

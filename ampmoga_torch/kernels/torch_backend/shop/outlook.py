@@ -7,6 +7,7 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from ampmoga_torch.kernels.sweep import COLDEST, DUE_SOFTNESS, MEAN_SOFTNESS, PATH_SOFTNESS, SOFT_SHARE
+from ampmoga_torch.kernels.tensors import total
 from ampmoga_torch.kernels.torch_backend.shop import scan
 
 
@@ -36,10 +37,10 @@ class Outlook(NamedTuple):
     def value(self, clocks: Tensor) -> Tensor:
         """[N, S, w]: up to a constant, what the rest costs after the `clocks` [N, S, w, m] at these S rows."""
         own, gradient, latest, slope, floor, pace, _ = (field[:, :, None] for field in self)
-        reach, total = MEAN_SOFTNESS * pace, _total(gradient) + COLDEST
+        reach, prices = MEAN_SOFTNESS * pace, total(gradient) + COLDEST
         powers = (1 + (clocks - own) / reach).clamp(min=0) ** 8
-        soft = (_total(powers * gradient) / total) ** 0.125 * total * reach
-        return (soft + ((clocks - latest) * slope).amax(-1, keepdim=True).maximum(floor))[..., 0]
+        soft = (total(powers * gradient) / prices) ** 0.125 * prices * reach[..., 0]
+        return soft + ((clocks - latest) * slope).maximum(floor).amax(-1)
 
 
 def look_ahead(shop: scan.Shop, sequences: Tensor, weights: Tensor) -> Outlook:
@@ -66,7 +67,7 @@ def look_ahead(shop: scan.Shop, sequences: Tensor, weights: Tensor) -> Outlook:
 
     gradient, latest, slope = (torch.stack(field[::-1], -1) for field in zip(*fields, strict=True))
     floor = pad((release - deadline) * lever, (0, 1), value=-torch.inf).flip(1).cummax(1).values.flip(1)
-    prices = _total(gradient)[..., 0] + slope[..., len(ends) // 2] + for_cost * shop.means.weight
+    prices = total(gradient) + slope[..., len(ends) // 2] + for_cost * shop.means.weight
     rows = (field[..., None] for field in (floor, pace, prices * pace))
     return Outlook(torch.stack(clocks, -1), gradient, latest, slope, *rows)
 
@@ -93,7 +94,3 @@ def _latest(times: Tensor, growth: Tensor, deadlines: Tensor, levers: Tensor) ->
     before = pad(scale[:, :-1], (1, 0), value=1.0)
     slope = (levers * scale).flip(1).gather(1, index).flip(1) / before
     return (least.flip(1) + pad(work[:, :-1], (1, 0))) * before, slope
-
-
-def _total(values: Tensor) -> Tensor:
-    return values.cumsum(-1)[..., -1:]  # on the CPU, unlike `sum`, in the same order whatever the batch

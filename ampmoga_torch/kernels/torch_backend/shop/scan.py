@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.sweep import Means
-from ampmoga_torch.kernels.tensors import shifted
+from ampmoga_torch.kernels.tensors import shifted, total
 from ampmoga_torch.problem.instance import Instance
 
 CLASSIC = frozenset({"releases"})  # the shops in which heads and tails give the objectives
@@ -58,8 +58,7 @@ def completions(shop: Shop, sequences: Tensor, clocks: Tensor | None = None) -> 
 
 def cost(shop: Shop, sequences: Tensor, finish: Tensor) -> Tensor:
     """The second objective [...] of `sequences` [..., L] whose jobs end at `finish` [..., L]."""
-    # On the CPU, unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
-    return (shop.weights[sequences] * (finish - shop.due[sequences]).clamp(min=0)).cumsum(-1)[..., -1]
+    return total(shop.weights[sequences] * (finish - shop.due[sequences]).clamp(min=0))
 
 
 def evaluate(shop: Shop, sequences: Tensor, memory_bytes: int, finish: Tensor | None = None) -> Tensor:

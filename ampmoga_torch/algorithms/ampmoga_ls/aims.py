@@ -1,0 +1,83 @@
+"""The walkers' scalar problems: each aims at a spot of its own on the front."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.goals import LEAST_RANGE
+from ampmoga_torch.kernels.tensors import places, take
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
+
+_END_SHARE = 0.1  # the extra share of walkers beyond each end of the front, where no neighbour helps from one side
+_END_FADING = 70  # how fast the other objective's weight falls there
+_CHORD = 0.05  # the front's slope at a spot is taken from this share of its length on either side
+_LEAST_CHORD = 1e-4  # of the objectives, for a front that is a point
+_TILT = 0.6  # how far a walker's weights turn to bring it back to its spot
+_UNFOCUSED = 1e-9  # the weight of the objective that is not in focus, which only breaks ties
+
+
+@dataclass
+class Aims:
+    """Augmented Tchebycheff problems, smoothed: the `spots` [R, B, 2], and the front's `normals` [R, B, 2] there.
+
+    A plain weighted sum would let the walkers gather at the front's corners and leave holes between.
+
+    Attributes:
+        tilts: [R, B, 1] how much straying from the spot counts; nothing beyond the ends.
+        nearest: [R, B] the archive's point next to each spot, when the aims were taken.
+    """
+
+    spots: Tensor
+    normals: Tensor
+    tilts: Tensor
+    nearest: Tensor
+
+    @classmethod
+    def along(cls, batch: Batch, count: int, focus: int | None) -> "Aims":
+        """Spots at random in `count` equal stretches of the front, or all at the end that is in `focus`."""
+        front = take(batch.archive.objectives, places(batch.archive.slots).minimum(batch.archive.size[:, None] - 1))
+        if focus is None:
+            shares = batch.stratified(count) * (1 + 2 * _END_SHARE) - _END_SHARE
+        else:
+            shares = front.new_full((batch.runs, count), 2.0 if focus else -1.0)
+        lengths = _lengths(front)
+        (before, _), (spots, nearest), (after, _) = (_at(front, lengths, shares + way * _CHORD) for way in (-1, 0, 1))
+        chords = (after - before).abs() + (_LEAST_CHORD * spots.cumsum(-1)).clamp(min=LEAST_RANGE)
+        beyond = torch.stack([shares - 1, -shares], -1).clamp(min=0)
+        normals = (-_END_FADING * beyond).exp().clamp(min=_UNFOCUSED) / chords
+        return cls(spots, normals, _TILT * (beyond.sum(-1, keepdim=True) == 0).double(), nearest)
+
+    def starts(self, archive: Archive) -> Population:
+        """The schedules nearest to the spots, in an archive that has not changed since."""
+        return Population(archive.sequences_at(self.nearest), take(archive.objectives, self.nearest))
+
+    def values(self, objectives: Tensor) -> Tensor:
+        """[R, B] for `objectives` [R, B, 2]; less is better."""
+        distances = (objectives - self.spots) * self.normals
+        astray = distances.diff()
+        return (distances.sum(-1, keepdim=True) + self.tilts * torch.logaddexp(astray, -astray))[..., 0]
+
+    def weights(self, objectives: Tensor) -> Tensor:
+        """The gradient [R, B, 2] of the values, scaled to a sum of 1."""
+        turn = self.tilts * ((objectives - self.spots) * self.normals).diff().tanh()
+        weights = self.normals * torch.cat([1 - turn, 1 + turn], -1)
+        return weights / weights.sum(-1, keepdim=True)
+
+
+def _lengths(front: Tensor) -> Tensor:
+    """[R, K] from 0 to 1 along `front` [R, K, 2]. The second objective may span decades: its log counts too."""
+    scales = torch.cat([front, (front[..., 1:] + front[:, -1:, :1]).clamp(min=LEAST_RANGE).log()], -1)
+    travelled = (scales - scales[:, :1]).abs()
+    return (travelled / travelled[:, -1:].clamp(min=LEAST_RANGE)).mean(-1)
+
+
+def _at(front: Tensor, lengths: Tensor, shares: Tensor) -> tuple[Tensor, Tensor]:
+    """The spots [R, B, 2] at `shares` [R, B] of the front's `lengths`, and the points [R, B] nearest to them."""
+    wanted = shares.clamp(0, 1) * lengths[:, -1:]
+    right = torch.searchsorted(lengths, wanted).clamp(max=lengths.shape[1] - 1)
+    left = (right - 1).clamp(min=0)
+    passed = (wanted - lengths.gather(1, left)) / (lengths.gather(1, right) - lengths.gather(1, left)).clamp(min=1e-300)
+    return take(front, left).lerp(take(front, right), passed[..., None]), torch.where(passed < 0.5, left, right)
