@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # in text that was copied from a terminal
 _CHUNK_BYTES = 2**20
 
 
@@ -66,8 +68,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
     except ValueError as error:
         raise InputError(f"the file is not text in {encoding}: {error}") from None
     if "\0" in text:
-        raise InputError("the file is neither text nor an xlsx workbook; save it as xlsx or CSV")
+        raise InputError("the file is neither text nor a workbook; save it as xlsx or CSV")
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _COLOUR_CODE.sub("", text)
     if not text.strip():
         raise InputError("the file is empty")
     return text, notes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader
 from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
-from ampmoga_torch.formats.tables.cells.labels import normal
+from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.problem.result import Result
 

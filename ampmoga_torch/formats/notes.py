@@ -26,6 +26,11 @@ def is_warning(note: str) -> bool:
     return note.startswith(WARNING)
 
 
+def sentence(text: str) -> str:
+    """`text` with a capital letter and a full stop."""
+    return f"{text[:1].upper()}{text[1:]}."
+
+
 def count(number: int, noun: str) -> str:
     """Such as `1 job` or `1,200 jobs`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

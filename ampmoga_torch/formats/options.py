@@ -12,13 +12,16 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space":
 _CHOICES: dict[str, Iterable[object]] = {
     "use_weights": (True, False),
     "layout": ("rows", "columns", "long"),
+    "zero": ("skip", "time"),
+    "blank": ("skip",),
+    "times_per": ("piece", "order"),
     "unit": UNIT_SECONDS,
     "date_order": ("dmy", "mdy"),
     "decimal": ("point", "comma"),
     "separator": SEPARATORS,
 }
 _NOT_ONLY_FOR_TABLES = {"instance", "use_weights", "layout", "zero", "rate", "start", "unit", "date_order", "encoding"}
-_LISTS = ("time_columns", "ignore_columns", "ignore_rows")
+_LISTS = ("time_columns", "setup_column", "ignore_columns", "ignore_rows", "ignore_sheets")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +35,7 @@ class ReadOptions:
         instance: The name, or number from 1, of one instance in a benchmark file of several.
         use_weights: Whether the file's weights count. By default they do, except in Minella's layout.
         sheet: The name, or number from 1, of the sheet with the processing times.
-        second_file: Another table (in Python also a DataFrame), with due dates, releases, weights or rates.
+        second_file: Another table (in Python also a DataFrame), such as orders, routings or due dates.
         layout: `rows` (a row per job), `columns` (a column per job) or `long` (a row per job and machine).
         header_row: The number of the row of headings; 0 if there is none.
         job_column: The jobs' names.
@@ -42,8 +45,16 @@ class ReadOptions:
         release_column: The earliest starts.
         weight_column: The costs of a unit of lateness.
         rate_column: The deterioration rates.
+        setup_column: The fixed setups; in a table with a row per job, one column or one for each machine.
+        quantity_column: The numbers of pieces.
+        product_column: The orders' products, whose times stand in another table.
+        family_column: The families that a table of changeovers speaks of.
+        ignore_sheets: Sheets to leave out.
         ignore_columns: Columns to leave out.
         ignore_rows: Rows to leave out, by number or by the job's name.
+        zero: What a time of 0 is: a `skip`, as by default in tables, or a `time`, as in the other formats.
+        blank: `skip` makes a blank time a skip; by default it is a fault.
+        times_per: `piece` multiplies the times by the quantities, and `order` does not.
         rate: One deterioration rate for every operation, in place of the file's.
         start: The date and time of the plan's time zero, such as `2025-03-03T06:00`.
         unit: What the times count: `seconds`, `minutes`, `hours`, `days` or `weeks`.
@@ -66,8 +77,16 @@ class ReadOptions:
     release_column: str | int | None = None
     weight_column: str | int | None = None
     rate_column: str | int | None = None
+    setup_column: Sequence[str | int] | str | int | None = None
+    quantity_column: str | int | None = None
+    product_column: str | int | None = None
+    family_column: str | int | None = None
+    ignore_sheets: Sequence[str | int] | None = None
     ignore_columns: Sequence[str | int] | None = None
     ignore_rows: Sequence[str | int] | None = None
+    zero: str | None = None
+    blank: str | None = None
+    times_per: str | None = None
     rate: float | None = None
     start: str | date | None = None
     unit: str | None = None

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.instance_json import instance_from_dict
-from ampmoga_torch.formats.notes import Reading, choose
+from ampmoga_torch.formats.notes import WARNING, Reading, choose, count, is_warning
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.cells.dates import calendar_of
 from ampmoga_torch.formats.tables.cells.grid import Grid
@@ -23,18 +24,24 @@ from ampmoga_torch.problem.instance import Instance
 
 __all__ = ["Reading", "count_instances", "read", "read_with_notes"]
 
+_FENCE = re.compile(r"^```.*", re.MULTILINE)
 _JSON_START = re.compile(r'\s*(\{\s*(["\'}]|$)|\[\s*([\[{\]]|$))')
 
 
 def read(source: Any, *, instance: str | int | None = None, **options: Any) -> Instance:
-    """The instance in a JSON, benchmark, CSV or xlsx file, or in a pandas DataFrame.
+    """The instance in a JSON, benchmark, CSV or spreadsheet file, or in a pandas DataFrame.
+
+    Its `notes` say how it was read. Those that doubt the reading are also issued as warnings.
 
     Args:
         source: A path or a DataFrame.
         instance: The name, or number from 1, of one instance in a file of several; the first by default.
         options: Other fields of `ReadOptions`, which override what the reader would guess.
     """
-    return read_with_notes(source, instance=instance, **options).instance
+    shop, notes = read_with_notes(source, instance=instance, **options)
+    for note in filter(is_warning, notes):
+        warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    return shop
 
 
 def read_with_notes(source: Any, **options: Any) -> Reading:
@@ -80,12 +87,12 @@ def _from_file(path: PathLike, options: ReadOptions) -> Reading:
 def _from_text(text: str, name: str, options: ReadOptions) -> Reading:
     if _is_json(text):
         _refuse_table_options(options.for_tables() + ["layout"] * bool(options.layout), "a JSON instance")
-        instance = instance_from_dict(strict_json.loads(text), name)
+        instance = instance_from_dict(strict_json.loads(_FENCE.sub("", text)), name)
         _check_choice_of_one(instance.name, options)
-        return _with_calendar(Reading(instance, ()), options)
+        return _with_calendar(_with_skips(Reading(instance, ()), options), options)
     if entries := benchmarks.find_entries(text, name, options):
         _refuse_table_options(options.for_tables(), "a benchmark file")
-        return _with_calendar(benchmarks.read_entry(entries, options), options)
+        return _with_calendar(_with_skips(benchmarks.read_entry(entries, options), options), options)
     return _from_grids([read_delimited(text, options.separator)], name, options)
 
 
@@ -118,11 +125,20 @@ def _refuse_table_options(misplaced: list[str], kind: str) -> None:
         raise InputError(f"the setting {misplaced[0]} is for spreadsheets, but this is {kind}")
 
 
+def _with_skips(reading: Reading, options: ReadOptions) -> Reading:
+    if options.zero != "skip":
+        return reading
+    skips = reading.instance.times == 0
+    note = f"Skipped: {count(int(skips.sum()), 'operation')} with a 0."
+    return Reading(reading.instance.replace(skips=skips), (*reading.notes, note))
+
+
 def _with_calendar(reading: Reading, options: ReadOptions) -> Reading:
     if options.start is None:
         return reading
     known = reading.instance.calendar
     calendar = calendar_of(options.start, options.unit or (known.unit if known else None), options.date_order)
+    calendar = replace(known, start=calendar.start, unit=calendar.unit) if known else calendar  # with its shifts
     return reading._replace(instance=reading.instance.replace(calendar=calendar))
 
 

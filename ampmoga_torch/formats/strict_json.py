@@ -46,11 +46,18 @@ def check_keys(what: str, value: object, known: Collection[str], required: Colle
     """Return `value` if it is an object with all `required` keys and only `known` ones."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a JSON object with the key {', '.join(required)}, not {value!r:.40}")
-    for key in value:
-        if key not in known:
-            close = get_close_matches(str(key).lower()[:40], known, n=1)
-            advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
-            raise InputError(f"{what} has the unknown key {key!r:.40}; {advice}")
+    unknown = [key for key in value if key not in known]
+    for key in required:
+        if key not in value and len(unknown) > 1:  # another program's file, and no slip of the pen
+            alike = next(
+                (f", which may be this file's {other!r:.40}" for other in unknown if key in str(other).lower()), ""
+            )
+            raise InputError(f"{what} lacks the key {key!r}{alike}; the keys are {', '.join(known)}")
+    for key in unknown:
+        close = get_close_matches(str(key).lower()[:40], known, n=1, cutoff=0.7)
+        close = close or [name for name in required if name in str(key).lower()]
+        advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+        raise InputError(f"{what} has the unknown key {key!r:.40}; {advice}")
     for key in required:
         if value.get(key) is None:
             raise InputError(f"{what} lacks the key {key!r}")

@@ -52,6 +52,7 @@ def test_only_times_are_required(reading):
     [
         ('{"times": [[1]], "dues": [1]}', "unknown key 'dues'; did you mean 'due'"),
         ('{"format": 3, "stages": []}', "format 3, but this version reads up to 2"),
+        ('{"num_jobs": 1, "processing_times": [[1]]}', "'times', which may be .*'processing_times'; the keys are"),
         ('{"due": [1]}', "lacks the key 'times'"),
         ('{"times": [[1]], "times": [[2]]}', "given twice"),
         ('{"times": [[1]], "due": [Infinity]}', "write null"),

@@ -13,12 +13,18 @@ from ampmoga_torch.formats.template import write_template
 from tests.formats import samples
 from tests.made_up_runs import noisy_runs
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of doubtful readings
+
 TEXTS = {
     **{name: getattr(samples, name) for name in ("TAILLARD", "ORLIB", "VRF", "MINELLA", "LIEFOOGHE", "VALLADA")},
     "json": '{"times": [[1, 2], [3, 4]], "due": [5, null], "calendar": {"start": "2025-03-03", "unit": "days"}}',
     "wide": "Start;2025-03-03\nJob;M1 (h);M2;Due;;Job;Weight\n"
     "a;1,5;2;13.03.2025;;b;2\nb;3;4;9;;a;1\nRate;0;1%\nSum;4,5;6",
     "turned": "Plan\nMachine,J1,J2,Rate\nM1,1,2,0.1\nM2,3,4,0\nDue,5,6\n",
+    "full": "Start,2025-03-03\nUnit,min\nProduct,Colour,Saw (min/pc),Oven\nx,red,1,-\ny,blue,2,3\nMachines,,1,2\n\n"
+    "Order,Product,Qty\na,x,2\nb,y,3\n\nFrom/To,red,blue\nred,0,1\nblue,2,0\n\nShift,Days,Start,End\n"
+    "Day,Mon-Fri,6:00,14:00\n\nMaintenance\nMachine,Start,End\nOven 2,5,9\n\nStage,Setup\nSaw,1\n\n"
+    "Holidays\n2025-03-05\n",
     "long": "job,step,machine,time,rate\na,1,x,1,0\na,2,y,2,0\nb,1,x,3,0\nb,2,y,4,0\n\nJob,Due\na,5\nb,6\n",
 }
 PIECES = [

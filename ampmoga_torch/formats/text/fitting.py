@@ -62,7 +62,7 @@ class Fit:
             if (counts != counts.round()).any() or not 1 <= counts.min() <= counts.max() <= most:
                 return False
         is_like_times = "due" in unnamed and self.parts["due"][0].width == self.parts["times"][0].width
-        return not is_like_times or arrays["due"].mean() > 1.5 * usual_time or arrays["due"].min() < 0
+        return not is_like_times or np.median(arrays["due"]) > 1.5 * usual_time or arrays["due"].min() < 0
 
 
 def subject_of(caption: str) -> str | None:

@@ -5,16 +5,13 @@ import math
 import pytest
 
 from ampmoga_torch import InputError
+from tests.formats.samples import lines
 
 TIMES = [[5, 8, 2], [7, 3, 9], [4, 6, 6]]
 DUE = [20, 35, 30]
 PLAIN = "Job,M1,M2,M3 / J1,5,8,2 / J2,7,3,9 / J3,4,6,6"
 NAMED = "Order,Saw,Drill,Paint / Gear,5,8,2 / Shaft,7,3,9 / Hub,4,6,6"
 LONG = "A,Saw,5 / A,Drill,8 / A,Paint,2 / B,Saw,7 / B,Drill,3 / B,Paint,9 / C,Saw,4 / C,Drill,6 / C,Paint,6"
-
-
-def lines(text):
-    return text.replace(" / ", "\n") + "\n"
 
 
 def plus(table, *cells):
@@ -200,6 +197,23 @@ def test_rates_per_job_machine_operation_or_for_all(reading, text, rates):
         ("Order,Saw,Drill / Max,1,9 / Total Oil,2,7 / Min,3,8", [[1, 9], [2, 7], [3, 8]]),
         ("Job,Time / a,4 / b,6", [[4], [6]]),
         ("Job,Saw,Drill / a,4,6", [[4, 6]]),
+        ("Job,Load,Anneal,Unload / A,4,0,4 / B,6,0,6 / C,5,0,5", [[4, 0, 4], [6, 0, 6], [5, 0, 5]]),
+        ("Order,Cut,Weld,Due / J1,3,9,20 / Customer X,7,2,31 / J2,8,4,33", [[3, 9], [7, 2], [8, 4]]),
+        ("Order,Cut,Weld / J1,3,9 / J2,8,4 / Stock (no price),17,2", [[3, 9], [8, 4], [17, 2]]),
+        ("Order,Cut,Weld,Due / J1,3,1,20 / J2,4,1,33 / Rush,7,2,31", [[3, 1], [4, 1], [7, 2]]),
+        ("Order,Cut,Weld,Due / Shell,3,9,20 / Total,7,12,31 / Esso,8,4,33", [[3, 9], [7, 12], [8, 4]]),
+        ("Order,Cut,Weld / Alpha,3,9 / Beta,7,2 / * Gamma,8,4", [[3, 9], [7, 2], [8, 4]]),
+        ("Order,Cut,Weld / a,1,9 / b,2,8 / c,3,7 / d,4,6 / e,5,2", [[1, 9], [2, 8], [3, 7], [4, 6], [5, 2]]),
+        ("Cut,Weld / 3,9 / 4,8 / 5,7 / 6,6 / 7,2", [[3, 9], [4, 8], [5, 7], [6, 6], [7, 2]]),
+        (
+            "job,machine,time / J1,A,2 / J1,B,3 / Customer X,A,5 / Customer X,B,1 / J2,A,1 / J2,B,1",
+            [[2, 3], [5, 1], [1, 1]],
+        ),
+        ("Job,Cut,Weld,Pack / A,4,5,6 / B,4,5,6 / C,4,5,6", [[4, 5, 6]] * 3),
+        ("Machine,17,12 / Cut,4,6 / Weld,9,2", [[4, 9], [6, 2]]),
+        ("Order,Cut,Weld / J1,3,9 / Customer X,70,20 / J2,4,4", [[3, 9], [70, 20], [4, 4]]),
+        ("Order,Cut,Weld / J1,3,9 / Job,7,2 / J2,4,4", [[3, 9], [7, 2], [4, 4]]),
+        ("Job,Cut,Weld / A,2,- / B,3,-", [[2, 0], [3, 0]]),
         ("4 / 6", [[4], [6]]),
         ("4 9 / 6 2 / 3 3", [[4, 9], [6, 2], [3, 3]]),
         ("Job,Oven 1,Oven 2,Packing / a,4,6,1 / b,2,2,7", [[4, 6, 1], [2, 2, 7]]),
@@ -234,7 +248,12 @@ def test_lookalikes_of_ids_and_totals_are_kept(reading, text, times):
         (PLAIN + " /  / Job,Due / J1,20 / J2,35 / J7,30", "row 9, column A: there is no job 'J7'.*lacks J3"),
         ("Machine,a,b / Saw,5,7 / Drill,,3", "row 3, column B: the cell is blank"),
         ("job,machine,time / " + LONG + " / C,Saw,1", "row 11, column B: job 'C' on 'Saw' is also in row 8"),
-        ("job,machine,time / " + LONG.replace("B,Drill,3 / ", ""), "job 'B' has no row for 'Drill'"),
+        ("job,machine,time / A,Saw,5 / B,Drill,3", "no job in 'job' has rows for two machines"),
+        (plus(PLAIN, "Rate", "inf", 0, 0), "row 2, column E: 'inf' is not a number"),
+        (
+            "工單編號,產品類型,填充需求數量,貼標需求數量,交期 / 1,750,1200,0,40 / 2,250,900,900,25",
+            "no processing times",
+        ),
         ("job,machine,time / A,Saw,1 / A,Mill,2 / B,Mill,3 / B,Saw,4", "job 'B' passes the machines in another order"),
         (plus("job,machine,time / " + LONG, "due", 1, 2, *[3] * 7), "row 3, column D: the job has another value"),
         ("Job,M1,M2", "no processing times"),
@@ -325,6 +344,17 @@ def test_a_second_file_gives_the_due_dates(reading, file, times_first):
     instance, notes = reading(first, second_file=file(second, "more.csv"))
     assert (instance.times.tolist(), instance.due.tolist(), instance.weights.tolist()) == (TIMES, DUE, [2, 1, 1.5])
     assert "J9" in notes
+
+
+def test_a_column_of_a_second_file_does_not_take_the_machine_of_that_name(reading, file):
+    second = file(lines("Job,M1,M2 / A,2,2 / B,3,4"), "due.csv")
+    instance, _ = reading(lines("Job,M1,M2 / A,2,3 / B,3,1"), second_file=second, due_column="M2")
+    assert (instance.times.tolist(), instance.due.tolist()) == ([[2, 3], [3, 1]], [2, 4])
+
+
+def test_an_oddly_named_job_keeps_its_due_date_in_a_side_table(reading):
+    text = "Job,M1,M2 / J1,2,3 / Customer X,3,1 / J2,4,4 /  / Job,Due / J1,5 / Customer X,6 / J2,7"
+    assert reading(lines(text))[0].due.tolist() == [5, 6, 7]
 
 
 def test_a_second_file_of_fractions_gives_rates_and_a_useless_one_is_refused(reading, file):

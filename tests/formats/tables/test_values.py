@@ -63,6 +63,16 @@ def test_calendar_dates_become_plan_times(reading, cells, options, hours):
     assert reading(due_dates(*cells), **START | options)[0].due.tolist() == hours
 
 
+def test_a_job_may_be_overdue_without_a_calendar(reading):
+    assert reading(due_dates("-4", "5", "inf"))[0].due.tolist() == [-4, 5, float("inf")]
+
+
+def test_dates_with_dots_have_the_day_first_unless_told_otherwise(reading):
+    instance, notes = reading(due_dates("04.03.2025 08:00"), **START)
+    assert instance.due.tolist() == [26] and "day first" in notes
+    assert reading(due_dates("03.04.2025 08:00"), **START, date_order="mdy")[0].due.tolist() == [26]
+
+
 def test_the_sheet_may_give_the_calendar_and_an_early_release_is_the_start(reading):
     instance, _ = reading(
         "Plan start:,2025-03-03 06:00\nTime unit:,Hours\nJob,M1,Release\na,1,2025-03-01\nb,2,2025-03-04"
@@ -87,7 +97,7 @@ def test_the_sheet_may_give_the_calendar_and_an_early_release_is_the_start(readi
         (due_dates("2025-03-04"), START | {"start": "Monday"}, "plan start must be like"),
         (due_dates("2025-03-04T00:00Z"), START, "time zone"),
         ("Job,M1,Due (days)\na,90,2", {}, "needs the unit of the times"),
-        (due_dates("-3"), {}, "negative"),
+        (column("1;-3", heading="M1;Release"), {}, "negative"),
     ],
 )
 def test_what_could_mean_two_things_is_not_guessed(reading, text, options, message):

@@ -1,6 +1,7 @@
 import io
 import zipfile
 from datetime import datetime, time, timedelta
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from ampmoga_torch import InputError, limits
 
 TIMES = [("Job", "Saw", "Drill"), (101, 5, 8), (102, 7, 3)]
+XLS = Path(__file__).parents[2] / "data" / "orders.xls"  # TIMES with due dates, and a hidden sheet
 SHEET = "xl/worksheets/sheet1.xml"
 
 
@@ -111,6 +113,46 @@ def test_xml_entities_are_not_expanded(reading, file):
         reading(edited(file({"Plan": TIMES}), b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'))
 
 
-def test_an_old_workbook_gets_advice(reading):
-    with pytest.raises(InputError, match="save it as a plain xlsx"):
-        reading(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100))
+def test_a_table_beside_the_times_is_named_by_its_columns(reading):
+    _, notes = reading({"Plan": [(*row, None, *row) for row in TIMES]})
+    assert "Ignored: sheet 'Plan', columns E to G, rows 1 to 3" in notes
+
+
+def ods(*rows):
+    """A workbook of one sheet, with an empty row above `rows`, and padded with empty cells as offices do."""
+
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+        if isinstance(value, datetime):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    pad = '<table:table-cell table:number-columns-repeated="1000"/>'
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}{pad}</table:table-row>" for row in [(), *rows])
+    body += f'<table:table-row table:number-rows-repeated="1048000">{pad}</table:table-row>'
+    spaces = " ".join(f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"' for x in ("office", "table", "text"))
+    sheet = f'<office:spreadsheet><table:table table:name="Plan">{body}</table:table></office:spreadsheet>'
+    with zipfile.ZipFile(target := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        content = f"<office:document-content {spaces}><office:body>{sheet}</office:body></office:document-content>"
+        archive.writestr("content.xml", content)
+    return target.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["ods", "xls"])
+def test_ods_and_xls_are_read_like_xlsx(reading, kind):
+    rows = [(*TIMES[0], "Due"), (*TIMES[1], datetime(2025, 3, 3, 7)), (*TIMES[2], datetime(2025, 3, 3, 9))]
+    content = ods(*rows) if kind == "ods" else XLS.read_bytes()
+    instance, notes = reading(content, start="2025-03-03T06:00", unit="hours")
+    assert (instance.jobs, instance.times.tolist(), instance.due.tolist()) == (("101", "102"), [[5, 8], [7, 3]], [1, 3])
+    assert ("the hidden sheet 'Old'" in notes) == (kind == "xls")
+    with pytest.raises(InputError, match="damaged"):
+        reading(content[:700])
+
+
+def test_an_ods_file_names_its_faulty_cell_and_doubts_its_percentages(reading):
+    with pytest.raises(InputError, match="sheet 'Plan', row 4, column C: 'x' is not a number"):
+        reading(ods(*TIMES[:2], (102, 7, "x")))
+    assert "Warning: 0.05 in 'Rate %' is read as 0.05%" in reading(ods(("Job", "Saw", "Rate %"), ("a", 1, 0.05)))[1]

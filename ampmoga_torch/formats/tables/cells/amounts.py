@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.grid import Cell, Label, Percentage, UnsavedFormula, text_of
-from ampmoga_torch.formats.tables.cells.labels import unit_named
+from ampmoga_torch.formats.tables.cells.units import unit_named
 from ampmoga_torch.problem.calendar import UNIT_SECONDS
 
 _LONGEST_NUMBER = 400
@@ -22,7 +22,9 @@ _DIGITS = {  # with each decimal mark
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,(\d+))?"),
 }
 _SAME_MEANING = str.maketrans("\u2212\u2019", "-'")
-_PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "none", "null", "inf", "\\n"}
+_DASHES = {"-", "--", "---", "\u2013", "\u2014", "\u2212"}
+_INFINITE = {"inf", "+inf", "infinity", "\u221e"}
+_PLACEHOLDERS = _DASHES | _INFINITE | {"n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
 
 
 class _Written(NamedTuple):
@@ -40,6 +42,14 @@ def is_amount(cell: Cell) -> bool:
 def is_placeholder(cell: Cell) -> bool:
     """Whether the cell is blank, or says that it has no value."""
     return cell is None or (isinstance(cell, str) and cell.lower() in _PLACEHOLDERS)
+
+
+def is_dash(cell: Cell) -> bool:
+    return cell in _DASHES
+
+
+def is_infinite(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _INFINITE
 
 
 def rough_value(cell: Cell) -> float:

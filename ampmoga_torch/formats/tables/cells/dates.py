@@ -9,13 +9,14 @@ from functools import lru_cache
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.grid import Cell, as_cell, text_of
-from ampmoga_torch.formats.tables.cells.labels import normal
+from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.vocabulary import MONTHS
 from ampmoga_torch.problem.calendar import Calendar
 
 _LONGEST_DATE = 60
 _ORDERS = ("dmy", "mdy")
 _CLOCK = re.compile(r"[T ,]+(\d\d?)(?::(\d\d)(?::(\d\d))?\s*([ap]m)?|\s*([ap]m))$", re.IGNORECASE)
+_DOTTED = re.compile(r"(?:[^\W\d]+\W+)?\d\d?\. ?\d\d?\. ?\d")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _NOT_OF_THE_DATE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* |\b(st|nd|rd|th|of|de)\b|[年月日]")
 _MONTH_STARTS = {start: number for number, starts in enumerate(MONTHS, 1) for start in starts.split()}
@@ -23,6 +24,11 @@ _MONTH_STARTS = {start: number for number, starts in enumerate(MONTHS, 1) for st
 
 def is_date(cell: Cell) -> bool:
     return bool(_readings(cell))
+
+
+def is_dotted(cell: Cell) -> bool:
+    """Whether the cell is like 01.03.2027, which has the day first wherever it is written so."""
+    return isinstance(cell, str) and bool(_DOTTED.match(cell))
 
 
 def evident_order(cells: Iterable[Cell]) -> str | None:
@@ -36,6 +42,8 @@ def read_date(cell: Cell, order: str | None) -> datetime:
     readings = _readings(cell)
     if order in readings:
         return readings[order]
+    if order is None and "dmy" in readings and is_dotted(cell):
+        return readings["dmy"]
     if not readings or order:
         raise InputError(f"{text_of(cell)!r:.60} is not a date{f' in the order {order}' if readings else ''}")
     if len(set(readings.values())) > 1:

@@ -38,6 +38,7 @@ class Grid:
         sheet: The sheet's name, in a workbook.
         file: The file's name, if it is not the one that was asked for.
         separator: What stood between the cells, in a text file.
+        has_formats: It is known which cells show as percentages.
         is_turned: Rows and columns have changed places.
     """
 
@@ -48,6 +49,7 @@ class Grid:
     file: str = ""
     separator: str = ""
     is_hidden: bool = False
+    has_formats: bool = True
     is_turned: bool = False
 
     @classmethod
@@ -86,6 +88,10 @@ class Grid:
             columns=[self.columns[column] for column in across],
         )
 
+    def with_rows(self, rows: Sequence[int]) -> "Grid":
+        """The given rows, with all columns."""
+        return replace(self, cells=[self.cells[row] for row in rows], rows=[self.rows[row] for row in rows])
+
     def turned(self) -> "Grid":
         """The same cells with rows for columns."""
         cells = [list(column) for column in zip(*self.cells, strict=True)]
@@ -102,6 +108,12 @@ class Grid:
     def locate(self, *place: str) -> str:
         """`place` with its file and sheet."""
         return ", ".join(filter(None, [self.file, self.sheet and f"sheet {self.sheet!r}", *place]))
+
+    @property
+    def area(self) -> str:
+        """Where all of the grid stands."""
+        first, last = letters(self.columns[0]), letters(self.columns[-1])
+        return self.locate(f"columns {first} to {last}", f"rows {self.rows[0]} to {self.rows[-1]}")
 
     def fault(self, row: int, column: int, cause: str) -> InputError:
         """An error that names the cell."""
@@ -147,6 +159,14 @@ def text_of(cell: object) -> str:
 def filled(cells: Sequence[Cell]) -> list[Cell]:
     """The cells that are not blank."""
     return [cell for cell in cells if cell is not None]
+
+
+def carried_down(cells: Iterable[object]) -> list[str]:
+    """The cells as names, where a blank repeats the one before it, as a merged cell does."""
+    names: list[str] = []
+    for cell in cells:
+        names.append(text_of(cell) or (names[-1] if names else ""))
+    return names
 
 
 def letters(number: int) -> str:

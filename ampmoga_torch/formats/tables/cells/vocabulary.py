@@ -8,15 +8,22 @@ JOB = """job jobs task tasks order orders workorder salesorder productionorder w
     auftrag auftrage auftragsnummer auftragsnr fertigungsauftrag tache taches commande travail ordre
     trabajo trabajos tarea pedido orden tarefa ordem encomenda lavoro ordine commessa opdracht taak
     zadanie zadania zlecenie zamowienie zakazka uloha jobb ordernummer tyo tilaus feladat rendeles siparis iş comanda
-    заказ задание задача работа замовлення εργασία παραγγελία 工件 作业 订单 任务 工单 ジョブ 注文 仕事 작업 주문"""
-NAME = """id name item part product article sku batch lot slab coil piece ref reference
-    artikel teil produkt bezeichnung charge nom produit nombre producto pieza lote nome produto peca prodotto naam
-    nazwa изделие деталь название 名称 产品 製品"""
+    заказ задание задача работа замовлення εργασία παραγγελία 工件 作业 订单 訂單 任务 工单
+    工單 ジョブ 注文 仕事 작업 주문"""
+PRODUCT = """item items part parts product products article sku partno
+    artikel artikelnummer artikelnr materialnummer teil teile teilenummer produkt produit producto produto prodotto
+    изделие деталь 产品 產品 製品"""
+LOT = "batch lot run los charge lote"
+NAME = """id name batch lot slab coil piece ref reference
+    bezeichnung charge nom nombre pieza lote nome peca naam nazwa название 名称"""
+FAMILY = """family families colour color type group class category grade model recipe routing material alloy flavour
+    flavor familie rustfamilie rustgruppe produktfamilie produktgruppe farbe typ gruppe sorte famille couleur familia
+    tipo grupo cor famiglia colore kleur rodzina kolor цвет тип 颜色 顏色 类型 類型 色"""
 SERIAL = """id no nr num number code index idx pos position row seq sequence rank lp lfd sr sl serial unnamed
-    nummer numero numer codigo codice kod номер код 编号 序号 番号 번호"""
+    nummer numero numer codigo codice kod номер код 编号 編號 序号 番号 번호"""
 MACHINE = """machine machines mach mc station workstation workcenter workcentre resource
     maschine maschinen anlage arbeitsplatz poste maquina maquinas macchina maszyna stroj maskin kone gep makine masina
-    станок машина μηχανή 机器 设备 機械 기계"""
+    станок машина μηχανή 机器 機器 设备 設備 機械 기계"""
 STEP = """stage stages step operation operations op process
     stufe schritt arbeitsgang vorgang etape etapa operacion operacao fase operazione etap operacja операция этап
     工序 工程 공정"""
@@ -48,21 +55,88 @@ OTHER = """customer client qty quantity amount pcs pieces units count price cost
     hourly priority prio status note notes comment comments remark remarks description fee share utilisation utilization
     phone zip postcode year month slack lateness tardiness makespan
     completion capacity kg tonnes tons lb lbs mm cm eur usd gbp
-    kunde kundennummer kundennr artikelnummer menge anzahl stuck stuckzahl preis kosten prioritat bemerkung breite lange
+    kunde kundennummer kundennr menge anzahl stuck stuckzahl preis kosten prioritat bemerkung breite lange
     dicke kw quantite prix priorite remarque cliente cantidad precio prioridad quantidade preco prioridade quantita
     prezzo priorita klant aantal prijs klient ilosc cena priorytet uwagi клиент количество цена приоритет
-    客户 数量 优先级 顧客 備考"""
+    客户 客戶 数量 优先级 顧客 備考"""
 PROPERTY = "colour color size length width height thickness diameter volume mass temperature grade"
-OTHER_TIME = "start end lead setup changeover wait waiting idle flow"
+OTHER_TIME = "start end lead wait waiting idle flow"
+QUANTITY = """qty quantity quantities demand ordersize lotsize menge stuckzahl losgrosse bedarf quantite qte cantidad
+    quantidade qtd quantita ilosc количество"""
+COUNT = "amount count pcs pieces units anzahl stuck stk aantal"  # a quantity only as the whole heading
+MONEY = "price cost costs value revenue fee preis kosten prix precio preco prezzo prijs cena цена eur usd gbp"
+ENDINGS = {  # of words that are written together, by the role that they give
+    "quantity": "menge stuckzahl 数量 數量 수량",
+    "serial": "nummer 编号 編號 番号 번호",
+    "family": "类型 類型 颜色 顏色",
+    "other": "preis kosten datum 日期 单价 單價 金额 金額",
+}
+PIECES = """pc pcs piece pieces unit units ea stk st stck stuck pieza piezas pza unidad unidades ud uds unite unites
+    peca pecas pezzo pezzi pz stuk stuks szt sztuke шт 件 个 個 개"""
+BULK = "kg t ton tons tonne tonnes lb m metre meter l litre liter"
+PER = "per pro je par por na за"
+SPEED = "rate speed output throughput capacity production in leistung geschwindigkeit cadence vitesse velocidad"
+SHORT_MEASURES = {  # patterns, and what they stand for
+    r"\b[up]ph\b": "pieces per hour",
+    r"(?<! per)(?<!slash) (each|ea|apiece)$": " per piece",
+    r"(?<!per )\b(unit|piece) (process(ing)? |run )?times?\b": "time per piece",
+    r"\bstuckzeit(en)?\b|[单單]件(工时|工時|时间|時間)": "time per piece",
+}
+SETUP = "setup setups rusten rustzeit rustzeiten reglage preparacion attrezzaggio insteltijd наладка 准备时间 段取り"
+CHANGEOVER = """changeover changeovers umrusten umrustung umrustzeit umrustzeiten rustmatrix wechselzeit wechselzeiten
+    changement cambio omsteltijd przezbrojenie переналадка 换型 换线"""
+MACHINES = "machines stations workstations maschinen anlagen postes maquinas macchine maszyny"
+PARALLEL = "parallel identical parallele paralelas maschinenanzahl maschinenzahl 机器数量 设备数量 台数"
+HOW_MANY = "number count qty quantity num nb no n anzahl nombre numero"
+ROUTING = "routing routings route routes arbeitsplan arbeitsplane gamme gammes ruta rutas 工艺路线"
+FROM = "from start starts begin begins previous prev before von vorher beginn anfang de debut desde inicio 开始"
+TO = "to end ends until till finish stop next after following nach nachher bis ende vers fin hasta 结束"
+FIRST = "start initial first none empty clean idle anfang leer debut inicio"
+ALL = "all any every other others whole shop plant alle tous toutes todas todos"
+DURATION = "duration length hours minutes days dauer duree duracion"
+SHIFTS = """shift shifts workinghours workhours workingtime workingdays openinghours calendar
+    schicht schichten schichtplan arbeitszeit arbeitszeiten kalender equipe equipes horaires turno turnos 班次"""
+HOLIDAYS = """holiday holidays closed closure closures shutdown shutdowns vacation daysoff nonworking
+    feiertag feiertage betriebsferien ferie feries festivo festivos feriado feriados 假期 节假日"""
+MAINTENANCE = """maintenance downtime downtimes outage outages unavailable unavailability stoppages
+    wartung wartungen stillstand instandhaltung entretien mantenimiento manutencao manutenzione 维护 保养"""
+WEEKDAYS = (
+    "mon monday mondays mo montag lun lundi lunes",
+    "tue tues tuesday tuesdays tu di dienstag mar mardi martes",
+    "wed wednesday wednesdays we mi mittwoch mer mercredi mie miercoles",
+    "thu thur thurs thursday thursdays th do donnerstag jeu jeudi jue jueves",
+    "fri friday fridays fr freitag ven vendredi vie viernes",
+    "sat saturday saturdays sa samstag sam samedi sab sabado",
+    "sun sunday sundays su so sonntag dim dimanche dom domingo",
+)
+DAY_GROUPS = {
+    range(7): "daily everyday all alldays taglich",
+    range(5): "weekday weekdays workdays mf wochentags",
+    range(5, 7): "weekend weekends wochenende",
+}
+DAYS = "day days weekday weekdays tag tage wochentag wochentage jour jours dia dias"
+NO = "no n false off closed nein non"
+NOT_MODELLED = {
+    "batches": "batchsize batchsizes batchcapacity batching batches maxbatch perbatch chargengrosse",
+    "transport": "transport transportation transportzeit transporte transfertime traveltime movetime 运输时间",
+    "limited buffers": "buffer buffers puffer blocking",
+    "limits on waiting": "nowait maxwait maximumwait maxwaiting minwait minimumwait timelag",
+    "workers and tools": "operators workers tools",
+    "precedence between jobs": "predecessor predecessors precedence dependson vorganger",
+    "efficiency and scrap": "efficiency oee scrap ausschuss",
+    "breaks within a shift": "break breaks pause pausen",
+}
 DATE = "date dates datum fecha data дата 日期 日付"
 FILLER = """of the by on at per from for in to grand all
     de du des la le del di da do der ab bis am fur"""
 PLAN_START = "start planstart startofplan startdate planningstart timezero planbeginn beginn debut inicio"
-TIME_UNIT = "unit units timeunit timeunits einheit zeiteinheit unite unidad"
+TIMES_PER = "timeper timesper timesareper timebasis zeitenpro zeitenje"
+DETERIORATES_FROM = "deterioratesfrom deteriorationfrom deteriorationstarts deteriorationstartsat verschlechterungab"
+TIME_UNIT = "uom unit units timeunit timeunits einheit zeiteinheit unite unidad"
 UNITS = {
     "seconds": "s sec secs second seconds sek sekunden secondes segundos сек 秒",
-    "minutes": "min mins minute minutes minuten minutos minuti minuty мин 分钟 分",
-    "hours": "h hr hrs hour hours std stunden heures horas ore uur godz ч 小时",
+    "minutes": "min mins minute minutes minuten minutos minuti minuty мин 分钟 分鐘 分",
+    "hours": "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz ч 小时 小時",
     "days": "d day days tage jours dias giorni dagen dni дни 天",
     "weeks": "wk week weeks wochen semaines semanas",
 }

@@ -3,9 +3,13 @@
 from itertools import islice, pairwise
 
 from ampmoga_torch import limits
+from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled
+from ampmoga_torch.formats.tables.cells.hours import spans_in
 from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, role_of
-from ampmoga_torch.formats.tables.layout.headings import heads_names, is_heading_row, is_value
+from ampmoga_torch.formats.tables.cells.spelling import says
+from ampmoga_torch.formats.tables.layout.headings import counts_machines, heads_names, is_heading_row, is_value
+from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, kinds_named
 
 _TITLE_ROWS = 3
 
@@ -26,7 +30,7 @@ def _stacked(grid: Grid) -> list[Grid]:
         if has_data and _opens_table(grid, row):
             starts.append(row)
             has_data = False
-        has_data = has_data or not is_heading_row(cells)
+        has_data = has_data or not is_heading_row(cells) or (row > starts[-1] and _is_row_of_words(grid, row))
     tables: list[list[int]] = []
     first_cells: set[Cell] = set()
     for start, end in pairwise([*starts, grid.height]):
@@ -44,6 +48,14 @@ def _stacked(grid: Grid) -> list[Grid]:
     return [grid.part(rows) for rows in tables if rows]
 
 
+def _is_row_of_words(grid: Grid, row: int) -> bool:
+    """Whether a row without numbers is data all the same, such as a job and its colour."""
+    above, cells = filled(grid.cells[row - 1]), grid.cells[row]
+    has_headings = role_of(above[0]) in (Role.JOB, Role.NAME, Role.MACHINE, Role.STEP) and len(above) > 1
+    is_named = cells[0] is not None and role_of(cells[0]) is Role.UNKNOWN and len(filled(cells)) == len(above)
+    return (has_headings and is_named) or any(map(spans_in, cells))
+
+
 def _header(grid: Grid, rows: list[int]) -> int | None:
     wide = (row for row in rows[: _TITLE_ROWS + 1] if len(filled(grid.cells[row])) > 1)
     row = next(wide, None)
@@ -52,12 +64,24 @@ def _header(grid: Grid, rows: list[int]) -> int | None:
 
 def _opens_table(grid: Grid, row: int) -> bool:
     cells = grid.cells[row]
-    if not is_heading_row(cells):
-        return False
     after_gap = grid.rows[row] > grid.rows[row - 1] + 1
+    if after_gap and row + 1 < grid.height and _announces_shop_table(cells, grid.cells[row + 1]):
+        return True
+    if not is_heading_row(cells) or counts_machines(cells):
+        return False
     if after_gap:
         return _header(grid, list(range(row, min(row + _TITLE_ROWS + 1, grid.height - 1)))) is not None
-    return len(filled(cells)) > 1 and role_of(filled(cells)[0]) is Role.JOB
+    is_a_job = any(map(is_value, cells)) and cells not in grid.cells[: _TITLE_ROWS + 1][:row]  # that is called `Order`
+    return len(filled(cells)) > 1 and role_of(filled(cells)[0]) is Role.JOB and not is_a_job
+
+
+def _announces_shop_table(cells: list[Cell], below: list[Cell]) -> bool:
+    """Whether the row begins a list of holidays or a matrix of changeovers, which may have no words as headings."""
+    first, *others = filled(cells)
+    if says(first, FROM) and says(first, TO):
+        return True
+    is_holidays = Kind.HOLIDAYS in kinds_named(first) and any(map(is_date, below))
+    return not others and (is_holidays or role_of(first) is Role.CHANGEOVER)
 
 
 def _side_by_side(grid: Grid) -> list[Grid]:
@@ -89,6 +113,8 @@ def _stands_alone(right: Grid, left: Grid) -> bool:
     labels = right.column(0)
     if set(right.rows).isdisjoint(left.rows):
         return True
+    if right.height > 1 and any({Kind.HOLIDAYS, Kind.MAINTENANCE} & set(kinds_named(c)) for c in right.cells[0]):
+        return any(is_date(cell) for cells in right.cells for cell in cells)
     if right.width == 1:
         return left.width > 1 and not any(map(is_value, labels)) and not heads_names(labels[0])
     if left.width == 1:

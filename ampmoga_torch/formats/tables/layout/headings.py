@@ -1,37 +1,52 @@
 """Telling a table's title and headings from its body, and which way round it is."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from statistics import median_low
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.dates import is_date
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, carried_down, filled, letters, text_of
 from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
+    STAGE_FACTS,
     Role,
     look_like_jobs,
     look_like_machines,
     role_of,
     says_due_or_release,
+    says_parallel,
     setting_named,
     stem_of,
     topic_of,
-    unit_named,
 )
+from ampmoga_torch.formats.tables.cells.spelling import BRACKETS
+from ampmoga_torch.formats.tables.cells.units import Measure, measure_of, unit_in, unit_named
 
 _SEARCHED_ROWS = 50
+_WITH_ENDING = re.compile(r"([\d.,]++) ?(\D.{0,30})")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A `body` with a row per job (or per operation), a heading for each column ("" for none), and its `titles`."""
+    """A `body` with a row per job (or per operation), and a heading for each column ("" for none).
+
+    Attributes:
+        titles: The texts above it, the nearest first, and then the names of its sheet and its file.
+        source: The block of cells that all of this was found in.
+        groups: For each column the upper of two rows of headings, if there are two.
+    """
 
     body: Grid
     headings: list[str]
     titles: list[str]
+    source: Grid
+    groups: Sequence[str] = ()
 
     @property
     def has_headings(self) -> bool:
@@ -40,23 +55,49 @@ class Table:
     @property
     def topic(self) -> Role:
         """What the titles, or else the corner cell, say that the table is about."""
-        topics = map(topic_of, [*self.titles, self.headings[0]])
+        is_corner = not any(is_value(cells[0]) for cells in self.body.cells[:1])  # and no heading over its own values
+        topics = map(topic_of, [*self.titles, *self.headings[:is_corner]])
         return next((topic for topic in topics if topic is not Role.UNKNOWN), Role.UNKNOWN)
 
     @property
     def place(self) -> str:
         """Where the table stands."""
-        body = self.body
-        start = sorted([body.name_column(0), *(body.name_row(0) for _ in body.rows[:1])], reverse=True)
-        return body.locate() or f"the table at {', '.join(start)}"
+        corner = f"row {self.source.rows[0]}, column {letters(self.source.columns[0])}"
+        return self.body.locate() or f"the table at {corner}"
 
     def label(self, column: int) -> str:
         """What to call a column in a message."""
         return f"{self.headings[column]!r:.60}" if self.headings[column] else self.body.name_column(column)
 
+    @cached_property
+    def unit_column(self) -> int | None:
+        """A column that gives each row's time unit."""
+        named = (column for column, heading in enumerate(self.headings) if setting_named(heading) == "unit")
+        return next((c for c in named if (cells := filled(self.body.column(c))) and all(map(unit_named, cells))), None)
+
+    def unit(self, column: int, row: int = 0) -> str | None:
+        """The unit of a cell with a time."""
+        own, *around = self._context(column, row)
+        return unit_in(own) or next(filter(None, (unit_named(text) or unit_in(text) for text in around)), None)
+
+    def measure(self, column: int, row: int = 0) -> Measure | None:
+        """Whether a cell with a time is said to count per piece, per order or as a speed."""
+        return next(filter(None, map(measure_of, self._context(column, row))), None)
+
+    def _context(self, column: int, row: int) -> list[str]:
+        """The texts that speak of a cell, the nearest first."""
+        of_row = [] if self.unit_column is None else [text_of(self.body.cells[row][self.unit_column])]
+        return [self.headings[column], *of_row, *self.groups[column : column + 1], *self._titles_on_times]
+
+    @cached_property
+    def _titles_on_times(self) -> list[str]:
+        corner = [heading for heading in self.headings[:1] if role_of(heading) in (Role.JOB, Role.NAME)]
+        on_times = [t for t in self.titles if topic_of(t) in (Role.TIME, Role.SETUP) or BRACKETS.search(t)]
+        return corner + on_times
+
     def without(self, rows: set[int]) -> "Table":
         """The table without some rows of its body."""
-        return replace(self, body=_rows(self.body, [row for row in range(self.body.height) if row not in rows]))
+        return replace(self, body=self.body.with_rows([row for row in range(self.body.height) if row not in rows]))
 
 
 def is_value(cell: Cell) -> bool:
@@ -76,9 +117,15 @@ def is_heading_row(cells: Sequence[Cell]) -> bool:
     return not any(is_value(cell) or is_placeholder(cell) for cell in present)
 
 
+def counts_machines(cells: Sequence[Cell]) -> bool:
+    """Whether the row is like `Machines, 1, 3, 2`, which below a row of headings is no other one."""
+    first, *others = filled(cells) or [None]
+    return says_parallel(first) and any(map(is_amount, others))
+
+
 def lay_out(grid: Grid, layout: str | None = None, header_row: int | None = None) -> Table:
     """The table in `grid`. `layout` and `header_row` override the guess."""
-    titles = [grid.sheet, Path(grid.file).stem]
+    source, titles = grid, [grid.sheet, Path(grid.file).stem]
     top = _first_table_row(grid)
     if layout == "columns" or (layout is None and header_row is None and _has_jobs_across(grid, top)):
         titles = _texts(grid, top) + titles
@@ -87,14 +134,25 @@ def lay_out(grid: Grid, layout: str | None = None, header_row: int | None = None
     if header is None:
         top = _first_table_row(grid)
         body = grid.part(range(top, grid.height))
-        return Table(body, [""] * body.width, _texts(grid, top) + titles)
-    headings, start = _headings(grid, header)
-    body = _rows(grid, range(start, grid.height))
-    return Table(body, headings, _texts(grid, header) + titles)
+        return Table(body, [""] * body.width, _texts(grid, top) + titles, source)
+    headings, groups, start = _headings(grid, header)
+    if any(groups):  # as in `Saw` above `Setup` and `Run`
+        uses, own = Counter(headings), Counter(zip(groups, headings, strict=True))
+        headings = [f"{g} {h}" if h and uses[h] > own[g, h] else h for g, h in zip(groups, headings, strict=True)]
+    body, headings = _with_measures_lifted(grid.with_rows(range(start, grid.height)), headings)
+    return Table(body, headings, _texts(grid, header) + titles, source, groups)
 
 
-def _rows(grid: Grid, rows: Sequence[int]) -> Grid:
-    return replace(grid, cells=[grid.cells[row] for row in rows], rows=[grid.rows[row] for row in rows])
+def _with_measures_lifted(body: Grid, headings: list[str]) -> tuple[Grid, list[str]]:
+    """Where all cells of a column are like `2 min/pc`, their common ending goes into the heading."""
+    for column in range(body.width):
+        found = (_WITH_ENDING.fullmatch(text_of(cell)) for cell in body.column(column) if not is_placeholder(cell))
+        if (first := next(found, None)) and measure_of(first[2]) and all(m and m[2] == first[2] for m in found):
+            bare = [text_of(cell).removesuffix(first[2]).strip() or None for cell in body.column(column)]
+            cells = [[*row[:column], cell, *row[column + 1 :]] for row, cell in zip(body.cells, bare, strict=True)]
+            body = replace(body, cells=cells)
+            headings = [*headings[:column], f"{headings[column]} ({first[2]})", *headings[column + 1 :]]
+    return body, headings
 
 
 def _texts(grid: Grid, end: int) -> list[str]:
@@ -114,7 +172,15 @@ def _first_table_row(grid: Grid) -> int:
         return header
     title_size = grid.width - 1 if grid.separator == " " else 1
     is_title = (len(filled(cells)) <= title_size and is_heading_row(cells) for cells in grid.cells)
-    return next((row for row, title in enumerate(is_title) if not title), 0)
+    top = next((row for row, title in enumerate(is_title) if not title), 0)
+    return top + _gives_sizes(grid, top)
+
+
+def _gives_sizes(grid: Grid, row: int) -> bool:
+    """Whether the row is just the numbers of the named rows below it and of their columns."""
+    sizes = sorted(map(rough_value, filled(grid.cells[row])))
+    are_named = not any(is_value(cells[0]) for cells in grid.cells[row + 1 :])
+    return sizes == sorted([grid.height - row - 1, grid.width - 1]) and are_named
 
 
 def _find_header(grid: Grid) -> int | None:
@@ -132,6 +198,8 @@ def _find_header(grid: Grid) -> int | None:
                 return row
             is_preamble = 2 * sum(map(is_amount, top[row])) <= size
             widest_data = max(widest_data, size // 2 if is_preamble else size)
+        elif candidates and sizes[candidates[-1]] >= size - 1 and counts_machines(top[row]):
+            break
         elif grid.separator == " " and size < width and stem_of(filled(top[row])[-1]) is None:
             continue  # a title, cut at its spaces
         elif size > widest_data and (size > 1 or width == 1 or (top[row][0] is None and grid.width == 2)):
@@ -154,16 +222,20 @@ def _numbers_columns(cells: list[Cell], below: list[list[Cell]]) -> bool:
     return words_over_numbers or (len(numbers) > 1 and stem_of(cells[0]) is None and stem_of(below[0][0]) is not None)
 
 
-def _headings(grid: Grid, header: int) -> tuple[list[str], int]:
-    """The headings, which may take two rows, and the body's first row."""
+def _headings(grid: Grid, header: int) -> tuple[list[str], list[str], int]:
+    """The headings, which may take two rows, their groups, and the body's first row."""
     main = [text_of(cell) for cell in grid.cells[header]]
     if header + 1 < grid.height and _continues_header(grid.cells[header], grid.cells[header + 1]):
-        return _stacked_headings(main, [text_of(cell) for cell in grid.cells[header + 1]]), header + 2
+        return (
+            _stacked_headings(main, [text_of(cell) for cell in grid.cells[header + 1]]),
+            carried_down(main),
+            header + 2,
+        )
     above = [text_of(cell) for cell in grid.cells[header - 1]] if header else [""] * grid.width
     if not any(above[1:]):  # a title
-        return main, header + 1
+        return main, [], header + 1
     known = [text if role_of(text) is not Role.UNKNOWN else text and " " for text in above]
-    return _stacked_headings(known, main), header + 1
+    return _stacked_headings(known, main), carried_down(above), header + 1
 
 
 def _continues_header(upper: list[Cell], lower: list[Cell]) -> bool:
@@ -177,14 +249,13 @@ def _continues_header(upper: list[Cell], lower: list[Cell]) -> bool:
 
 
 def _stacked_headings(upper: list[str], lower: list[str]) -> list[str]:
-    """One heading from two. An upper one reaches to the next, as a merged cell does."""
-    headings, group = [], ""
+    """One heading from two."""
+    headings = []
     are_units = all(upper[1:]) and any(map(unit_named, lower))
-    for above, below in zip(upper, lower, strict=True):
-        group = above or group
+    for above, group, below in zip(upper, carried_down(upper), lower, strict=True):
         if above.strip() and not is_placeholder(below or None) and (are_units or unit_named(below) or below == "%"):
             headings.append(f"{above} ({below.strip('()[]')})")
-        elif role_of(group) is Role.RATE and below and role_of(below) is Role.UNKNOWN:
+        elif role_of(group) in (Role.RATE, Role.SETUP) and below and role_of(below) is Role.UNKNOWN:
             headings.append(f"{group} {below}")
         else:
             headings.append(above.strip() if is_placeholder(below or None) else below)
@@ -196,8 +267,8 @@ def _has_jobs_across(grid: Grid, top: int) -> bool:
     corner, *across = grid.cells[top] if has_header else [None]
     down = filled(grid.column(0)[top + has_header :])
     roles_across = {role_of(cell) for cell in across}
-    if role_of(corner) is Role.MACHINE and sum(role_of(cell) is Role.UNKNOWN for cell in across) > 1:
-        roles_across.discard(Role.RATE)  # a column with each machine's rate
+    if role_of(corner) in (Role.MACHINE, Role.STEP) and sum(role_of(cell) is Role.UNKNOWN for cell in across) > 1:
+        roles_across -= set(STAGE_FACTS)  # such as a column with each machine's rate
     if len(set(down)) < len(down) or roles_across & {Role.JOB, *JOB_FACTS} or look_like_machines(filled(across)):
         return False
     if role_of(corner) in (Role.MACHINE, Role.STEP) or (across and look_like_jobs(filled(across))):

@@ -1,14 +1,26 @@
-"""Taking out the rows of a table that are no jobs: remarks, totals and a row of rates."""
+"""Taking out the rows of a table that are no jobs: remarks, totals, and rows that describe the machines."""
 
 from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.options import ReadOptions
+from ampmoga_torch.formats.notes import sentence, warning
+from ampmoga_torch.formats.options import ReadOptions, advise
+from ampmoga_torch.formats.tables.cells.amounts import rough_value
 from ampmoga_torch.formats.tables.cells.grid import filled, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role, is_total_label, role_of, setting_named, stem_of
+from ampmoga_torch.formats.tables.cells.labels import (
+    JOB_FACTS,
+    Role,
+    is_total_label,
+    lacking_feature,
+    role_of,
+    stage_fact_named,
+    stem_of,
+)
+from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.columns import Columns, classify
 from ampmoga_torch.formats.tables.layout.headings import Table, is_value
 
@@ -20,12 +32,12 @@ class Parsed:
     """A table whose rows are all jobs or operations.
 
     Attributes:
-        rate_row: A table of the one row that gives each machine's rate, if there is one.
+        stage_rows: For each fact that the table gives per machine, such as the rate, a table of that one row.
         dropped: What else was taken out, in words.
     """
 
     columns: Columns
-    rate_row: Table | None
+    stage_rows: dict[Role, Table]
     dropped: list[str]
 
     @property
@@ -38,22 +50,38 @@ def parse_table(table: Table, options: ReadOptions, *, is_main: bool) -> Parsed:
     rows = range(table.body.height)
     labels = [text_of(next(iter(filled(cells)), None)) for cells in table.body.cells]
     stem = _common_stem(labels)
-    rate_rows = [row for row in rows if setting_named(labels[row]) == "rate" and not _is_remark(table, row, stem)][:1]
-    unwanted = _asked_to_ignore(table, options, is_main=is_main)
-    unwanted |= {row for row in rows if _is_remark(table, row, stem) or _is_summary(labels[row], stem)}
-    unwanted -= set(rate_rows)
-    kept = table.without(unwanted | set(rate_rows))
-    columns = classify(kept, options, is_main=is_main)
+    unwanted = _asked_to_ignore(table, options, is_main=is_main) | {row for row in rows if _is_remark(table, row, stem)}
+    facts = {row: role for row in rows if row not in unwanted and (role := _stage_fact(table, row, labels[row]))}
+    stage_rows = {role: row for row, role in reversed(facts.items())}
+    odd = {row for row in rows if row not in unwanted and row not in facts and _is_named_oddly(labels[row], stem)}
+    columns = classify(table.without(unwanted | odd | set(facts)), options, is_main=is_main)
+    odd_jobs = {row for row in odd if not _is_no_job(table, row, labels[row], columns)}
+    unwanted |= (odd - odd_jobs) | (set(facts) - set(stage_rows.values()))
+    kept = table.without(unwanted | set(facts))
+    columns = classify(kept, options, is_main=is_main) if odd_jobs else columns
     dropped = [_describe(table, row) for row in sorted(unwanted)]
     if totals := _computed_rows(columns):
         dropped += [f"{_describe(kept, row)}, which sums up the others" for row in sorted(totals)]
         columns = classify(kept.without(totals), options, is_main=is_main)
-    return Parsed(columns, table.without(set(rows) - set(rate_rows)) if rate_rows else None, dropped)
+    for row in sorted(odd):
+        is_kept = table.body.rows[row] in columns.table.body.rows
+        if note := _doubt(table, row, labels[row], is_kept=is_kept):
+            columns.notes.append(note)
+    return Parsed(columns, {role: table.without(set(rows) - {row}) for role, row in stage_rows.items()}, dropped)
 
 
 def _describe(table: Table, row: int) -> str:
     first = next(iter(filled(table.body.cells[row])), None)
     return table.body.name_row(row) + ("" if first is None or is_value(first) else f" ({text_of(first):.30})")
+
+
+def _doubt(table: Table, row: int, label: str, *, is_kept: bool) -> str | None:
+    if is_kept:
+        advice = advise(f"ignore_rows=[{table.body.rows[row]}]")
+        note = sentence(f"{_describe(table, row)} is taken as a job, despite its name. If it is none, {advice}")
+        return warning(note) if is_total_label(label) or lacking_feature(label) else note
+    feature = lacking_feature(label)
+    return feature and warning(f"Not modelled, and so not in the plan: {_describe(table, row)}, {feature}.")
 
 
 def _common_stem(labels: list[str]) -> str | None:
@@ -65,13 +93,12 @@ def _common_stem(labels: list[str]) -> str | None:
 def _asked_to_ignore(table: Table, options: ReadOptions, *, is_main: bool) -> set[int]:
     rows: set[int] = set()
     for wanted in options.ignore_rows or ():
-        if isinstance(wanted, int):
-            found = {row for row, number in enumerate(table.body.rows) if is_main and number == wanted}
-        else:
-            found = {row for row, cells in enumerate(table.body.cells) if text_of(wanted) in map(text_of, cells)}
-        if is_main and not found:
+        if not isinstance(wanted, int):
+            rows |= {row for row, cells in enumerate(table.body.cells) if text_of(wanted) in map(text_of, cells)}
+        elif is_main and wanted in table.body.rows:
+            rows.add(table.body.rows.index(wanted))
+        elif is_main and wanted not in (table.source.columns if table.body.is_turned else table.source.rows):
             raise InputError(f"ignore_rows: the table has no row {wanted!r}")
-        rows |= found
     return rows
 
 
@@ -79,34 +106,74 @@ def _is_remark(table: Table, row: int, stem: str | None) -> bool:
     """Whether the row is a stray text. A lone name may be a job whose times are missing, which is a fault."""
     body = table.body
     present = filled(body.cells[row])
-    if not present or (isinstance(present[0], str) and present[0].startswith(("# ", "* ", "// "))):
+    if not present or (isinstance(present[0], str) and present[0].startswith(("# ", "// "))):
         return True
     label = text_of(present[0])
     if is_value(present[0]) or body.width == 1 or (stem is not None and stem_of(label) == stem):
         return False
-    after_gap = row > 0 and body.rows[row] > body.rows[row - 1] + 1
-    if len(present) > 1:  # such as `Printed on:` and a date
-        return label.endswith(":") and 2 * len(present) <= body.width + 1 and not is_total_label(label)
+    if len(present) > 1:  # such as `Printed on:` and a date, or a footnote that has commas
+        is_short = 2 * len(present) <= body.width + 1 and not is_total_label(label)
+        return (label.endswith(":") and is_short) or (label.startswith("* ") and not any(map(is_value, present)))
     is_sentence = len(label.split()) > 3 or ": " in label or label.startswith(("*", "#", "(")) or label.endswith(".")
-    is_footer_or_section = after_gap if row == body.height - 1 else stem is not None
+    is_footer_or_section = _follows_gap(table, row) if row == body.height - 1 else stem is not None
     return is_sentence or body.cells[row][0] is None or is_footer_or_section
 
 
-def _is_summary(label: str, stem: str | None) -> bool:
-    """Whether the label is `Total`, or one such as `Capacity` among numbered jobs."""
-    return is_total_label(label) or (stem is not None and stem_of(label) is None and role_of(label) is Role.OTHER)
+def _follows_gap(table: Table, row: int) -> bool:
+    return row > 0 and table.body.rows[row] > table.body.rows[row - 1] + 1
+
+
+def _stage_fact(table: Table, row: int, label: str) -> Role | None:
+    """What a row such as `Rate` or `Machines` says of each machine. A row with a due date is a job."""
+    if not (role := stage_fact_named(label)):
+        return None
+    cells = table.body.cells[row]
+    if any(
+        c is not None and role_of(h) in (Role.DUE, Role.RELEASE) for h, c in zip(table.headings, cells, strict=True)
+    ):
+        return None
+    return None if normal(label) == "alpha" and any(rough_value(cell) >= 1 for cell in cells) else role
+
+
+def _is_named_oddly(label: str, stem: str | None) -> bool:
+    """Whether the label is `Total`, `Batch size`, or one such as `Capacity` among numbered jobs."""
+    is_heading = stem_of(label) is None and role_of(label) in (Role.OTHER, Role.QUANTITY)
+    return is_total_label(label) or role_of(label) is Role.UNMODELLED or (stem is not None and is_heading)
+
+
+def _is_no_job(table: Table, row: int, label: str, jobs: Columns) -> bool:
+    """Whether the cells of an oddly named row show too that it is not one of the `jobs`."""
+    cells, times = table.body.cells[row], jobs.having(Role.TIME)
+    if not times:
+        return is_total_label(label) or all(cells[c] is None for role in JOB_FACTS for c in jobs.having(role))
+    own = np.array([rough_value(cells[column]) for column in times])
+    given = np.isfinite(own)
+    if not given.any() or (jobs.is_long and cells[jobs.having(Role.MACHINE)[0]] is None):
+        return True
+    own, others = own[given], np.nan_to_num(jobs.numbers[:, times][:, given])
+    if not len(others):
+        return False
+    dates = jobs.having(Role.DUE) + jobs.having(Role.RELEASE)
+    has_date = any(cells[column] is not None for column in dates)
+    if is_total_label(label):
+        sums_up = np.allclose(own, others.sum(0)) or np.allclose(own, others.mean(0), atol=0.051)
+        stands_out = _follows_gap(table, row) or label.endswith(":") or (own >= others.max(0)).all()
+        return bool(sums_up or (stands_out and not has_date))
+    lacks_date = bool(dates) and role_of(label) is Role.UNMODELLED
+    towers = (own > others.sum(0)).all() and (len(set(own)) == 1 < len(own) or (own > 10 * others.max(0)).all())
+    return not has_date and bool(lacks_date or towers)
 
 
 def _computed_rows(columns: Columns) -> set[int]:
     """The rows, in whatever language they are labelled, whose times sum up the rows before them."""
-    times = columns.numbers[:, columns.having(Role.TIME)]
+    times = np.nan_to_num(columns.numbers[:, columns.having(Role.TIME)])
     computed: set[int] = set()
     is_job = np.ones(len(times), dtype=bool)
     section_start = 0
     for row, says_total in _suspects(columns, times.shape[1])[-_MOST_TOTALS:]:
         before, section = times[:row][is_job[:row]], times[section_start:row]
         summaries = [part.sum(0) for part in (before, section) if len(part) > 1 or says_total]
-        if len(before) > 1 and (says_total or times.shape[1] > 1):
+        if len(before) > 1 and (says_total or _may_be_a_mean(times[row], before)):
             summaries += [before.mean(0).round(digits) for digits in (1, 2, 9)]
         if len(before) and says_total:
             summaries += [before.min(0), before.max(0)]
@@ -114,6 +181,13 @@ def _computed_rows(columns: Columns) -> set[int]:
             computed.add(row)
             is_job[row], section_start = False, row + 1
     return computed
+
+
+def _may_be_a_mean(row: NDArray[np.float64], before: NDArray[np.float64]) -> bool:
+    """Whether a row could hardly equal the mean of those `before` by chance, as one of three like jobs does."""
+    has_new_fractions = (row % 1).any() and not (before % 1).any()
+    is_varied = len(before) > 3 and len(set(row)) > 2 and not (before == row).all(1).any()
+    return len(row) > 1 and bool(has_new_fractions or is_varied)
 
 
 def _suspects(columns: Columns, machines: int) -> list[tuple[int, bool]]:
@@ -124,8 +198,19 @@ def _suspects(columns: Columns, machines: int) -> list[tuple[int, bool]]:
     suspects = []
     for row, name in enumerate(names):
         says_total = role_of(name) is Role.TOTAL
-        is_odd = stem is not None and stem_of(name) != stem and not (columns.is_long and not name)
+        is_odd = stem is not None and stem_of(name) != stem
         ends_table = stem is None and row == body.height - 1 and row * machines >= 6  # too many to agree by chance
-        if says_total or is_odd or ends_table:
+        if says_total or ((is_odd or ends_table) and not _has_marks_of_a_job(columns, row)):
             suspects.append((row, says_total))
     return suspects
+
+
+def _has_marks_of_a_job(columns: Columns, row: int) -> bool:
+    """Whether the row names a machine, or has a due date of its own that is no sum or mean."""
+    cells, due = columns.table.body.cells[row], columns.first(Role.DUE)
+    if columns.is_long:
+        return cells[columns.having(Role.MACHINE)[0]] is not None
+    if due is None or cells[due] is None:
+        return False
+    total = np.nansum(columns.numbers[:row, due])
+    return not np.isclose(columns.numbers[row, due], [total, total / max(row, 1)], atol=0.051).any()

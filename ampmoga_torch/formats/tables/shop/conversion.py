@@ -1,33 +1,43 @@
 """Turning the cells of a table into the numbers of an instance."""
 
-import math
 import re
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from functools import partial
 
+from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_placeholder, rough_value
-from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, plan_time, read_date
+from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_dash, is_infinite, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, is_dotted, plan_time, read_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, says_deterioration, unit_in
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, says_deterioration
+from ampmoga_torch.formats.tables.cells.spelling import normal
+from ampmoga_torch.formats.tables.cells.units import BULK, PIECES, Basis, Measure, unit_in
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 
-BLANK_MEANS = {Role.DUE: math.inf, Role.RELEASE: 0.0, Role.WEIGHT: 1.0, Role.RATE: 0.0}
+Values = list[float | None]
+
 _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
+_WITH_GOODS = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
 _DAY_ZERO = datetime(1899, 12, 30)
 _SERIAL_REACH_DAYS = 730
 
 
 @dataclass
 class Clock:
-    """How all tables of a reading count time. It gathers the calendar `dates` read, and `notes` on them."""
+    """How all tables of a reading count time. It gathers the calendar `dates` read, and `notes` on them.
+
+    `measure` is what a setting such as `Time unit: min/pc` says of all processing times.
+    """
 
     unit: str | None
     calendar: Calendar | None
+    measure: Measure | None = None
     dates: list[datetime] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -35,41 +45,103 @@ class Clock:
     def has_whole_days(self) -> bool:
         return any(moment.time() == time() for moment in self.dates)
 
+    def note_dotted_dates(self) -> None:
+        self.notes.append(f"Dates with dots are read day first. For month first, {advise('date_order=mdy')}.")
+
+    def advise_start(self) -> str:
+        return advise("start=2025-03-03T06:00", *([] if self.unit else ["unit=minutes"]))
+
 
 class ValueReader:
-    """Reads the cells of one table."""
+    """Reads the cells of one table, whose `sample` columns show its decimal mark and its order of day and month."""
 
-    def __init__(self, columns: Columns, clock: Clock, options: ReadOptions) -> None:
-        self._columns, self._clock = columns, clock
-        body = columns.table.body
-        cells = [cell for role in (Role.TIME, *JOB_FACTS) for c in columns.having(role) for cell in body.column(c)]
-        self._numbers = NumberReader(cells, body.separator, options.decimal)
-        self._date_order = options.date_order or evident_order(set(cells))
+    def __init__(
+        self, table: Table, sample: Iterable[int], clock: Clock, options: ReadOptions, chosen: Collection[int] = ()
+    ) -> None:
+        self._table, self._clock, self._options, self._chosen = table, clock, options, chosen
+        cells = {cell for column in sample for cell in table.body.column(column)}
+        self._numbers = NumberReader(cells, table.body.separator, options.decimal)
+        self._date_order = options.date_order or evident_order(cells)
 
-    def column(self, column: int, role: Role, table: Table | None = None) -> list[float | None]:
-        """The values of a column in `role`; `None` for a blank, which a time must not be."""
-        table = table or self._columns.table
-        heading = table.headings[column]
-        if role is Role.TIME:
-            parser = partial(self._time, unit=unit_in(heading))
-        elif role is Role.RATE:
-            context = [heading, *table.titles, *(text_of(cells[0]) for cells in table.body.cells[:1])]
-            is_certain = column in self._columns.chosen or any(map(says_deterioration, context))
-            parser = partial(read_rate, self._numbers, context=" ".join(context), is_certain=is_certain)
-        elif role is Role.WEIGHT:
-            parser = partial(self._numbers.fraction)
-        else:
-            are_serials = not unit_in(heading) and self._are_serials(table, column)
-            parser = partial(self._moment, unit=unit_in(heading), role=role, is_serial=are_serials)
+    @classmethod
+    def of(cls, columns: Columns, clock: Clock, options: ReadOptions) -> "ValueReader":
+        sample = [column for role in (Role.TIME, *JOB_FACTS) for column in columns.having(role)]
+        return cls(columns.table, sample, clock, options, columns.chosen)
+
+    def column(self, column: int, role: Role, table: Table | None = None) -> Values:
+        """The values of a column in `role`, with `None` for a blank. `table` may be a row that was taken out."""
+        table = table or self._table
+        parser = self._parser(table, column, role)
         return [
             None
-            if role is not Role.TIME and is_placeholder(cells[column])
-            else table.body.parse(row, column, parser, heading)
+            if is_placeholder(cells[column]) and (role is Role.DUE or not is_infinite(cells[column]))
+            else table.body.parse(row, column, parser, table.headings[column])
             for row, cells in enumerate(table.body.cells)
         ]
 
-    def _time(self, cell: Cell, unit: str | None) -> float:
-        return self._numbers.duration(cell, unit, self._clock.unit)
+    def times(self, column: int) -> Values:
+        """The processing times of a column, with `None` for a skip. A speed gives the time of one piece."""
+        table = self._table
+        rows = range(1 if table.unit_column is None else table.body.height)
+        parsers = [partial(self._time, unit=table.unit(column, row), measure=self.measure(column, row)) for row in rows]
+        heading = table.headings[column]
+        return [table.body.parse(row, column, parsers[row % len(rows)], heading) for row in range(table.body.height)]
+
+    def measure(self, column: int, row: int) -> Measure | None:
+        return self._table.measure(column, row) or self._clock.measure
+
+    def _parser(self, table: Table, column: int, role: Role) -> Callable[[Cell], float]:
+        heading = table.headings[column]
+        label = "" if table is self._table else text_of(table.body.cells[0][0])
+        match role:
+            case Role.RATE:
+                return self._rate_parser(table, column, " ".join([heading, label, *table.titles]))
+            case Role.SETUP | Role.CHANGEOVER:
+                unit = unit_in(label) or (table.unit(column) if table.unit_column is None else unit_in(heading))
+                return partial(self._numbers.duration, column_unit=unit, unit=self._clock.unit)
+            case Role.WEIGHT:
+                return self._numbers.fraction
+            case Role.QUANTITY:
+                return self._quantity
+            case Role.PARALLEL:
+                return self._machine_count
+        are_serials = not unit_in(heading) and self._are_serials(table, column)
+        return partial(self._moment, unit=unit_in(heading), role=role, is_serial=are_serials)
+
+    def _rate_parser(self, table: Table, column: int, context: str) -> Callable[[Cell], float]:
+        cells = [cell for cell in table.body.column(column) if isinstance(cell, float)]
+        if not table.body.has_formats and "%" in context and cells and 0 < max(cells) < 1:
+            self._clock.notes.append(
+                warning(
+                    f"{max(cells):g} in {table.label(column)} is read as {max(cells):g}%. If the cell shows "
+                    f"{100 * max(cells):g}%, take the % out of the heading or save the workbook as xlsx."
+                )
+            )
+        is_certain = column in self._chosen or says_deterioration(context)
+        return partial(read_rate, self._numbers, context=context, is_certain=is_certain)
+
+    def _time(self, cell: Cell, unit: str | None, measure: Measure | None) -> float | None:
+        if is_placeholder(cell) and not is_infinite(cell):
+            if is_dash(cell) or self._options.blank == "skip":
+                return None
+            cause = "the cell is blank" if cell is None else f"{cell!r} is not a number"
+            raise InputError(f"{cause}. If the job skips this machine, write a dash or {advise('blank=skip')}")
+        if measure is None:
+            return self._numbers.duration(cell, unit, self._clock.unit)
+        if measure.basis is Basis.SPEED:
+            speed = self._numbers.amount(cell)
+            return speed and self._numbers.duration(1 / speed, measure.unit, self._clock.unit)
+        return self._numbers.duration(cell, unit or measure.unit, self._clock.unit) / measure.pieces
+
+    def _quantity(self, cell: Cell) -> float:
+        written = _WITH_GOODS.fullmatch(cell) if isinstance(cell, str) else None
+        return self._numbers.amount(written[1] if written and normal(written[2]) in PIECES | BULK else cell)
+
+    def _machine_count(self, cell: Cell) -> float:
+        number = self._numbers.amount(cell)
+        if not number.is_integer() or not 1 <= number <= limits.PARALLEL_MACHINES:
+            raise InputError(f"a stage has from 1 to {limits.PARALLEL_MACHINES:,} whole machines, not {text_of(cell)}")
+        return number
 
     def _are_serials(self, table: Table, column: int) -> bool:
         """Whether the column's dates have lost their format, and show as a spreadsheet's count of days."""
@@ -91,11 +163,13 @@ class ValueReader:
         elif calendar and calendar.unit != "seconds" and (compact := _COMPACT_DATE.fullmatch(text_of(cell))):
             cell = "-".join(compact.groups())
         if not is_date(cell):
-            may_be_overdue = role is Role.DUE and calendar is not None
-            return self._numbers.duration(cell, unit, self._clock.unit, signed=may_be_overdue)
+            return self._numbers.duration(cell, unit, self._clock.unit, signed=role is Role.DUE)
         if calendar is None:
-            settings = ["start=2025-03-03T06:00"] + ([] if self._clock.unit else ["unit=minutes"])
-            raise InputError(f"{text_of(cell)} is a calendar date, so the plan needs its start; {advise(*settings)}")
+            raise InputError(
+                f"{text_of(cell)} is a calendar date, so the plan needs its start; {self._clock.advise_start()}"
+            )
+        if self._date_order is None and is_dotted(cell):
+            self._clock.note_dotted_dates()
         self._clock.dates.append(moment := read_date(cell, self._date_order))
         return plan_time(moment, calendar) if role is Role.DUE else max(plan_time(moment, calendar), 0.0)
 
@@ -105,7 +179,7 @@ def read_rate(numbers: NumberReader, cell: Cell, *, context: str, is_certain: bo
     rate = numbers.fraction(cell, in_percent="%" in context or "percent" in context.lower())
     if rate > 1 and not is_certain:
         raise InputError(
-            f"{text_of(cell)} is very high for a deterioration rate. If it is one, call it 'deterioration rate'; "
-            f"to leave the file's rates out, {advise('rate=0')}"
+            f"{text_of(cell)} is very high for a deterioration rate. If it is one, call it 'deterioration rate'; if it "
+            f"is a speed, add its unit, such as (pcs/h); to leave the file's rates out, {advise('rate=0')}"
         )
     return rate

@@ -2,62 +2,106 @@
 
 from collections.abc import Iterator
 
-from ampmoga_torch.formats.notes import count, shortlist
+from ampmoga_torch.formats.notes import IGNORED, count, sentence, shortlist, warning
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.cells.labels import Role, is_numbered_machine
+from ampmoga_torch.formats.tables.cells.grid import filled, letters
+from ampmoga_torch.formats.tables.cells.labels import Role, is_numbered_machine, lacking_feature
+from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.rows import Parsed
+from ampmoga_torch.formats.tables.layout.shop_tables import hinted_kind
 from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.problem.instance import Instance
 
 _SERIAL_DAYS = 40_000, 60_000  # what spreadsheets store for dates from 2009 to 2064
 _LONG_COLUMNS = (("machines", Role.MACHINE), ("times", Role.TIME))
+_KEYS = (Role.JOB, Role.MACHINE, Role.STEP)
 
 
-def describe(instance: Instance, facts: JobData, unused: list[Parsed]) -> tuple[str, ...]:
+def describe(instance: Instance, data: JobData, unused: list[Table], other_plans: list[Parsed]) -> tuple[str, ...]:
     """What was read, what each column is, what was left out, and then the doubts."""
-    ignored = facts.ignored + [_name(table) for table in unused if table.table.body.height]
-    lines = [_shop(instance, facts), _sources(instance, facts)]
+    ignored, lacking = _unused_columns(data)
+    ignored += [table.source.area for table in unused if table.body.height] + data.ignored
+    lines = [_shop(instance, data), _sources(instance, data)]
+    if data.shop_sources:
+        lines.append(sentence("; ".join(data.shop_sources)))
     if ignored:
-        lines.append(f"Ignored: {shortlist(ignored)}.")
-    return (*lines, *facts.shop.columns.notes, *facts.clock.notes, *_doubts(instance, facts, unused))
+        lines.append(f"{IGNORED}{shortlist(ignored, 40)}.")
+    if lacking:
+        advice = f"If such a column is a machine, {advise('time_columns=[...]')}"
+        lines.append(warning(f"Not modelled, and so not in the plan: {shortlist(lacking)}. {advice}."))
+    lines += [*data.shop.columns.notes, *data.clock.notes, *data.notes, *filter(None, map(_not_understood, unused))]
+    return tuple(dict.fromkeys([*lines, *_doubts(instance, data, other_plans)]))
 
 
-def _name(parsed: Parsed) -> str:
-    body = parsed.table.body
-    return body.locate(f"from {body.name_row(0)}") if body.locate() else parsed.table.place
+def _unused_columns(data: JobData) -> tuple[list[str], list[str]]:
+    """The columns and rows that were left out, and apart from them the columns that show a feature the model lacks."""
+    ignored, lacking = [], []
+    for link in data.links:
+        table = link.parsed.table
+        for column, role in enumerate(link.columns.roles):
+            if role is Role.UNMODELLED and filled(table.body.column(column)):
+                lacking.append(f"{link.label(column)} ({lacking_feature(table.headings[column])})")
+            elif (
+                role not in _KEYS
+                and column not in (*link.used, table.unit_column)
+                and filled(table.body.column(column))
+            ):
+                ignored.append(link.label(column))
+        ignored += [f"{row}{link.where}" for row in link.parsed.dropped]
+    return ignored, lacking
 
 
-def _shop(instance: Instance, facts: JobData) -> str:
-    columns = facts.shop.columns
+def _not_understood(table: Table) -> str | None:
+    if table.body.height and (
+        feature := next(filter(None, map(lacking_feature, [*table.titles, *table.headings])), None)
+    ):
+        return warning(f"Not modelled, and so not in the plan: {table.source.area}, {feature}.")
+    if kind := hinted_kind(table.source):
+        cause = f"The table in {table.source.area} may hold {kind}, but was not understood and is not in the plan"
+        return warning(f"{cause}. `ampmoga-template --full` writes an example of each kind of table.")
+    return None
+
+
+def _shop(instance: Instance, data: JobData) -> str:
+    columns = data.shop.columns
     body = columns.table.body
-    layout = "a row per job and machine" if columns.is_long else f"a {'column' if body.is_turned else 'row'} per job"
+    kind = "job" if data.shop.products is None else "product"
+    layout = (
+        f"a row per {kind} and machine" if columns.is_long else f"a {'column' if body.is_turned else 'row'} per {kind}"
+    )
     jobs = f"{count(instance.n_jobs, 'job')} ({shortlist(instance.jobs, 5)})"
-    machines = f"{count(instance.n_machines, 'machine')} ({shortlist(instance.machines)})"
+    counts = instance.parallel.tolist()
+    names = [f"{name} x{many}" if many > 1 else name for name, many in zip(instance.machines, counts, strict=True)]
+    machines = f"{count(instance.n_machines, 'stage' if max(counts) > 1 else 'machine')} ({shortlist(names)})"
     return f"Read {jobs} on {machines}{f' from {body.locate()}' if body.locate() else ''}, {layout}."
 
 
-def _sources(instance: Instance, facts: JobData) -> str:
-    columns = facts.shop.columns
-    job = columns.first(Role.JOB)
-    parts = ["Jobs are numbered in order" if job is None else f"Job names: {columns.table.label(job)}"]
+def _sources(instance: Instance, data: JobData) -> str:
+    columns = data.shop.columns
+    names = data.main if data.shop.products is None else data.links[0]
+    job = names.columns.first(Role.JOB)
+    unnamed = "Jobs are numbered in order" if names is data.main else "Jobs are named after their products"
+    parts = [unnamed if job is None else f"Job names: {names.label(job)}"]
     if columns.is_long:
         parts += [f"{what}: {columns.table.label(columns.only(role))}" for what, role in _LONG_COLUMNS]
-    parts += facts.sources
+    parts += data.sources
     if not instance.has_due_dates:
         parts.append("no due dates, so no job is late")
-    if facts.wants(Role.RATE):
+    if data.wants(Role.RATE):
         parts.append("no deterioration rates")
-    if facts.clock.unit:
-        parts.append(f"times in {facts.clock.unit}")
+    elif instance.deteriorates_from == "release":
+        parts.append("jobs deteriorate from their release")
+    if data.clock.unit:
+        parts.append(f"times in {data.clock.unit}")
     if instance.calendar:
         parts[-1] += f" from {instance.calendar.start.isoformat(' ', 'minutes')}"
-    if facts.clock.has_whole_days:
+    if data.clock.has_whole_days:
         parts.append("a date without a time means 00:00 that day")
     return "; ".join(parts) + "."
 
 
-def _doubts(instance: Instance, facts: JobData, unused: list[Parsed]) -> Iterator[str]:
-    columns = facts.shop.columns
+def _doubts(instance: Instance, data: JobData, other_plans: list[Parsed]) -> Iterator[str]:
+    columns = data.shop.columns
     table, times = columns.table, columns.having(Role.TIME)
     is_first_open = times[0] not in columns.chosen and not is_numbered_machine(table.headings[times[0]])
     if not table.has_headings and not columns.chosen:
@@ -68,8 +112,24 @@ def _doubts(instance: Instance, facts: JobData, unused: list[Parsed]) -> Iterato
         )
     elif table.has_headings and Role.JOB not in columns.roles and is_first_open:
         yield f"If {table.label(times[0])} holds the jobs' ids and is no machine, {advise('job_column=NAME')}."
-    if any(len(other.columns.having(Role.TIME)) > 1 and other.table.body.height > 1 for other in unused):
-        yield f"Another table may hold processing times too. To read it, {advise('sheet=NAME')} or header_row=NUMBER."
+    for other in other_plans[:3]:
+        yield f"The table in {other.table.source.area} may hold times too. To read it, {_way_to(other, table)}."
     due = instance.due[instance.due.isfinite()]
-    if len(due) and not facts.clock.dates and _SERIAL_DAYS[0] < due.min() <= due.max() < _SERIAL_DAYS[1]:
+    if len(due) and not data.clock.dates and _SERIAL_DAYS[0] < due.min() <= due.max() < _SERIAL_DAYS[1]:
         yield "The due dates are read as plain numbers. If they are a spreadsheet's day counts, format them as dates."
+
+
+def _way_to(other: Parsed, main: Table) -> str:
+    """The setting that chooses another table of times."""
+    body, source = other.table.body, other.table.source
+    if body.file != main.body.file:
+        return "give its file alone"
+    if body.sheet != main.body.sheet:
+        return advise("sheet=NAME")
+    above = [row for row in source.rows if row < body.rows[0]]
+    if body.is_turned or not (above and other.table.has_headings):
+        return "put it in a file of its own"
+    if above[-1] not in main.source.rows:
+        return advise(f"header_row={above[-1]}")
+    first, *_, last = (letters(body.columns[column]) for column in other.columns.having(Role.TIME))
+    return advise(f"time_columns={first}-{last}")

@@ -17,6 +17,7 @@ from ampmoga_torch.formats.text.lines import is_comment, is_decoration
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n', re.IGNORECASE)
 _UNSPLIT = re.compile(r"\d[\t;|,]|[\t;|,]\d")
 _LABEL_COLON = re.compile(r"^([ \t]*[^\s:]*[^\W\d][^\s:]*) ?: *(?=\d\S* +\d)", re.MULTILINE)  # as in `M1: 5 9 2`
+_CLOSING_COMMENT = re.compile(r"(?<=\d)[ \t]++(#|//) .*")
 _MARKS = ("#", "//", "%")
 _SENTENCE_WORDS = {"the", "a", "in", "of", "per", "for", "and", "each", "jobs", "machines", "times"}
 _SAMPLE_CHARACTERS = 200_000
@@ -35,7 +36,7 @@ def read_delimited(text: str, separator_name: str | None) -> Grid:
     separator = separator or max(SEPARATORS.values(), key=lambda candidate: _merit(plain, candidate))
     text = _with_marked_rows(lines, comments, separator) if comments else text
     if separator == " ":
-        text = _LABEL_COLON.sub(r"\1 ", text)
+        text = _CLOSING_COMMENT.sub("", _LABEL_COLON.sub(r"\1 ", text))
     check_cells(text.count("\n") + (0 if separator == " " else text.count(separator)))
     rows: SparseRows = {}
     with _long_fields():

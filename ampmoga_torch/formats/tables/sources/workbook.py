@@ -1,4 +1,4 @@
-"""xlsx workbooks."""
+"""Workbooks. xlsx is read with its cells' formats and formulas, which tell percentages and unsaved values."""
 
 import io
 import warnings
@@ -9,6 +9,7 @@ from typing import Any
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Percentage, UnsavedFormula, as_cell, check_cells
+from ampmoga_torch.formats.tables.sources.other_workbooks import read_other_workbook
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -22,9 +23,10 @@ def is_workbook(content: bytes) -> bool:
 def read_workbook(content: bytes) -> list[Grid]:
     """A grid for every sheet, with the saved values of its formulas."""
     if content.startswith(_OLD_OFFICE):
-        raise InputError("this is an old xls workbook, or one with a password; save it as a plain xlsx file")
+        return read_other_workbook(content)
     try:
-        _check_archive(content)
+        if not _is_xlsx(content):
+            return read_other_workbook(content)
         with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and extensions that it drops
             return list(_grids(content))
     except InputError:
@@ -33,13 +35,17 @@ def read_workbook(content: bytes) -> list[Grid]:
         raise InputError(f"the workbook is damaged ({type(error).__name__}: {error!s:.100})") from None
 
 
-def _check_archive(content: bytes) -> None:
+def _is_xlsx(content: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         # zipfile unpacks no more than a member's stated size, so the statement can be trusted.
         size = sum(member.file_size for member in archive.infolist())
         limits.check_limit("the unpacked size in bytes", size, limits.UNPACKED_WORKBOOK_BYTES)
-        if not any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
-            raise InputError("this archive is no xlsx workbook; save the table as xlsx or CSV")
+        names = archive.namelist()
+        if "xl/workbook.bin" in names or ("mimetype" in names and b"spreadsheet" in archive.read("mimetype")):
+            return False
+        if not any(name.startswith("xl/") and name.endswith(".xml") for name in names):
+            raise InputError("this archive is no workbook; save the table as xlsx, ods or CSV")
+        return True
 
 
 def _grids(content: bytes) -> Iterator[Grid]:

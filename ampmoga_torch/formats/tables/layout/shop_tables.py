@@ -1,0 +1,204 @@
+"""Recognising the tables that describe the shop and not its jobs: stages, changeovers and working hours."""
+
+from enum import StrEnum
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
+from ampmoga_torch.formats.tables.cells.hours import is_clock, spans_in, weekdays_in
+from ampmoga_torch.formats.tables.cells.labels import (
+    STAGE_FACTS,
+    Role,
+    is_total_label,
+    lacking_feature,
+    look_like_jobs,
+    role_of,
+    says_parallel,
+)
+from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
+from ampmoga_torch.formats.tables.cells.units import Basis, measure_of
+from ampmoga_torch.formats.tables.layout.headings import Table, is_value
+
+FROM, TO = word_set(vocabulary.FROM), word_set(vocabulary.TO)
+SETUP_WORDS = word_set(vocabulary.SETUP, vocabulary.CHANGEOVER)
+_TITLE_ROWS = 6
+
+
+class Kind(StrEnum):
+    """What a table about the shop holds."""
+
+    STAGES = "machines per stage"
+    MATRIX = "changeovers"
+    PAIRS = "changeovers from one family to another"
+    SHIFTS = "shifts"
+    HOLIDAYS = "holidays"
+    MAINTENANCE = "maintenance"
+    UNMODELLED = "something that is not modelled"
+
+
+_WORDS = {
+    Kind.MAINTENANCE: word_set(vocabulary.MAINTENANCE),
+    Kind.HOLIDAYS: word_set(vocabulary.HOLIDAYS),
+    Kind.SHIFTS: word_set(vocabulary.SHIFTS),
+    Kind.MATRIX: SETUP_WORDS,
+}
+
+
+class ShopTable(NamedTuple):
+    kind: Kind
+    table: Table
+
+
+def recognise(block: Grid) -> ShopTable | None:
+    """The block as a table about the shop, if its words and its cells agree that it is one."""
+    table = _plain_table(block)
+    if not table.body.height:
+        return None
+    kind = _changeover_kind(table)
+    if kind and any(map(lacking_feature, [*table.titles, *table.headings])):
+        kind = Kind.UNMODELLED  # such as transport times between machines
+    if not kind and {Role.JOB, Role.DUE}.isdisjoint(map(role_of, table.headings)):
+        kind = _hours_kind(table) or (Kind.STAGES if _lists_stages(table) else None)
+    return ShopTable(kind, table) if kind else None
+
+
+def kinds_named(text: object) -> list[Kind]:
+    """The kinds of table that a title or a heading speaks of."""
+    words = normal(text).split()
+    joined = {first + second for first, second in pairwise(words)}
+    return [kind for kind, known in _WORDS.items() if known & {*words, *joined}]
+
+
+def hinted_kind(block: Grid) -> Kind | None:
+    """What a block that was not understood seems to be about."""
+    if not any(is_value(cell) or is_clock(cell) or spans_in(cell) for cells in block.cells[:50] for cell in cells):
+        return None
+    labels = [block.sheet, *(cell for cells in block.cells[:2] for cell in cells), *block.column(0)[:50]]
+    short = [label for label in labels if isinstance(label, str) and len(label.split()) <= 4]
+    kinds = [kind for label in short for kind in kinds_named(label)]
+    return next(iter(kinds), Kind.STAGES if any(map(says_parallel, short)) else None)
+
+
+def headed(table: Table, words: frozenset[str]) -> list[int]:
+    """The columns whose heading has one of `words`."""
+    return [column for column, heading in enumerate(table.headings) if says(heading, words)]
+
+
+def stage_columns(table: Table) -> list[int]:
+    """The columns whose heading says that they name stages or machines."""
+    return [
+        column
+        for column, heading in enumerate(table.headings)
+        if role_of(heading) in (Role.MACHINE, Role.STEP) and not counts_machines(table, column)
+    ]
+
+
+def counts_machines(table: Table, column: int) -> bool:
+    return says_parallel(table.headings[column]) and column > 0 and _is_numeric(table, column)
+
+
+def label_column(matrix: Table) -> int:
+    """The column of a matrix that names its rows: the second, if the first has stages or only a caption."""
+    first = filled(matrix.body.column(0))
+    has_caption = len(first) <= 1 and all(says(cell, FROM) for cell in first)
+    return int(has_caption or 0 in stage_columns(matrix))
+
+
+def _plain_table(block: Grid) -> Table:
+    """The block with its first full row as headings, and without remarks and totals."""
+    sizes = [len(filled(cells)) for cells in block.cells]
+    least = max(max(sizes) - 1, min(block.width, 2))
+    top = next((row for row, size in enumerate(sizes[:_TITLE_ROWS]) if size >= least), 0)
+    titles = [" ".join(map(text_of, filled(cells))) for cells in reversed(block.cells[:top])]
+    has_headings = not any(is_date(cell) or is_clock(cell) or spans_in(cell) for cell in block.cells[top])
+    headings = [text_of(cell) if has_headings else "" for cell in block.cells[top]]
+    rows = [row for row in range(top + has_headings, block.height) if not _is_remark(block.cells[row])]
+    return Table(block.with_rows(rows), headings, [*titles, block.sheet, Path(block.file).stem], block)
+
+
+def _is_remark(cells: list[Cell]) -> bool:
+    first, *others = filled(cells)
+    is_lone_text = not others and not is_value(first) and not text_of(first)[0].isdecimal() and not weekdays_in(first)
+    return is_lone_text or is_total_label(text_of(first))
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.body.column(column) if not is_placeholder(cell)]
+    return 2 * sum(map(is_amount, cells)) > len(cells)
+
+
+def _changeover_kind(table: Table) -> Kind | None:
+    says_setup = any(says(text, SETUP_WORDS) for text in [*table.titles, *table.headings])
+    previous, following = headed(table, FROM - TO), headed(table, TO - FROM)
+    if previous and following and previous[0] != following[0] and table.body.width > 2:
+        cells = table.body.column(previous[0]) + table.body.column(following[0])
+        is_timed = any(is_date(cell) or is_clock(cell) for cell in cells)
+        is_other = any(map(kinds_named, [*table.titles, *table.headings])) or any(map(is_value, cells))
+        if not is_timed and (says_setup or not is_other):
+            return Kind.PAIRS
+    labels = label_column(table)
+    across = [loosely(heading) for heading in table.headings[labels + 1 :] if heading]
+    if len(set(across)) < max(len(across), 2):
+        return None
+    down = [loosely(cell) for cell in table.body.column(labels)]
+    if 2 * len(set(across) & set(down)) <= len(across):
+        return None
+    places = {loosely(heading): column for column, heading in enumerate(table.headings) if column > labels}
+    diagonal = [cells[places[name]] for name, cells in zip(down, table.body.cells, strict=True) if name in places]
+    is_hollow = all(is_placeholder(cell) or rough_value(cell) == 0 for cell in diagonal)
+    corner = table.headings[labels]
+    # Jobs 1, 2, 3 on machines 1, 2, 3 have the same labels both ways too.
+    may_be_times = role_of(corner) is Role.JOB or all(name.isdecimal() for name in across)
+    signs = is_hollow + says_setup + 2 * says(corner, FROM)
+    return Kind.MATRIX if signs > may_be_times else None
+
+
+def _hours_kind(table: Table) -> Kind | None:
+    cells = [cell for cells in table.body.cells[:50] for cell in cells]
+    has_dates = any(is_date(cell) and not is_clock(cell) for cell in cells)
+    has_ends = bool(headed(table, FROM) and headed(table, TO))
+    has_hours = has_ends or any(map(spans_in, cells)) or sum(map(is_clock, table.body.cells[0])) == 2
+    numeric = [column for column in range(table.body.width) if _is_numeric(table, column)]
+    if sum(role_of(table.headings[c]) is Role.UNKNOWN and c not in headed(table, FROM | TO) for c in numeric) > 2:
+        return None  # processing times
+    fits = {
+        Kind.SHIFTS: has_hours and not has_dates,
+        Kind.HOLIDAYS: has_dates,
+        Kind.MAINTENANCE: has_dates or bool(headed(table, FROM)),
+    }
+    texts = [*table.titles[:-2], *table.headings, *table.titles[-2:]]  # the sheet's name may stand for several tables
+    named = [kind for text in texts for kind in kinds_named(text)]
+    if any(map(lacking_feature, table.titles)):
+        return None
+    if not named and has_hours and any(weekdays_in(cell) for cell in cells if isinstance(cell, str)):
+        named.append(Kind.SHIFTS)
+    if not named and has_ends and stage_columns(table) and Role.NAME not in map(role_of, table.headings):
+        named.append(Kind.MAINTENANCE)
+    return next((kind for kind in named if fits.get(kind)), None)
+
+
+def _lists_stages(table: Table) -> bool:
+    """Whether there is a row for each stage or machine, with what holds for it but without times of jobs."""
+    roles = [role_of(heading) for heading in table.headings]
+    is_titled = any(says_parallel(title) or role_of(title) in (Role.MACHINE, Role.STEP) for title in table.titles)
+    has_counts = any(counts_machines(table, column) for column in range(table.body.width))
+    keys = stage_columns(table) or [0] * (is_titled or has_counts)
+    names = [column for column, role in enumerate(roles) if column in keys or (role is Role.NAME and is_titled)]
+    are_distinct = any(len(set(table.body.column(column))) == table.body.height for column in names)
+    if not are_distinct or look_like_jobs(
+        [h for h, role in zip(table.headings, roles, strict=True) if role is Role.UNKNOWN]
+    ):
+        return False
+    others = [column for column in range(table.body.width) if column not in keys and _is_numeric(table, column)]
+    measures = [measure_of(table.headings[column]) for column in others]
+    speeds = sum(measure is not None and measure.basis is Basis.SPEED for measure in measures)
+    strangers = sum(roles[column] in (Role.UNKNOWN, Role.TIME) for column in others)
+    facts = {*STAGE_FACTS, Role.QUANTITY, Role.UNMODELLED}
+    has_facts = any(roles[column] in facts or counts_machines(table, column) for column in others)
+    if Role.TIME in roles and Role.NAME in roles and not is_titled:
+        return False  # the routing of one product
+    return (has_facts and strangers <= 1 + 2 * is_titled) or strangers == speeds <= 1
