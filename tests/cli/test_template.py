@@ -21,6 +21,31 @@ def test_the_workbook_reads_back_without_any_setting(tmp_path, monkeypatch, caps
     assert notes[2:] == ("Ignored: 'Customer'.",)
 
 
+def test_the_full_workbook_has_every_feature_and_leaves_no_doubt(tmp_path):
+    main([str(path := tmp_path / "full.xlsx"), "--full"])
+    shop, notes = read_with_notes(path)
+    assert shop.features == {
+        "rates",
+        "due_dates",
+        "releases",
+        "skips",
+        "parallel",
+        "setups",
+        "downtime",
+        "from_release",
+    }
+    assert (shop.n_jobs, shop.machines) == (10, ("Cutting", "Welding", "Painting", "Packing"))
+    assert (shop.times[0].tolist(), shop.skips[1].tolist()) == ([60, 240, 80, 40], [False, True, False, False])
+    assert (shop.parallel.tolist(), shop.fixed_setups[0].tolist()) == ([1, 2, 1, 1], [10, 15, 0, 0])
+    assert shop.family_names == ("White", "Black", "Red", "(none)")
+    assert shop.setups[2, :3, :3].tolist() == [[0, 10, 15], [45, 0, 30], [35, 15, 0]] and not shop.setups[0].any()
+    assert shop.first_setups[2].tolist() == [10, 10, 10, 0]
+    assert shop.downtime == ((), ((1560, 1740, 1),), ((480, 540),), ())
+    shifts = [("mon-fri", "06:00", "14:00"), ("mon-thu", "14:00", "18:00")]
+    assert shop.calendar == Calendar(datetime(2027, 3, 1, 6), "minutes", shifts, ["2027-03-03", "2027-03-26"])
+    assert "Ignored: 'Customer' in sheet 'Orders'." in notes and not any("Warning" in note for note in notes)
+
+
 def test_a_file_is_replaced_only_on_request(tmp_path, capsys):
     (path := tmp_path / "mine.xlsx").write_text("my orders")
     with pytest.raises(SystemExit, match="2"):
