@@ -65,10 +65,10 @@ class TimeAxis {
     const ticks = dateOf(high) ? dateTicks : numberTicks;
     if (!folds) return ticks(low, high, count);
     const stretch = Math.min((high - low) / (this.scale.warp(high) - this.scale.warp(low)), 50);
-    const reopenings = overlapping(folds, low, high).map(([, to]) => to).filter((time) => time <= high);
+    const reopenings = [...(folds[0]?.[0] === 0 ? [] : [0]), ...folds.map(([, to]) => to)].filter((time) => time >= low && time <= high);
     const isOpen = ({ value }) => !overlapping(folds, value, value).length;
     const even = ticks(low, high, count * stretch).filter(isOpen);
-    if (!dateOf(high) || !reopenings.length) return even;
+    if (!dateOf(high) || !overlapping(folds, low, high).length) return even;
     // Round hours may all fall into the nights, so the times at which work goes on come first.
     const isApart = ({ value }) => reopenings.every((time) => Math.abs(this.toX(time) - this.toX(value)) > 60);
     return [...reopenings.map(dateTick), ...even.filter((tick) => tick.below && isApart(tick))].sort((a, b) => a.value - b.value);
