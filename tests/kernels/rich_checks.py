@@ -4,7 +4,8 @@ import torch
 
 from ampmoga_torch import timetable
 from ampmoga_torch.kernels.archive import Archive
-from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
+from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys, uniform
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.oracle import MIXES, random_orders, rich_shop
 
@@ -26,12 +27,10 @@ def whole_shop(jobs, *features):
     return shop.replace(times=shop.times + 1)
 
 
-def swept(kernels, moves, weights=(0.75, 0.25), temperature=2.0, runs=2, walkers=3):
-    """The sequences and objectives after a sweep from random orders, and the archive."""
+def swept(kernels, tries, weights=(0.75, 0.25), temperature=0.05, runs=2, walkers=3):
+    """The sequences and objectives after each walker has tried so many neighbours of a random order; the archive."""
     jobs, device = kernels.instance.n_jobs, kernels.device
-    archive, orders = Archive.empty(runs, 100, jobs, device), random_orders(2, walkers, jobs)[:runs]
-    keys = stream_keys(range(runs * walkers)).view(runs, walkers)
+    archive, orders = Archive.empty(runs, 100, jobs, device), random_orders(2, walkers, jobs)[:runs].to(device)
+    draws = uniform(stream_keys(range(runs)), 0, walkers * (jobs + 1)).view(runs, walkers, 1, -1).to(device)
     settings = torch.tensor([*weights, temperature], dtype=torch.float64, device=device).repeat(runs, walkers, 1)
-    return *kernels.sweep(
-        archive, orders.to(device), settings[..., :2], settings[..., 2], keys.to(device), moves
-    ), archive
+    return *kernels.sweep(archive, orders, settings[..., :2], settings[..., 2], draws, Sweep(tries, range(1))), archive

@@ -79,7 +79,7 @@ def test_reinsert_takes_the_best_place(backend):
 @pytest.mark.parametrize("kind", ["line", "hybrid", "heaps"])
 def test_numba_walks_a_small_shop_as_torch_does(kind):
     shop = KINDS[kind](8)
-    (*found, archive), (*expected, wanted) = (swept(select_kernels(shop, "cpu", each), 10) for each in ROUNDING)
+    (*found, archive), (*expected, wanted) = (swept(select_kernels(shop, "cpu", each), 80) for each in ROUNDING)
     assert all(map(torch.equal, found, expected))
     assert torch.equal(archive.objectives, wanted.objectives)
 
@@ -87,7 +87,7 @@ def test_numba_walks_a_small_shop_as_torch_does(kind):
 def test_heaps_deteriorate_from_release():
     shop = rich_shop(8, 3, 2, {"parallel", "from_release"})
     shop = shop.replace(times=shop.times + 1)
-    found, expected = (swept(select_kernels(shop, "cpu", each), 10)[0] for each in ROUNDING)
+    found, expected = (swept(select_kernels(shop, "cpu", each), 80)[0] for each in ROUNDING)
     assert torch.equal(found, expected)
 
 
@@ -95,7 +95,7 @@ def test_heaps_deteriorate_from_release():
 @pytest.mark.parametrize("jobs", [1, 2, 3, 120])
 def test_a_sweep_reports_and_offers_true_objectives(kind, jobs):
     shop = KINDS[kind](jobs)
-    sequences, objectives, archive = swept(select_kernels(shop, "cpu"), 150)
+    sequences, objectives, archive = swept(select_kernels(shop, "cpu"), 1200)
     assert torch.equal(objectives, evaluate(shop, sequences))
     for run in range(2):
         front, members = archive.front(run)
@@ -108,22 +108,22 @@ def test_heads_and_tails_are_exact(seed):
     """A cold walker never gets worse, and ends where no job has a better place. A wrong tail would spoil either."""
     shop = rich_shop(9, 4, seed, {"skips", "setups"}).replace(due=None, objective="tardiness")
     kernels = select_kernels(shop, "cpu")
-    makespans = torch.stack([swept(kernels, moves, temperature=0.0)[1][..., 0] for moves in range(20)])
+    makespans = torch.stack([swept(kernels, tries, temperature=0.0)[1][..., 0] for tries in range(0, 180, 9)])
     assert (makespans.diff(dim=0) <= 0).all()
-    sequences, objectives, _ = swept(kernels, 2000, temperature=0.0)
+    sequences, objectives, _ = swept(kernels, 16000, temperature=0.0)
     tried = kernels.insertions(sequences[..., None, :].expand(-1, -1, 9, -1), torch.arange(9).expand(2, 3, -1))
     assert torch.equal(tried[..., 0].amin((-1, -2)), objectives[..., 0])
 
 
 @pytest.mark.parametrize("weights", [(1.0, 0.0), (0.0, 1.0)])
-def test_prices_lead_a_long_line_nearly_as_well_as_exact_tries_do(weights, monkeypatch):
+def test_the_outlook_leads_a_long_line_nearly_as_well_as_exact_tries_do(weights, monkeypatch):
     from ampmoga_torch.kernels.numba_backend.rich import kernels as module
 
     kernels = select_kernels(generate(200, 5, max_rate=0.01, skip_share=0.2, max_setup=5, families=8), "cpu")
-    start, priced = (swept(kernels, moves, weights, 0.0)[1] @ torch.tensor(weights).double() for moves in (0, 2000))
+    start, priced = (swept(kernels, tries, weights, 0.0)[1] @ torch.tensor(weights).double() for tries in (0, 16000))
     monkeypatch.setattr(module, "HORIZON", module.HORIZON._replace(rest=200))
-    exact = swept(kernels, 2000, weights, 0.0)[1] @ torch.tensor(weights).double()
-    assert (start - priced).sum() > 0.8 * (start - exact).sum() > 0
+    exact = swept(kernels, 16000, weights, 0.0)[1] @ torch.tensor(weights).double()
+    assert (start - priced).sum() > 0.95 * (start - exact).sum() > 0
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -131,8 +131,8 @@ def test_neither_threads_nor_other_runs_change_a_sweep(kind, monkeypatch):
     kernels = select_kernels(KINDS[kind](70), "cpu")
     monkeypatch.setattr(threads, "STEPS_PER_THREAD", 1)
     monkeypatch.setattr(torch, "get_num_threads", lambda: 1)
-    alone = swept(kernels, 100, runs=1)
+    alone = swept(kernels, 800, runs=1)
     monkeypatch.setattr(torch, "get_num_threads", lambda: 3)
-    together = swept(kernels, 100)
+    together = swept(kernels, 800)
     assert torch.equal(alone[0], together[0][:1])
     assert all(map(torch.equal, alone[2].front(0), together[2].front(0)))

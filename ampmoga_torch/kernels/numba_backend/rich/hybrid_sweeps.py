@@ -97,6 +97,6 @@ def _settle(
     if move < 0:
         return scores[VALUE, 0]
     note_tries(walkers, walker, fronts, first, tries, scores)
-    bar = value + tolerance(walkers, walker, move)
+    bar = value + tolerance(walkers, walker, move, first)
     best = take_best(walkers.sequences[walker], first, len(tries), tries, scores[VALUE], bar)
     return scores[VALUE, best] if best >= 0 else value

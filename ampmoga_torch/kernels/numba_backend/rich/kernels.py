@@ -12,6 +12,7 @@ from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
 from ampmoga_torch.kernels.numba_backend.rich import heaps, hybrid, hybrid_sweeps, line, line_sweep, tails_sweep
 from ampmoga_torch.kernels.numba_backend.rich.moves import Walkers
 from ampmoga_torch.kernels.torch_backend.rich.kernels import RichKernels
+from ampmoga_torch.kernels.torch_backend.rich.moves import TRIES
 from ampmoga_torch.kernels.torch_backend.rich.tables import Tables
 from ampmoga_torch.problem.instance import PLAIN
 
@@ -31,14 +32,30 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
     def evaluate_in_order(self, sequences: Tensor) -> Tensor:
         return self.evaluate(sequences.cpu())
 
-    def sweep(
-        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, keys: Tensor, moves: int
+    @cached_property
+    def _tries(self) -> int:
+        return REACH.mean_places(self.instance.n_jobs) if self._has_tails else TRIES
+
+    @cached_property
+    def _steps_per_move(self) -> int:
+        """In steps of a plain shop's evaluation, as measured."""
+        jobs, stages, units = self.instance.n_jobs, self.instance.n_machines, sum(self._machines)
+        if self._has_tails:
+            return 200 + 20 * self._tries * stages
+        if self._has_heaps:
+            return 600 + (jobs + 2 * units // stages) * (6 * stages + 3 * units)
+        if self._is_hybrid:
+            return 600 + jobs * TRIES * (20 * stages + 6 * units)
+        return 600 + 30 * stages * min(jobs // 2, HORIZON.beyond + HORIZON.rest)
+
+    def _anneal(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, heats: Tensor, keys: Tensor, moves: int
     ) -> tuple[Tensor, Tensor]:
         runs, count, jobs = sequences.shape
         finds, points = np.empty((runs * count, _FINDS, jobs), np.int64), np.full((runs * count, _FINDS, 2), np.inf)
-        settings = as_rows(weights), as_array(temperatures).reshape(-1), as_array(keys).reshape(-1)
+        settings = as_rows(weights), as_rows(heats), as_array(keys).reshape(-1)
         walkers = Walkers(as_rows(sequences).copy(), *settings, finds, points)
-        self._walk(archive, walkers, moves if jobs > 1 else 0)
+        self._walk(archive, walkers, moves)
 
         # Moves may add up in another order, so all that leaves here is evaluated anew.
         moved, noted = torch.from_numpy(walkers.sequences).view(sequences.shape), points[..., 0] < np.inf
@@ -49,7 +66,7 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
 
     def _walk(self, archive: Archive, walkers: Walkers, moves: int) -> None:
         shop, fronts, count = self._arrays, self._fronts(archive), len(walkers.keys)
-        steps = count * moves * self.move_steps(8)
+        steps = count * moves * self._steps_per_move
         if self._has_tails:
             self._share(tails_sweep.sweep, count, steps, shop, walkers, moves, REACH)
         elif self._has_heaps:

@@ -29,14 +29,14 @@ MAKESPAN, COST, VALUE = range(3)  # the rows of a move's scores [3, LANES]
 
 
 class Walkers(NamedTuple):
-    """B walkers of all runs: `sequences` [B, n], `weights` [B, 2], `temperatures` [B] and random `keys` [B].
+    """B walkers of all runs: `sequences` [B, n], `weights` [B, 2], `heats` [B, n] and random `keys` [B].
 
     Each notes up to K `finds` [B, K, n] that its run's archive lacks. Their `points` [B, K, 2] are else infinite.
     """
 
     sequences: Integers
     weights: Floats
-    temperatures: Floats
+    heats: Floats
     keys: Integers
     finds: Integers
     points: Floats
@@ -61,8 +61,8 @@ def first_place(key: int, move: int, jobs: int, is_hybrid: bool) -> int:
 
 
 @helper
-def tolerance(walkers: Walkers, walker: int, move: int) -> float:
-    return -walkers.temperatures[walker] * np.log(1 - draw(walkers.keys[walker], move, TOLERANCE))
+def tolerance(walkers: Walkers, walker: int, move: int, first: int) -> float:
+    return -walkers.heats[walker, first] * np.log(1 - draw(walkers.keys[walker], move, TOLERANCE))
 
 
 @helper

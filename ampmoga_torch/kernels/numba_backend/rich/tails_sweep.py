@@ -4,6 +4,7 @@ A move takes out a block of jobs and tries it in all places nearby. Each costs o
 heads say when the machines are free before a place, and tails how long it is from there to the end.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ class Reach(NamedTuple):
 
     places: int
     jobs: int
+
+    def mean_places(self, length: int) -> int:
+        """About how many places a move tries in a sequence of this `length`."""
+        return min(length, round(2 * self.places * math.log(1 + length / self.places)))
 
 
 class Ends(NamedTuple):
@@ -60,7 +65,7 @@ def sweep(first_walker: int, last_walker: int, shop: Tables, walkers: Walkers, m
 
             block, target = sequence[origin : origin + length], origin
             makespan = _join(shop, block, heads, origin, tails, others - origin, clocks, np.inf)
-            bar = makespan + tolerance(walkers, walker, move) / walkers.weights[walker, 0]
+            bar = makespan + tolerance(walkers, walker, move, origin) / walkers.weights[walker, 0]
             place = low + int(draw(key, move, _START) * (high - low + 1))  # so that ties favour no side
             for _ in range(low, high + 1):
                 place = place + 1 if place < high else low

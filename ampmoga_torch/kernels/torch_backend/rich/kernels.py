@@ -8,9 +8,11 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
+from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.rich import moves as neighbourhood
 from ampmoga_torch.kernels.torch_backend.rich import stages
+from ampmoga_torch.kernels.torch_backend.rich.heat import Thermometer
 from ampmoga_torch.kernels.torch_backend.rich.hours import Hours, Uptime
 from ampmoga_torch.kernels.torch_backend.rich.tables import COST_FROM, FAMILY, RELEASE, WEIGHT, Tables
 from ampmoga_torch.kernels.torch_backend.shop import insertion
@@ -28,6 +30,7 @@ class RichKernels(Kernels):
         super().__init__(instance, device, memory_mb)
         self.shop = self.shop._replace(is_classic=False)
         self.tables = Tables.of(instance, lambda table: torch.from_numpy(table).to(device))
+        self._thermometer = Thermometer.of(instance, self.tables)
         self._is_hybrid = "parallel" in instance.features
         self._machines: list[int] = instance.parallel.tolist()
 
@@ -50,20 +53,44 @@ class RichKernels(Kernels):
         return self.instance.n_jobs * sum(self._machines) * width
 
     def sweep(
-        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, keys: Tensor, moves: int
+        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
     ) -> tuple[Tensor, Tensor]:
+        """As in a plain shop, but by this shop's own moves. The `plan` only says how many neighbours they try."""
+        moves = -(-draws.shape[2] * len(plan.span) * plan.width // self._tries) * (self.instance.n_jobs > 1)
+        finish, keys = self.evaluate_with_finish(sequences)[1], (draws[:, :, 0, 0] * 2**53).long()
+        heats = self._thermometer.heats(sequences, finish, weights, temperatures)
+        return self._anneal(archive, sequences, weights, heats, keys, moves)
+
+    def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
+        moves = self.steps_per_call // (walkers * self._steps_per_move)
+        return 1, max(moves * self._tries // width, 1)
+
+    @property
+    def _tries(self) -> int:
+        """The neighbours that a move tries."""
+        return neighbourhood.TRIES
+
+    @property
+    def _steps_per_move(self) -> int:
+        return self.move_steps(neighbourhood.TRIES)
+
+    def _anneal(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, heats: Tensor, keys: Tensor, moves: int
+    ) -> tuple[Tensor, Tensor]:
+        """Make so many `moves`, with `heats` [R, B, n] by their first place, and random streams `keys` [R, B]."""
         jobs, walkers = self.instance.n_jobs, keys.reshape(-1)
         objectives, values = (each[:, :, 0] for each in self._judge(archive, sequences[:, :, None], weights))
         phase = self.uniform(walkers, 0, 1).view(*keys.shape, 1)
         firsts = neighbourhood.first_places(phase, torch.arange(moves, device=self.device), jobs, self._is_hybrid)
-        for move in range(moves if jobs > 1 else 0):
+        for move in range(moves):
             draws = self.uniform(walkers, 1 + move * neighbourhood.DRAWS, neighbourhood.DRAWS).view(*keys.shape, -1)
             families = self.tables.jobs[sequences, -1, FAMILY] if len(self.tables.setups) > 1 else None
             spans = neighbourhood.draw_spans(firsts[..., move, None], draws, families, jobs)
             tries = neighbourhood.neighbours(sequences, spans)
             tried, tried_values = self._judge(archive, tries, weights)
             least, best = tried_values.min(-1)
-            taken = least < values - temperatures * (1 - draws[..., neighbourhood.TOLERANCE]).log()
+            heat = heats.gather(-1, firsts[..., move, None])[..., 0]
+            taken = least < values - heat * (1 - draws[..., neighbourhood.TOLERANCE]).log()
             values, best = least.where(taken, values), best[..., None, None]
             sequences = tries.take_along_dim(best, 2)[:, :, 0].where(taken[..., None], sequences)
             objectives = tried.take_along_dim(best, 2)[:, :, 0].where(taken[..., None], objectives)
