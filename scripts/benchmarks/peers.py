@@ -46,9 +46,11 @@ def double_loop(instance: Instance) -> Callable[[Array], Array]:
     return lambda sequences: _double_loop(*arrays, sequences)
 
 
-def pymoo_nsga2(instance: Instance, seed: int, evaluations: int = EVALUATIONS) -> Array:
-    """The front [k, 2] that pymoo's NSGA-II finds."""
-    score = double_loop(instance)
+def pymoo_nsga2(
+    instance: Instance, seed: int, evaluations: int = EVALUATIONS, evaluator: Callable[[Array], Array] | None = None
+) -> Array:
+    """The front [k, 2] that pymoo's NSGA-II finds. A rich shop needs an `evaluator`."""
+    score = evaluator or double_loop(instance)
 
     class FlowShop(Problem):
         def _evaluate(self, sequences: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:

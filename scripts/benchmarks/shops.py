@@ -64,7 +64,9 @@ def evaluation_costs(device: str = "cpu", repeats: int = 9) -> None:
     for name, settings in {"none": {}, **FEATURES, "all but parallel machines": _line(), "all": ALL_FEATURES}.items():
         shops = [_shop(100, 10, {}), *(_shop(jobs, 10, settings) for jobs in (100, 1000, 10_000))]
         batches = [torch.rand(_OPERATIONS // shop.times.numel(), shop.n_jobs).argsort(-1).to(device) for shop in shops]
-        works = (partial(select_kernels(shop, device).evaluate, batch) for shop, batch in zip(shops, batches, strict=True))
+        works = (
+            partial(select_kernels(shop, device).evaluate, batch) for shop, batch in zip(shops, batches, strict=True)
+        )
         plain, small, middle, large = np.divide(median_seconds(*works, repeats=repeats), list(map(len, batches)))
         row(name, f"{small * 1e6:.2g}", *(f"{ratio:.1f}" for ratio in (small / plain, middle / small, large / middle)))
 

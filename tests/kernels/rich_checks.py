@@ -11,6 +11,13 @@ from tests.oracle import MIXES, random_orders, rich_shop
 
 # Seeds choose rates or ties, the calendar, the kind of setups and the objective.
 CASES = [(mix, number + offset) for number, mix in enumerate(MIXES) if mix for offset in (0, 37)]
+# One for each of Numba's sweeps.
+KINDS = {
+    "line": lambda jobs: whole_shop(jobs, "skips", "setups", "downtime"),
+    "tails": lambda jobs: whole_shop(jobs, "skips", "setups").replace(due=None),
+    "hybrid": lambda jobs: whole_shop(jobs, "parallel", "skips", "setups"),
+    "heaps": lambda jobs: whole_shop(jobs, "parallel"),
+}
 
 
 def assert_follows_the_rules(kernels, count, rtol):

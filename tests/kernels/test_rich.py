@@ -9,20 +9,14 @@ from ampmoga_torch import Calendar, InputError, Instance, evaluate, generate
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.numba_backend import threads
 from ampmoga_torch.kernels.select import select_kernels
+from ampmoga_torch.kernels.torch_backend.rich.kinds import Kind
 from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
 from ampmoga_torch.problem.timetable import objectives_in_order
-from tests.kernels.rich_checks import CASES, assert_follows_the_rules, swept, whole_shop
+from tests.kernels.rich_checks import CASES, KINDS, assert_follows_the_rules, swept
 from tests.oracle import SHOP_FEATURES, random_orders, rich_shop
 
 ROUNDING = {"torch": 1e-12, "numba": 0}
 on_both = pytest.mark.parametrize("backend", ROUNDING)
-# One for each of Numba's sweeps.
-KINDS = {
-    "line": lambda jobs: whole_shop(jobs, "skips", "setups", "downtime"),
-    "tails": lambda jobs: whole_shop(jobs, "skips", "setups").replace(due=None),
-    "hybrid": lambda jobs: whole_shop(jobs, "parallel", "skips", "setups"),
-    "heaps": lambda jobs: whole_shop(jobs, "parallel"),
-}
 
 
 @on_both
@@ -76,12 +70,28 @@ def test_reinsert_takes_the_best_place(backend):
     torch.testing.assert_close(objectives[0, 0], tried[tried.sum(1).argmin()])
 
 
+def test_each_kind_of_shop_is_tested():
+    assert [Kind.of(shop(8)).name.lower() for shop in KINDS.values()] == list(KINDS)
+    assert len(KINDS) == len(Kind)
+
+
+def test_times_that_vanish_in_rounding_keep_the_rules():
+    shop = Instance([[1e20, 1, 1]] * 6, rates=[[0, 0, job / 10] for job in range(6)], parallel=[3, 2, 1])
+    assert_follows_the_rules(select_kernels(shop, "cpu"), 9, 0)
+
+
 @pytest.mark.parametrize("kind", ["line", "hybrid", "heaps"])
 def test_numba_walks_a_small_shop_as_torch_does(kind):
     shop = KINDS[kind](8)
     (*found, archive), (*expected, wanted) = (swept(select_kernels(shop, "cpu", each), 80) for each in ROUNDING)
     assert all(map(torch.equal, found, expected))
     assert torch.equal(archive.objectives, wanted.objectives)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_heaps_follow_the_rules(seed):
+    shop = rich_shop(20, 4, seed, {"parallel", "from_release"} if seed < 2 else {"parallel"})
+    assert_follows_the_rules(select_kernels(shop.replace(times=shop.times // 5 + 1), "cpu"), 9, 0)
 
 
 def test_heaps_deteriorate_from_release():

@@ -12,6 +12,7 @@ from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
 from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
+from ampmoga_torch.algorithms.shop_starts import shop_orders
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import InputError, check_choice
 from ampmoga_torch.kernels.interface import Kernels
@@ -102,7 +103,9 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         idle: dict[str, str] = {}
         if not (self.construct and (sizes.suits_two_ends(instance) or sizes.suits_forward_beam(instance))):
             idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
-        if instance.n_jobs < 4 * self._width(instance):
+        if not instance.is_plain:
+            idle |= dict.fromkeys(("width", "segments"), "this shop has moves of its own")
+        elif instance.n_jobs < 4 * self._width(instance):
             idle["segments"] = "the sequence is too short to cut"
         return idle
 
@@ -112,7 +115,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         shares = shares if focus is None else torch.full_like(shares, focus)
         beam_search = None
         if self.construct:
-            orders = priority_orders(instance, shares)
+            orders = priority_orders(instance, shares) if instance.is_plain else shop_orders(instance)
             batch.evaluate(orders.to(batch.device).repeat(batch.runs, 1, 1))
             if self.beam and sizes.suits_two_ends(instance):
                 beam_search = BeamSearch.idle(batch, TwoEnded(batch))

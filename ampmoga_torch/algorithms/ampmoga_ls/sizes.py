@@ -1,6 +1,8 @@
 """Everything that `ampmoga_ls` chooses by the size and kind of the shop."""
 
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.torch_backend.rich.kinds import steps_per_try
+from ampmoga_torch.kernels.torch_backend.rich.moves import TRIES
 from ampmoga_torch.kernels.torch_backend.shop.scan import CLASSIC
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
@@ -20,7 +22,9 @@ def walkers(kernels: Kernels, stop: Stop, places: int, has_front: bool) -> int:
 
 
 def width(instance: Instance) -> int:
-    """All places while that is cheap, as the moves are then exact; else a window."""
+    """All places while that is cheap, as the moves are then exact; else a window. A rich shop has its own moves."""
+    if not instance.is_plain:
+        return TRIES
     return instance.n_jobs if instance.n_jobs <= (128 if instance.features <= CLASSIC else 64) else 32
 
 
@@ -50,6 +54,8 @@ def default_stop(instance: Instance, places: int, pieces: int) -> Stop:
     each as a CPU's walkers.
     """
     seconds = min(max(instance.n_jobs * instance.n_machines / 100, 2), 30)
+    if not instance.is_plain:
+        return Stop(evaluations=int(seconds * 3e9 / steps_per_try(instance)) + 2 * MOST_AIMS, seconds=2 * seconds)
     steps = 400 + instance.n_machines * (8 if instance.features <= CLASSIC else 8 + places // 2)
     first_beam = MOST_AIMS * BEAM_WINDOW * instance.n_jobs * (instance.n_jobs > BEAM_WINDOW and instance.has_cost)
     breadth = pieces / MOST_AIMS if pieces >= _GPU_PIECES else 1

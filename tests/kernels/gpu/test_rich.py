@@ -21,6 +21,9 @@ def test_a_batch_may_fill_several_warps():
 
 def test_a_sweep_walks_as_in_torch():
     shop = whole_shop(6, "parallel", "skips", "setups")
-    (*found, archive), (*expected, wanted) = swept(TritonRichKernels(shop, DEVICE), 24), swept(RichKernels(shop, CPU), 24)
+    (*found, archive), (*expected, wanted) = (
+        swept(TritonRichKernels(shop, DEVICE), 24),
+        swept(RichKernels(shop, CPU), 24),
+    )
     assert all(torch.equal(one.cpu(), other) for one, other in zip(found, expected, strict=True))
     assert_same_archives(archive, wanted)

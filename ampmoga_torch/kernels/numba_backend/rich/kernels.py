@@ -12,9 +12,9 @@ from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
 from ampmoga_torch.kernels.numba_backend.rich import heaps, hybrid, hybrid_sweeps, line, line_sweep, tails_sweep
 from ampmoga_torch.kernels.numba_backend.rich.moves import Walkers
 from ampmoga_torch.kernels.torch_backend.rich.kernels import RichKernels
+from ampmoga_torch.kernels.torch_backend.rich.kinds import Kind, steps_per_try
 from ampmoga_torch.kernels.torch_backend.rich.moves import TRIES
 from ampmoga_torch.kernels.torch_backend.rich.tables import Tables
-from ampmoga_torch.problem.instance import PLAIN
 
 HORIZON = line_sweep.Horizon(beyond=16, rest=80)
 REACH = tails_sweep.Reach(places=12, jobs=6)
@@ -34,19 +34,11 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
 
     @cached_property
     def _tries(self) -> int:
-        return REACH.mean_places(self.instance.n_jobs) if self._has_tails else TRIES
+        return REACH.mean_places(self.instance.n_jobs) if self._kind is Kind.TAILS else TRIES
 
     @cached_property
     def _steps_per_move(self) -> int:
-        """In steps of a plain shop's evaluation, as measured."""
-        jobs, stages, units = self.instance.n_jobs, self.instance.n_machines, sum(self._machines)
-        if self._has_tails:
-            return 200 + 20 * self._tries * stages
-        if self._has_heaps:
-            return 600 + (jobs + 2 * units // stages) * (6 * stages + 3 * units)
-        if self._is_hybrid:
-            return 600 + jobs * TRIES * (20 * stages + 6 * units)
-        return 600 + 30 * stages * min(jobs // 2, HORIZON.beyond + HORIZON.rest)
+        return self._tries * steps_per_try(self.instance)
 
     def _anneal(
         self, archive: Archive, sequences: Tensor, weights: Tensor, heats: Tensor, keys: Tensor, moves: int
@@ -67,9 +59,9 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
     def _walk(self, archive: Archive, walkers: Walkers, moves: int) -> None:
         shop, fronts, count = self._arrays, self._fronts(archive), len(walkers.keys)
         steps = count * moves * self._steps_per_move
-        if self._has_tails:
+        if self._kind is Kind.TAILS:
             self._share(tails_sweep.sweep, count, steps, shop, walkers, moves, REACH)
-        elif self._has_heaps:
+        elif self._kind is Kind.HEAPS:
             self._share(hybrid_sweeps.sweep_heaps, count, steps, shop, fronts, walkers, moves)
         elif self._is_hybrid:
             self._share(hybrid_sweeps.sweep, count, steps, shop, fronts, walkers, moves)
@@ -80,10 +72,10 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
         rows = as_rows(sequences)
         objectives, ends = np.empty((len(rows), 2)), _NO_FINISH if finish is None else as_rows(finish)
         arguments = len(rows), len(rows) * self.move_steps(1), self._arrays, rows, objectives, ends
-        if self._has_heaps:
+        if self._kind is Kind.HEAPS:
             self._share(heaps.evaluate, *arguments)
         # A time that vanishes in the rounding of its start is as good as 0.
-        if not (self._has_heaps and (np.spacing(objectives[:, 0]) < self._least_time).all()):
+        if not (self._kind is Kind.HEAPS and (np.spacing(objectives[:, 0]) < self._least_time).all()):
             self._share(hybrid.evaluate if self._is_hybrid else line.evaluate, *arguments)
         return torch.from_numpy(objectives.reshape(*sequences.shape[:-1], 2))
 
@@ -96,11 +88,5 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
         return self.instance.times.min().item()
 
     @cached_property
-    def _has_tails(self) -> bool:
-        return self.instance.features <= {"releases", "skips", "setups"}
-
-    @cached_property
-    def _has_heaps(self) -> bool:
-        instance = self.instance
-        suits = self._is_hybrid and instance.features <= PLAIN | {"parallel", "from_release"}
-        return suits and self._least_time > 0 and max(self._machines) <= instance.n_jobs
+    def _kind(self) -> Kind:
+        return Kind.of(self.instance)

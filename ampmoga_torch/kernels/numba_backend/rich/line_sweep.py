@@ -91,7 +91,9 @@ def sweep(
 
             if compares:
                 value, scores[VALUE, -1] = scores[VALUE, -1], np.inf
-            best = take_best(sequence, first, end, tries, scores[VALUE], value + tolerance(walkers, walker, move, first))
+            best = take_best(
+                sequence, first, end, tries, scores[VALUE], value + tolerance(walkers, walker, move, first)
+            )
             if best >= 0:
                 value, changed = scores[VALUE, best], max(changed, spans[best, 1] + 1)
             is_exact = end == jobs

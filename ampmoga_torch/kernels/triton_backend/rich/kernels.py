@@ -9,9 +9,17 @@ from ampmoga_torch.kernels.torch_backend.rich.kernels import RichKernels
 from ampmoga_torch.kernels.triton_backend.evolution.kernels import TritonEvolution
 from ampmoga_torch.kernels.triton_backend.rich import stages
 
+_STEPS_IN_TURN = 200_000  # of one thread in one call. Not tuned
+_LAUNCH_STEPS = 2000  # that a thread might take while a move's small operations are launched
+
 
 class TritonRichKernels(TritonEvolution, RichKernels):
     """A line is evaluated in one launch, and a hybrid shop in one for each stage, with a sort between them."""
+
+    def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
+        """A move lasts as long as one thread takes for a whole sequence, however many walkers there are."""
+        moves = min(_STEPS_IN_TURN // (self.move_steps(1) + _LAUNCH_STEPS), super().sweep_size(walkers, self._tries)[1])
+        return 1, max(moves * self._tries // width, 1)
 
     def _serve(self, route: range, queues: Tensor, arrival: Tensor) -> Tensor:
         (count, length), machines = queues.shape, max(self._machines[route.start : route.stop])

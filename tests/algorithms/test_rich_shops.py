@@ -1,0 +1,49 @@
+"""The heuristics on shops with skips, parallel machines, setups, downtime and deterioration from release."""
+
+from itertools import permutations
+
+import pytest
+import torch
+
+from ampmoga_torch import evaluate, resume, solve, solve_many
+from ampmoga_torch.algorithms import AmpMogaLs
+from ampmoga_torch.analysis.indicators import coverage
+from ampmoga_torch.kernels.select import kernels_class
+from ampmoga_torch.problem.timetable import objectives_in_order
+from scripts.count_operations import META, backends
+from tests.algorithms.test_device_discipline import traffic_in_steps
+from tests.kernels.rich_checks import KINDS
+from tests.oracle import HEURISTICS, rich_shop
+from tests.test_checkpoint import interrupt_after
+
+CASES = [*((name, rich_shop(12, 3, 2)) for name in HEURISTICS), *(("ampmoga_ls", shop(12)) for shop in KINDS.values())]
+
+
+@pytest.mark.parametrize(("algorithm", "shop"), CASES, ids=[*HEURISTICS, *KINDS])
+def test_a_run_is_the_same_alone_in_a_batch_and_resumed(algorithm, shop, tmp_path):
+    budget = {"ampmoga_ls": 20_000, "bmsa": 300}.get(algorithm, 1000)
+    alone = solve(shop, algorithm, seed=5, evaluations=budget)
+    both = solve_many(shop, algorithm, [4, 5], evaluations=budget, checkpoint=tmp_path, observers=interrupt_after(2))
+    assert both[1].stopped_by == "interrupt"
+    assert torch.equal(resume(tmp_path)[1].sequences, alone.sequences)
+    assert torch.equal(alone.objectives, objectives_in_order(shop, alone.sequences))
+    assert alone.evaluations == budget
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_default_search_finds_the_whole_front_of_a_small_shop(kind):
+    shop = KINDS[kind](7)
+    assert coverage(solve(shop, evaluations=30_000).objectives, evaluate(shop, list(permutations(range(7))))) == 1
+
+
+def test_the_torch_back_end_searches_too():
+    shop = rich_shop(5, 2, 1)
+    found, expected = (solve(shop, evaluations=600, backend=each).objectives for each in ("torch", "numba"))
+    assert torch.equal(found, expected)
+
+
+@pytest.mark.parametrize("backend", [backend.name for backend in backends()])
+@pytest.mark.parametrize("features", [{"skips", "setups"}, {"parallel", "setups", "downtime"}], ids=["line", "hybrid"])
+def test_steps_stay_on_the_device(backend, features):
+    shop = rich_shop(2, 2, 0, features)
+    assert traffic_in_steps(kernels_class(backend, shop)(shop, META), AmpMogaLs(walkers=2)) == []
