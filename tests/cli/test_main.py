@@ -8,7 +8,7 @@ from ampmoga_torch import generate, solve_many
 from ampmoga_torch.cli.main import main
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.results import load_results
-from tests.command import QUICK, refusal, run
+from tests.command import QUICK, logged, refusal, run
 
 
 def test_the_default_run_has_a_real_front_and_says_where_it_is(capsys):
@@ -94,6 +94,19 @@ def test_the_summary_has_the_best_known_gap_and_a_full_archive(capsys):
     assert "Due dates were drawn" in out
 
 
+def test_flow_time_goes_by_its_name_and_focus_reaches_the_search_and_the_plan(capsys):
+    folder = run("algorithm=ampmoga_ls", "instance.objective=flow_time", "focus=flow_time", "plan.write=true")
+    (result,) = load_results(folder)
+    assert (result.settings["focus"], result.objective_names) == ("flow_time", ("makespan", "flow_time"))
+    assert "front/best_flow_time" in logged(folder)
+    summary, plan = capsys.readouterr().out.split("least flow time:")
+    assert "order:" in plan
+    texts = [summary, result.summary(), (folder / "front.csv").read_text(), *logged(folder)]
+    main(["resume=run", "algorithm=ampmoga_ls", "stop.evaluations=1100", "plan.write=false"])
+    assert load_results(folder)[0].settings == result.settings
+    assert not [text for text in texts if "tardiness" in text]
+
+
 def test_settings_without_effect_are_named(capsys):
     write_instance(generate(4, 2, max_rate=0), "shop.json")
     idle = ["instance.max_rate=0.1", "instance.draw_due_dates=true", "instance.seed=1", "instance.encoding=utf-8"]
@@ -107,6 +120,19 @@ def test_the_time_limit_per_operation_is_for_each_run(capsys):
     folder = run("stop.seconds_per_operation=0.3", "runs=3")
     assert load_results(folder)[0].budget == {"evaluations": 1000, "seconds": 90, "patience": None}
     assert "90 seconds for all runs (30 each)" in capsys.readouterr().out
+
+
+def test_paths_count_from_where_the_command_was_typed_and_notes_stay_with_the_run(capsys):
+    Path("orders.csv").write_text("job,saw,drill,quantity\na,1,2,5\nb,3,1,7\n")
+    Path("due.csv").write_text("job,due\na,3\nb,9\n")
+    files = ("orders.csv", "instance.second_file=due.csv")
+    first = run(*files, folder="first")
+    assert "warning: " in capsys.readouterr().err
+    run(*files, "hydra.job.chdir=true", "warm_start=first", "reference=first")
+    main(["resume=run", "stop.evaluations=1100"])
+    notes = load_results("run")[0].instance.notes
+    assert notes == load_results(first)[0].instance.notes
+    assert any(note.startswith("Warning: ") for note in notes)
 
 
 def test_the_plan_settings_reach_the_plan(capsys):

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 from tensorboard.plugins.hparams import metadata
 
+from ampmoga_torch import Nsga2
 from ampmoga_torch.analysis.scale import Scale
 from ampmoga_torch.cli.tensorboard import curves, event_file
 from ampmoga_torch.formats.results import load_results
@@ -66,10 +67,11 @@ def test_values_past_float32_are_logged_as_logarithms():
     assert logged(folder)["front/log10_best_makespan"][-1][1].simple_value == pytest.approx(math.log10(shortest))
 
 
-def test_a_failing_picture_costs_only_the_pictures(monkeypatch, capsys):
+def test_failing_pictures_and_metrics_cost_only_themselves(monkeypatch, capsys):
     monkeypatch.setattr(curves, "draw_front", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(Nsga2, "metrics", lambda *arguments: 1 / 0)
     assert logged(run("logging.pictures=10"))["front/hypervolume"][-1][0] == 1000
-    assert capsys.readouterr().err.count("warning") == 1
+    assert capsys.readouterr().err.count("warning") == 2
 
 
 def test_a_failing_logger_costs_neither_the_front_nor_the_history(monkeypatch, capsys):

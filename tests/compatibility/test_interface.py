@@ -13,7 +13,7 @@ from pkgutil import resolve_name
 from omegaconf import OmegaConf
 
 import ampmoga_torch
-from ampmoga_torch import generate, solve
+from ampmoga_torch import Schedule, generate, solve
 from ampmoga_torch.analysis import indicators
 from ampmoga_torch.formats.options import ReadOptions
 from tests.cli.test_configs import OPTIONS, composed
@@ -33,12 +33,14 @@ def python_lines():
     public = {name: getattr(ampmoga_torch, name) for name in ampmoga_torch.__all__}
     for name in ("front_gap", "coverage", "igd", "igd_plus", "hypervolume", "spacing", "joint_front"):
         public[f"indicators.{name}"] = getattr(indicators, name)
+    live = {"Schedule": vars(Schedule(generate(2, 1), [0, 1]))}  # attributes that the class itself does not show
     for name, value in public.items():
         yield name
         if value is not ampmoga_torch.InputError:
             yield from arguments(name, value)
         if inspect.isclass(value):
             members = {*vars(value), *(field.name for field in (fields(value) if is_dataclass(value) else ()))}
+            members |= {*live.get(name, ())}
             yield from (f"{name}.{member}" for member in members if not member.startswith("_"))
     yield from arguments("read", ReadOptions)
 

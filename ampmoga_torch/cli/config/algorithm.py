@@ -1,7 +1,7 @@
 """The `algorithm` section: a `_target_` class and its settings."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from importlib import import_module
 from typing import Any
@@ -35,8 +35,9 @@ def algorithm_class(section: Mapping[str, Any], module_folders: Sequence[str]) -
     return kind
 
 
-def label(algorithm: Algorithm[Any]) -> str:
-    """The algorithm's name, and the settings that are not its defaults."""
+def label(algorithm: Algorithm[Any], chosen: Collection[str] | None = None) -> str:
+    """The algorithm's name, and the settings that are not its defaults; of those only the `chosen` keys, if given."""
     defaults = defaults_of(type(algorithm))
-    changed = (f"{key}={value}" for key, value in asdict(algorithm).items() if value != defaults.get(key))
-    return " ".join([algorithm.name, *changed])
+    changed = {key: value for key, value in asdict(algorithm).items() if value != defaults.get(key)}
+    shown = (key for key in changed if chosen is None or f"algorithm.{key}" in chosen)
+    return " ".join([algorithm.name, *(f"{key}={changed[key]}" for key in shown)])

@@ -15,9 +15,9 @@ from ampmoga_torch.cli.run.monitor import read_reference
 from ampmoga_torch.cli.run.supervise import KEPT_SETTINGS, SETTINGS_KEY, run_search
 from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
-from ampmoga_torch.solving import focused
 
 _FIXED = ("seed", "runs", "focus", "warm_start", "overwrite")
 
@@ -53,9 +53,7 @@ def _saved_search(job: Job, place: Path) -> Search:
         saved = load_checkpoint(place, **options)
         stop = settings.stop.on(saved.instance, len(saved.seeds))
     search = load_checkpoint(place, stop=stop, **options)
-    if algorithm is not None and getattr(algorithm, "focus", "") is None:
-        algorithm = focused(algorithm, getattr(search.algorithm, "focus", None))
-    if algorithm not in (None, search.algorithm):
+    if algorithm is not None and not _agrees(algorithm, search.algorithm, job):
         raise InputError(f"the run in {place} is of {label(search.algorithm)}, which cannot change on resuming")
     batch = search.batch
     if spent := stop.reached(batch.evaluations, batch.seconds):
@@ -64,6 +62,12 @@ def _saved_search(job: Job, place: Path) -> Search:
             f"{batch.seconds:.1f} s: give more than that, or no stop to keep the saved one"
         )
     return search
+
+
+def _agrees(typed: Algorithm[Any], saved: Algorithm[Any], job: Job) -> bool:
+    """Settings that are left at their defaults take the saved values, which may have been fitted to the machine."""
+    chosen = {key: value for key, value in asdict(typed).items() if f"algorithm.{key}" in job.chosen_keys}
+    return type(typed) is type(saved) and all(getattr(saved, key) == value for key, value in chosen.items())
 
 
 def _merged_settings(job: Job, saved: Any) -> Settings:

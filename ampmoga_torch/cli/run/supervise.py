@@ -32,7 +32,7 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
     settings = job.settings
     search.annex[SETTINGS_KEY] = {section: asdict(getattr(settings, section)) for section in KEPT_SETTINGS}
     if not job.in_sweep:
-        say(summary.heading(search))
+        say(summary.heading(search, None if settings.resume else job.chosen_keys))
 
     def save_now() -> None:
         with tolerating("the last checkpoint stays"):

@@ -27,6 +27,7 @@ class Board:
         self._reference = reference
         self._in_logarithms = (scale.low + scale.span).max() > math.log(_LARGEST_PLAIN)
         self._pictures = pictures
+        self._has_metrics = True
         self._pictured_part = -1
         self._pictured_front: Points | None = None
         self._file = EventFile(folder)
@@ -34,7 +35,7 @@ class Board:
 
     def add(self, search: Search, fronts: list[Points], records: list[list[Milestone]]) -> None:
         """Log the newest of `records`, which was taken of `fronts`."""
-        scalars = self._front_scalars(fronts, records[-1]) | _search_scalars(search, records)
+        scalars = self._front_scalars(fronts, records[-1]) | self._own_scalars(search) | _speed(search, records)
         values = [Summary.Value(tag=tag, simple_value=value) for tag, value in scalars.items()]
         self._file.add(search.batch.evaluations, [*values, *self._picture(search, fronts[0])])
 
@@ -57,6 +58,13 @@ class Board:
             scalars["front/igd"] = fmean(igd(self._scale.normalise(front), targets) for front in fronts)
         return scalars
 
+    def _own_scalars(self, search: Search) -> dict[str, float]:
+        if self._has_metrics:
+            with tolerating("TensorBoard gets no more of the algorithm's own curves"):
+                return {f"search/{name}": values.double().mean().item() for name, values in search.metrics().items()}
+        self._has_metrics = False
+        return {}
+
     def _picture(self, search: Search, front: Points) -> list[Summary.Value]:
         """The first run's front, if a picture is due."""
         part = int(search.batch.progress * self._pictures)
@@ -72,9 +80,8 @@ class Board:
         return []
 
 
-def _search_scalars(search: Search, records: list[list[Milestone]]) -> dict[str, float]:
-    scalars = {f"search/{name}": values.double().mean().item() for name, values in search.metrics().items()}
+def _speed(search: Search, records: list[list[Milestone]]) -> dict[str, float]:
     before, now = (records[-2][0][:2] if len(records) > 1 else (0, 0.0)), records[-1][0]
-    if (seconds := now.seconds - before[1]) > 0:
-        scalars["search/evaluations_per_second"] = (now.evaluations - before[0]) * len(search.seeds) / seconds
-    return scalars
+    if (seconds := now.seconds - before[1]) <= 0:
+        return {}
+    return {"search/evaluations_per_second": (now.evaluations - before[0]) * len(search.seeds) / seconds}

@@ -1,7 +1,7 @@
 """What the command says of a search and its results."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean, stdev
@@ -25,8 +25,8 @@ _SHOP_FEATURES = {
 }
 
 
-def heading(search: Search) -> str:
-    """What is about to be searched, and for how long."""
+def heading(search: Search, chosen: Collection[str] | None) -> str:
+    """What is about to be searched, and for how long. Of the algorithm's settings it names the `chosen` keys."""
     instance, seeds = search.instance, search.seeds
     limits = {unit: f"{for_people(limit, 12)} {unit}" for unit, limit in asdict(search.batch.stop).items() if limit}
     if len(seeds) > 1 and (seconds := search.batch.stop.seconds):
@@ -40,7 +40,7 @@ def heading(search: Search) -> str:
     why = f" ({kernels.choice})" if kernels.choice else ""
     return (
         f"{instance.name}: {', '.join([shop, *features])}\n"
-        f"{label(search.algorithm)}, {runs}, {kernels.name} on {kernels.device}{why}, until {stop}"
+        f"{label(search.algorithm, chosen)}, {runs}, {kernels.name} on {kernels.device}{why}, until {stop}"
     )
 
 
