@@ -4,12 +4,13 @@ import pytest
 from ampmoga_torch.formats.reading import read_with_notes
 
 
-@pytest.fixture
-def file(tmp_path):
+@pytest.fixture(scope="module")
+def file(tmp_path_factory):
     """Writes text or bytes to a file, or a dictionary of sheets and their rows to a workbook."""
+    folder = tmp_path_factory.mktemp("files")  # a folder for each test would cost more than most of them
 
     def write(content, name="shop"):
-        path = tmp_path / name
+        path = folder / name
         if isinstance(content, dict):
             workbook = openpyxl.Workbook()
             workbook.remove(workbook.active)

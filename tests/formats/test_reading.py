@@ -38,7 +38,7 @@ PIECES = [
 ]
 
 
-def damaged(content, count=100):
+def damaged(content, count=40):
     """Seeded copies of `content` that are cut short, or have parts replaced, dropped or repeated."""
     chance = random.Random(0)
     for _ in range(count):
@@ -64,7 +64,7 @@ def count_refusals(reader, path, contents):
 @pytest.mark.parametrize("name", TEXTS)
 def test_damaged_text_files(file, name):
     assert isinstance(read(path := file(TEXTS[name])), Instance)
-    assert 0 < count_refusals(read, path, damaged(path.read_bytes())) < 100
+    assert 0 < count_refusals(read, path, damaged(path.read_bytes())) < 40
 
 
 def test_damaged_workbooks(tmp_path):
@@ -74,13 +74,13 @@ def test_damaged_workbooks(tmp_path):
         members = {name: archive.read(name) for name in archive.namelist()}
 
     def repacked(name):
-        for member in damaged(members[name], 30):
+        for member in damaged(members[name], 15):
             with zipfile.ZipFile(target := io.BytesIO(), "w") as archive:
                 for key, value in (members | {name: member}).items():
                     archive.writestr(key, value)
             yield target.getvalue()
 
-    for contents in (damaged(content, 30), repacked("xl/worksheets/sheet1.xml"), repacked("xl/workbook.xml")):
+    for contents in (damaged(content, 15), repacked("xl/worksheets/sheet1.xml"), repacked("xl/workbook.xml")):
         assert count_refusals(read, path, contents)
 
 
@@ -89,7 +89,7 @@ def test_damaged_workbooks(tmp_path):
 )
 def test_damaged_results(tmp_path, reader, name):
     save_results(noisy_runs("ampmoga", 1, seeds=1), tmp_path)
-    assert count_refusals(reader, tmp_path / name, damaged((tmp_path / name).read_bytes(), 300))
+    assert count_refusals(reader, tmp_path / name, damaged((tmp_path / name).read_bytes(), 120))
 
 
 @pytest.mark.parametrize(

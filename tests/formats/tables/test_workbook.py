@@ -91,7 +91,8 @@ def test_neither_the_claimed_size_nor_a_far_cell_matters(reading, file, old, new
     assert reading(edited(file({"Plan": TIMES}), old, new))[0].times.tolist() == [[5, 8], [7, 3]]
 
 
-def test_a_row_beyond_any_sheet_is_refused(reading, file):
+def test_a_row_beyond_any_sheet_is_refused(reading, file, monkeypatch):
+    monkeypatch.setattr("ampmoga_torch.formats.tables.sources.workbook._LAST_ROW", 1000)
     row = b'<row r="2000000000"><c r="A2000000000"><v>1</v></c></row></sheetData>'
     with pytest.raises(InputError, match="last row's number"):
         reading(edited(file({"Plan": TIMES}), b"</sheetData>", row))

@@ -21,8 +21,9 @@ from ampmoga_torch.formats.tables.cells.labels import (
     stem_of,
 )
 from ampmoga_torch.formats.tables.cells.spelling import normal
-from ampmoga_torch.formats.tables.layout.columns import Columns, classify
+from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table, is_value
+from ampmoga_torch.formats.tables.layout.roles import classify
 
 _MOST_TOTALS = 1000
 

@@ -1,7 +1,6 @@
 """Changeovers between the jobs' families, from matrices, lists of pairs or one time for each stage."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,56 +9,25 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, sentence, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
-from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash
-from ampmoga_torch.formats.tables.cells.grid import carried_down, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of, subject_of
+from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import (
-    FROM,
-    SETUP_WORDS,
-    TO,
-    Kind,
     ShopTable,
-    headed,
-    label_column,
-    stage_columns,
 )
-from ampmoga_torch.formats.tables.shop.conversion import ValueReader
-from ampmoga_torch.formats.tables.shop.job_data import JobData, Link
-from ampmoga_torch.formats.tables.shop.matching import machine_of, no_such_machine
+from ampmoga_torch.formats.tables.shop.changeover_tables import Entry, read_entries
+from ampmoga_torch.formats.tables.shop.families import NO_FAMILY, find_families
+from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.limits import check_setup_size
 
 _FIRST, _ALL = word_set(vocabulary.FIRST), word_set(vocabulary.ALL)
-_OF_ANY_TITLE = word_set(vocabulary.FAMILY, vocabulary.PRODUCT, vocabulary.JOB, vocabulary.ALL, vocabulary.STEP)
-_OF_ANY_TITLE |= word_set(vocabulary.MACHINE, "matrix table between sequence dependent rows columns") | FROM | TO
-_NO_FAMILY = "(none)"
-
-
-class Entry(NamedTuple):
-    """One time of a table. A `stage` of `None` stands for all; the families are spelled loosely."""
-
-    stage: int | None
-    previous: str
-    following: str
-    time: float
-    table: Table
-
-
-class Families(NamedTuple):
-    """Each job's family [n] and where that is written."""
-
-    names: list[str]
-    source: str
-    link: Link | None = None
-    column: int = 0
 
 
 def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.bool_]) -> dict[str, Any]:
     """The arguments of `Instance` for changeovers. `skips` [n, m] tells which families meet in a stage."""
-    entries = [entry for kind, table in tables for entry in _entries(data, table, kind)]
+    entries = [entry for kind, table in tables for entry in read_entries(data, table, kind)]
     flat = data.arrays.pop(Role.CHANGEOVER, None)
-    families = _find_families(data, entries) if entries or flat is not None else None
+    families = find_families(data, entries) if entries or flat is not None else None
     if families is None:
         _do_without(data, tables, flat)
         return {}
@@ -104,122 +72,6 @@ def _do_without(data: JobData, tables: list[ShopTable], flat: Any) -> None:
         )
 
 
-def _entries(data: JobData, table: Table, kind: Kind) -> Iterator[Entry]:
-    body = table.body
-    if kind is Kind.MATRIX:
-        keys = [label_column(table)]
-        values = [c for c in range(keys[0] + 1, body.width) if table.headings[c] and _has_times(table, c)]
-    else:
-        keys = [headed(table, FROM - TO)[0], headed(table, TO - FROM)[0]]
-        values = _time_columns(data, table, [*keys, *stage_columns(table)])
-    reader = ValueReader(table, values, data.clock, data.options)
-    labels = [[loosely(text) for text in carried_down(body.column(key))] for key in keys]
-    stages = _row_stages(data, table, [column for column in stage_columns(table) if column not in keys + values])
-    corner = normal(table.headings[keys[0]]).split()
-    is_turned = kind is Kind.MATRIX and len(corner) > 1 and corner[0] in TO and corner[-1] in FROM
-    for column in values:
-        heading = table.headings[column]
-        named = machine_of(data.shop, heading) if kind is Kind.PAIRS and subject_of(heading) else None
-        for row, time in enumerate(reader.column(column, Role.CHANGEOVER)):
-            if time is not None or is_dash(body.cells[row][column]):
-                pair = labels[0][row], loosely(heading) if kind is Kind.MATRIX else labels[1][row]
-                for stage in stages[row] if named is None else [named]:
-                    yield Entry(stage, pair[is_turned], pair[not is_turned], time or 0.0, table)
-
-
-def _has_times(table: Table, column: int) -> bool:
-    return any(is_amount(cell) or is_dash(cell) for cell in table.body.column(column))
-
-
-def _time_columns(data: JobData, table: Table, keys: list[int]) -> list[int]:
-    """The one column of times in a list of pairs, or one for each stage."""
-    found = [column for column in range(table.body.width) if column not in keys and _has_times(table, column)]
-    found = [c for c in found if role_of(table.headings[c]) in (Role.TIME, Role.SETUP, Role.CHANGEOVER, Role.UNKNOWN)]
-    per_stage = [
-        c for c in found if subject_of(table.headings[c]) and machine_of(data.shop, table.headings[c]) is not None
-    ]
-    if (len(found) != 1 and per_stage != found) or not found:
-        machines = shortlist(data.shop.machine_names)
-        raise InputError(f"{table.source.area}: changeovers need one column of times, or one each of {machines}")
-    return found
-
-
-def _row_stages(data: JobData, table: Table, columns: list[int]) -> list[list[int | None]]:
-    """The stages that each row is for: by a column, by the table's title, or else all."""
-    if not columns:
-        return [_title_stages(data, table)] * table.body.height
-    stages: list[list[int | None]] = []
-    for row, name in enumerate(carried_down(table.body.column(columns[0]))):
-        stage = machine_of(data.shop, name)
-        if stage is None and name not in ("", "*") and not says(name, _ALL):
-            raise table.body.fault(row, columns[0], no_such_machine(data.shop, name))
-        stages.append([stage])
-    return stages
-
-
-def _title_stages(data: JobData, table: Table) -> list[int | None]:
-    machines = [f" {subject_of(name) or normal(name)} " for name in data.shop.machine_names]
-    strange: list[str] = []
-    for title in [table.headings[0], *table.titles]:
-        says_setup, text = says(title, SETUP_WORDS), f" {normal(title)} "
-        is_label = says(title, word_set(vocabulary.MACHINE, vocabulary.STEP)) or says_setup
-        found = [name for name in machines if (name in text if is_label else name == text)]
-        if found := [name for name in found if not any(name in other != name for other in found)]:
-            return [machines.index(name) for name in found]
-        strange += [title] * (says_setup and not set(subject_of(title).split()) <= _OF_ANY_TITLE)
-    if strange:
-        advice = f"To keep them to one, put its name in the title: {shortlist(data.shop.machine_names)}"
-        data.notes.append(warning(f"{strange[0]!r:.80} names no stage, so its changeovers hold at all. {advice}."))
-    return [None]
-
-
-def _candidates(data: JobData) -> Iterator[tuple[Families, Role]]:
-    """Everything that is written beside the jobs, and so may be their family."""
-    for link in data.links:
-        for column, role in enumerate(link.columns.roles):
-            if role in (Role.FAMILY, Role.OTHER, Role.JOB):
-                cells = [text_of(cell) or None for cell in link.parsed.table.body.column(column)]
-                of_jobs = [
-                    {cells[row] for row in link.operations.rows_of(job)} - {None}
-                    for job in range(len(link.operations.rows))
-                ]
-                if all(len(found) <= 1 for found in of_jobs):
-                    names = link.by_job([next(iter(found), None) for found in of_jobs])
-                    heading_role = role_of(link.parsed.table.headings[column])
-                    role = Role.FAMILY if heading_role is Role.FAMILY else role
-                    yield Families([name or _NO_FAMILY for name in names], link.label(column), link, column), role
-    yield Families(data.shop.job_names, "a job each"), Role.JOB
-
-
-def _find_families(data: JobData, entries: list[Entry]) -> Families | None:
-    """The column that the user gives, or else the one that has most of its values in the tables."""
-    candidates = list(_candidates(data))
-    if data.options.family_column is not None:
-        chosen = (f for f, _ in candidates if f.link and f.link.columns.labels.get("family_column") == f.column)
-        if (families := next(chosen, None)) is None:
-            raise InputError("family_column must be in a table of the jobs, and have one value for each job")
-        return families
-    if not entries:
-        named = [families for families, role in candidates if role is Role.FAMILY]
-        return named[0] if named else None
-    known = {entry.previous for entry in entries} | {entry.following for entry in entries}
-
-    def merit(candidate: tuple[Families, Role]) -> tuple[float, bool, bool]:
-        families, role = candidate
-        names = [loosely(name) for name in families.names if name != _NO_FAMILY]
-        share = sum(name in known for name in names) / max(len(names), 1)
-        # Numbers such as priorities may fit by chance.
-        is_chance = role is Role.OTHER and all(map(str.isdecimal, names))
-        return (
-            0 if is_chance else share + (role is Role.FAMILY and share > 0),
-            role is Role.FAMILY,
-            role is not Role.JOB,
-        )
-
-    best = max(candidates, key=merit)
-    return best[0] if merit(best)[0] >= 0.5 else None
-
-
 def _as_table(entries: list[Entry], numbers: dict[str, int]) -> NDArray[np.float64]:
     """[F + 1, F] the times by previous and next family, and last those before a first job; NaN where none is given."""
     size = len(numbers)
@@ -255,7 +107,7 @@ def _check_pairs(
         return
     for family in met:
         if np.isnan(table[family]).all() and np.isnan(table[:, family]).all():
-            lacking = "a job without a family" if names[family] == _NO_FAMILY else f"the family {names[family]!r:.60}"
+            lacking = "a job without a family" if names[family] == NO_FAMILY else f"the family {names[family]!r:.60}"
             raise InputError(f"{source.source.area} has no changeovers for {lacking}, which {machine!r} gets; add them")
     previous, following = (names[family] for family in met[np.argwhere(missing)[0]])
     pairs = count(int(missing.sum()), "pair")
