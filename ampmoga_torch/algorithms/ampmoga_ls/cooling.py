@@ -6,7 +6,8 @@ _FIRST_SWEEPS = 8
 _GROWTH = 4  # of a cycle's length
 _MOST_SWEEPS = 200  # per job; beyond that, starting again pays more than cooling more slowly
 _SWEEPS_TO_MELT = 30  # per job: a shorter cycle could not repair what the full temperature breaks
-_COLDEST = 0.04  # of the full temperature
+_MELT_POWER = 0.4
+_POWER = 2.0  # of the fall to zero
 
 
 @dataclass
@@ -44,5 +45,5 @@ class Cycle:
 
     def heat(self, jobs: int, phase: float) -> float:
         """The share of the full temperature."""
-        top = min(self.sweeps / (_SWEEPS_TO_MELT * jobs), 1.0) ** 0.4
-        return top * (min(_COLDEST, top / 3) / top) ** phase
+        top = min(self.sweeps / (_SWEEPS_TO_MELT * jobs), 1.0) ** _MELT_POWER
+        return top * (1 - phase) ** _POWER
