@@ -15,7 +15,7 @@ _END_SHARE = 0.1  # the extra share of walkers beyond each end of the front, whe
 _END_FADING = 70  # how fast the other objective's weight falls there
 _CHORD = 0.05  # the front's slope at a spot is taken from this share of its length on either side
 _LEAST_CHORD = 1e-4  # of the objectives, for a front that is a point
-_TILT = 0.6  # how far a walker's weights turn to bring it back to its spot
+_TILT = 0.85  # how far a walker's weights turn to bring it back to its spot
 _UNFOCUSED = 1e-9  # the weight of the objective that is not in focus, which only breaks ties
 
 

@@ -25,6 +25,7 @@ from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
 
 _TEMPERATURES = 32  # at least so many in a cycle, where it has the sweeps
+_SWEEPS_APART = 8  # two meetings, at the least
 _CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
 
 
@@ -68,7 +69,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
     segments: int | None = None
     width: int | None = None
     temperature: float = 0.1
-    meetings: int = 12
+    meetings: int = 24
     construct: bool = True
     beam: float = 0.8
     beam_memory_mb: float = 256
@@ -137,7 +138,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
                 state.aims = Aims.along(batch, self.individuals, self._focus(batch.instance))
                 state.walkers, state.cycle = state.aims.starts(batch.archive), state.cycle.following(jobs, spent)
             phase = state.cycle.phase(jobs, spent)
-            if state.cycle.meetings < int(phase * (self.meetings + 1)):
+            if state.cycle.meetings < int(phase * min(self.meetings + 1, state.cycle.sweeps / _SWEEPS_APART)):
                 self._meet(batch, state)
                 state.cycle.meetings += 1
             self._sweep(batch, state, self.temperature * state.cycle.heat(jobs, phase))

@@ -31,6 +31,7 @@ class Forward:
         instance, means = batch.instance, batch.kernels.shop.means
         self.kernels, self.runs, self.searches, self.jobs = batch.kernels, batch.runs, len(orders), instance.n_jobs
         self.widens, self.window = sizes.suits_wide_forward_beam(instance), min(sizes.BEAM_WINDOW, self.jobs)
+        self.varies = self.widens or bool(shares[0] == shares[-1])  # along a front, noise would tear holes
         self.bytes_each = self.searches * (3 * (4 * self.jobs + 8 * instance.n_machines + 16) + 24 * BRANCHES)
 
         # Along a front, the second objective changes about n times as much as the makespan.
@@ -52,7 +53,7 @@ class Forward:
         self.orders, *self.prices = (torch.cat([field.to(batch.device)] * batch.runs) for field in fields)
 
     def begin(self, width: int, luck: Tensor, ceiling: Tensor) -> None:
-        guide, factors = ForwardGuide(*self.prices, self.window), _SPREAD ** (luck.view(-1, 2, 1) - 0.5)
+        guide, factors = ForwardGuide(*self.prices, self.window), (_SPREAD if self.varies else 1) ** (luck.view(-1, 2, 1) - 0.5)
         self.guide = guide._replace(
             job_prices=guide.job_prices * factors[:, 0], idle_prices=guide.idle_prices * factors[:, 1]
         )
