@@ -11,7 +11,6 @@ from torch import Tensor
 from ampmoga_torch.algorithms.genetic import Genetic
 from ampmoga_torch.errors import InputError, check_choice
 from ampmoga_torch.kernels.goals import Goals
-from ampmoga_torch.kernels.tensors import inverse
 from ampmoga_torch.limits import INDIVIDUALS, STORED_GENES, check_limit
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
@@ -124,12 +123,10 @@ class Multipopulation(Genetic[State]):
         return Goals.between(best, worst, weights)
 
     def metrics(self, batch: Batch, state: State) -> dict[str, Tensor]:
-        places = inverse(state.population.sequences).double()
         return {
             "active_problems": torch.full((batch.runs,), len(self.active_weights(batch))),
             "subpopulations": state.groups.amax(1) + 1,
-            # How far jobs stand from their mean place: 1 for random orders, 0 for copies of one.
-            "diversity": (places - places.mean(1, keepdim=True)).abs().mean((1, 2)) * 4 / places.shape[-1],
+            "diversity": state.population.diversity(),
         }
 
     def _features(self, batch: Batch, population: Population) -> Tensor:

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.tensors import take
+from ampmoga_torch.kernels.tensors import inverse, take
 
 
 @dataclass
@@ -40,6 +40,11 @@ class Population:
         """These individuals, but those of `other` at the marks `where` [R, N]."""
         pairs = zip(other._fields(), self._fields(), strict=True)
         return Population(*(torch.where(where[..., None], *pair) for pair in pairs))
+
+    def diversity(self) -> Tensor:
+        """[R] how far jobs stand from their mean place: 1 for random orders, 0 for copies of one."""
+        places = inverse(self.sequences).double()
+        return (places - places.mean(1, keepdim=True)).abs().mean((1, 2)) * 4 / places.shape[-1]
 
     def _fields(self) -> list[Tensor]:
         return [field for field in (self.sequences, self.objectives, self.finish) if field is not None]

@@ -1,15 +1,15 @@
 """The walkers' scalar problems: each aims at a spot of its own on the front."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import LEAST_RANGE
-from ampmoga_torch.kernels.tensors import places, take
+from ampmoga_torch.kernels.tensors import inverse, places, take
 from ampmoga_torch.search.batch import Batch
-from ampmoga_torch.search.population import Population
 
 _END_SHARE = 0.1  # the extra share of walkers beyond each end of the front, where no neighbour helps from one side
 _END_FADING = 70  # how fast the other objective's weight falls there
@@ -27,32 +27,30 @@ class Aims:
 
     Attributes:
         tilts: [R, B, 1] how much straying from the spot counts; nothing beyond the ends.
-        nearest: [R, B] the archive's point next to each spot, when the aims were taken.
     """
 
     spots: Tensor
     normals: Tensor
     tilts: Tensor
-    nearest: Tensor
 
     @classmethod
-    def along(cls, batch: Batch, count: int, focus: int | None) -> "Aims":
-        """Spots at random in `count` equal stretches of the front, or all at the end that is in `focus`."""
+    def along(cls, batch: Batch, count: int, focus: int | None) -> tuple["Aims", Tensor]:
+        """Spots at random in `count` equal stretches of the front, or all at the end that is in `focus`.
+
+        Also returns a sequence [R, B, n] to start from: the points on both sides of the spot, spliced.
+        """
         front = take(batch.archive.objectives, places(batch.archive.slots).minimum(batch.archive.size[:, None] - 1))
         if focus is None:
             shares = batch.stratified(count) * (1 + 2 * _END_SHARE) - _END_SHARE
         else:
             shares = front.new_full((batch.runs, count), 2.0 if focus else -1.0)
         lengths = _lengths(front)
-        (before, _), (spots, nearest), (after, _) = (_at(front, lengths, shares + way * _CHORD) for way in (-1, 0, 1))
-        chords = (after - before).abs() + (_LEAST_CHORD * spots.cumsum(-1)).clamp(min=LEAST_RANGE)
+        before, here, after = (_Between.at(lengths, shares + way * _CHORD) for way in (-1, 0, 1))
+        spots = here.on(front)
+        chords = (after.on(front) - before.on(front)).abs() + (_LEAST_CHORD * spots.cumsum(-1)).clamp(min=LEAST_RANGE)
         beyond = torch.stack([shares - 1, -shares], -1).clamp(min=0)
         normals = (-_END_FADING * beyond).exp().clamp(min=_UNFOCUSED) / chords
-        return cls(spots, normals, _TILT * (beyond.sum(-1, keepdim=True) == 0).double(), nearest)
-
-    def starts(self, archive: Archive) -> Population:
-        """The schedules nearest to the spots, in an archive that has not changed since."""
-        return Population(archive.sequences_at(self.nearest), take(archive.objectives, self.nearest))
+        return cls(spots, normals, _TILT * (beyond.sum(-1, keepdim=True) == 0).double()), here.spliced(batch.archive)
 
     def values(self, objectives: Tensor) -> Tensor:
         """[R, B] for `objectives` [R, B, 2]; less is better."""
@@ -74,10 +72,26 @@ def _lengths(front: Tensor) -> Tensor:
     return (travelled / travelled[:, -1:].clamp(min=LEAST_RANGE)).mean(-1)
 
 
-def _at(front: Tensor, lengths: Tensor, shares: Tensor) -> tuple[Tensor, Tensor]:
-    """The spots [R, B, 2] at `shares` [R, B] of the front's `lengths`, and the points [R, B] nearest to them."""
-    wanted = shares.clamp(0, 1) * lengths[:, -1:]
-    right = torch.searchsorted(lengths, wanted).clamp(max=lengths.shape[1] - 1)
-    left = (right - 1).clamp(min=0)
-    passed = (wanted - lengths.gather(1, left)) / (lengths.gather(1, right) - lengths.gather(1, left)).clamp(min=1e-300)
-    return take(front, left).lerp(take(front, right), passed[..., None]), torch.where(passed < 0.5, left, right)
+class _Between(NamedTuple):
+    """Spots that have `passed` [R, B, 1] a share of the way from the points `left` to the points `right` [R, B]."""
+
+    left: Tensor
+    right: Tensor
+    passed: Tensor
+
+    @classmethod
+    def at(cls, lengths: Tensor, shares: Tensor) -> "_Between":
+        wanted = shares.clamp(0, 1) * lengths[:, -1:]
+        right = torch.searchsorted(lengths, wanted).clamp(max=lengths.shape[1] - 1)
+        left = (right - 1).clamp(min=0)
+        start, end = lengths.gather(1, left), lengths.gather(1, right)
+        return cls(left, right, ((wanted - start) / (end - start).clamp(min=LEAST_RANGE))[..., None])
+
+    def on(self, front: Tensor) -> Tensor:
+        return take(front, self.left).lerp(take(front, self.right), self.passed)
+
+    def spliced(self, archive: Archive) -> Tensor:
+        """The left point's first jobs, and the others in the right point's order. The last ones count most."""
+        first, second = (inverse(archive.sequences_at(points)) for points in (self.left, self.right))
+        jobs = first.shape[-1]
+        return torch.where(first < (1 - self.passed).sqrt() * jobs, first - jobs, second).argsort()

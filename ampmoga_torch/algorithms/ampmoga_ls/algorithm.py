@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import torch
+from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls import sizes
 from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
@@ -124,24 +125,33 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
                 beam_search = BeamSearch.idle(batch, Forward(batch, orders, shares))
         else:
             batch.evaluate(batch.permutations(count, instance.n_jobs))
-        aims = Aims.along(batch, count, focus)
-        return AmpMogaLsState(aims.starts(batch.archive), aims, Cycle(), beam_search)
+        aims, starts = Aims.along(batch, count, focus)
+        return AmpMogaLsState(Population(starts, aims.spots), aims, Cycle(), beam_search)  # the first cycle aims anew
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
         jobs, spent = batch.instance.n_jobs, self._spent(batch)
         if state.beam_search and not state.beam_search.is_over:
             state.beam_search.advance(batch, spent, self.beam, self.beam_memory_mb)
-        elif batch.evaluations_left < self.individuals * self._width(batch.instance):
+        elif batch.evaluations_left < self.individuals * (1 + self._width(batch.instance)):
             self._spend_the_rest(batch, state)
         else:
             if state.cycle.phase(jobs, spent) == 1:
-                state.aims = Aims.along(batch, self.individuals, self._focus(batch.instance))
-                state.walkers, state.cycle = state.aims.starts(batch.archive), state.cycle.following(jobs, spent)
+                focus = self._focus(batch.instance)
+                state.aims, starts = Aims.along(batch, self.individuals, focus)
+                state.walkers, state.cycle = (
+                    batch.evaluate(starts),
+                    state.cycle.following(jobs, spent, fills=focus is None),
+                )
             phase = state.cycle.phase(jobs, spent)
             if state.cycle.meetings < int(phase * min(self.meetings + 1, state.cycle.sweeps / _SWEEPS_APART)):
                 self._meet(batch, state)
                 state.cycle.meetings += 1
             self._sweep(batch, state, self.temperature * state.cycle.heat(jobs, phase))
+
+    def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
+        jobs, cycle = batch.instance.n_jobs, state.cycle
+        temperature = self.temperature * cycle.heat(jobs, cycle.phase(jobs, self._spent(batch)))
+        return {"temperature": torch.full((batch.runs,), temperature), "diversity": state.walkers.diversity()}
 
     def _meet(self, batch: Batch, state: AmpMogaLsState) -> None:
         """Each walker looks at another, mostly a near one, and takes its schedule if that is better."""
