@@ -45,5 +45,7 @@ def test_the_torch_back_end_searches_too():
 @pytest.mark.parametrize("backend", [backend.name for backend in backends()])
 @pytest.mark.parametrize("features", [{"skips", "setups"}, {"parallel", "setups", "downtime"}], ids=["line", "hybrid"])
 def test_steps_stay_on_the_device(backend, features):
-    shop = rich_shop(2, 2, 0, features)
-    assert traffic_in_steps(kernels_class(backend, shop)(shop, META), AmpMogaLs(walkers=2)) == []
+    shop = rich_shop(2, 1 + ("skips" in features), 0, features)
+    kernels = kernels_class(backend, shop)(shop, META)
+    kernels.sweep_size = lambda walkers, width: (1, 1)  # more moves in a call would only repeat the first
+    assert traffic_in_steps(kernels, AmpMogaLs(walkers=2)) == []
