@@ -11,7 +11,11 @@ const frontChart = new FrontChart(byId("front"), others, select);
 const gantt = new GanttChart(byId("gantt"), standstills);
 const ends = [["Shortest", 0], ["Knee", data.knee], [capitalised(data.leastCost), pointCount - 1]];
 const shortcuts = pointCount === 1 ? [["Best found", 0]] : ends;
-const amount = (value) => (value ? inUnits(value) : "–");
+const duration = (name, key, className) => ({
+  heading: data.calendar ? `${name} (${data.calendar.unit})` : name,
+  className,
+  text: (entry) => (entry[key] ? number(entry[key]) : "–"),
+});
 const jobColumns = [
   { heading: "#", text: (entry) => entry.position },
   { heading: "Job", className: "name", text: (entry) => entry.name },
@@ -20,12 +24,12 @@ const jobColumns = [
   has.releases && { heading: "Release", text: (entry) => moment(shop.release[entry.job]) },
   { heading: "Start", text: (entry) => moment(entry.start) },
   { heading: "End", text: (entry) => moment(entry.end) },
-  has.flow_time && { heading: "Flow time", text: (entry) => inUnits(entry.flowTime) },
+  has.flow_time && duration("Flow time", "flowTime"),
   has.due_dates && { heading: "Due", text: (entry) => moment(entry.due) },
   isWeighted && { heading: "Weight", className: "cost", text: (entry) => number(shop.weights[entry.job]) },
-  has.due_dates && { heading: "Late by", className: "lateness", text: (entry) => amount(entry.lateness) },
-  has.setups && { heading: "Setups", text: (entry) => amount(entry.setup) },
-  has.rates && { heading: "Lost to deterioration", text: (entry) => inUnits(entry.lost) },
+  has.due_dates && duration("Late by", "lateness", "lateness"),
+  has.setups && duration("Setups", "setup"),
+  has.rates && duration("Lost to deterioration", "lost"),
 ].filter(Boolean);
 const pickButtons = new Map();
 let shown;
@@ -76,7 +80,7 @@ function showFigures() {
     "makespan-detail": dateOf(makespan) ? `ends ${moment(makespan)}` : "until the last job ends",
     "cost-detail": isWeighted ? `${summed} × weight, over all jobs` : `${summed}, over all jobs`,
     late: `${whole(late)} of ${whole(jobCount)}`,
-    "late-detail": late ? `the worst by ${inUnits(worst)}` : "every job is on time",
+    "late-detail": late ? `by up to ${inUnits(worst)}` : "every job is on time",
     "lost-detail": ofMachineTime(lost),
     "setup-count": setupCount === 1 ? "1 setup" : `${whole(setupCount)} setups`,
     "setup-detail": ofMachineTime(setup),
