@@ -8,8 +8,9 @@ import torch
 from ampmoga_torch import evaluate, resume, solve, solve_many
 from ampmoga_torch.algorithms import AmpMogaLs
 from ampmoga_torch.analysis.indicators import coverage
-from ampmoga_torch.kernels.select import kernels_class
+from ampmoga_torch.kernels.select import kernels_class, select_kernels
 from ampmoga_torch.problem.timetable import objectives_in_order
+from ampmoga_torch.search.stopping import Stop
 from scripts.count_operations import META, backends
 from tests.algorithms.test_device_discipline import traffic_in_steps
 from tests.kernels.rich_checks import KINDS
@@ -34,6 +35,12 @@ def test_a_run_is_the_same_alone_in_a_batch_and_resumed(algorithm, shop, tmp_pat
 def test_the_default_search_finds_the_whole_front_of_a_small_shop(kind):
     shop = KINDS[kind](7)
     assert coverage(solve(shop, evaluations=30_000).objectives, evaluate(shop, list(permutations(range(7))))) == 1
+
+
+def test_a_front_gets_the_walkers_that_the_budget_feeds():
+    kernels = select_kernels(rich_shop(10, 2, 1), "cpu")
+    stops = Stop(evaluations=100), Stop(evaluations=80_000), Stop(seconds=1e-3), Stop(seconds=60)
+    assert [AmpMogaLs().fitted(kernels, stop).walkers for stop in stops] == [4, 10, 4, 32]
 
 
 def test_the_torch_back_end_searches_too():

@@ -11,12 +11,16 @@ BEAM_WINDOW = 256  # open jobs that a forward beam tries
 MOST_AIMS = 32  # forward beams of a run; further walkers share their schedules
 
 _FEWEST_SWEEPS = 100
+_STEPS_PER_SECOND = 3e9
 _GPU_PIECES = 1024
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
 
 
 def walkers(kernels: Kernels, stop: Stop, places: int, has_front: bool) -> int:
     """For a single objective, a few long walks beat many short ones. A GPU gets more, if the budget feeds them."""
+    if has_front and not kernels.instance.is_plain:  # its moves are dearer, so the budget may feed only a few
+        tries = stop.evaluations or _tries_within(kernels.instance, stop.seconds or _default_seconds(kernels.instance))
+        return min(max(tries // (_FEWEST_SWEEPS * kernels.instance.n_jobs * places), 4), MOST_AIMS)
     fed = (stop.evaluations or MOST_EVALUATIONS) // (_FEWEST_SWEEPS * kernels.instance.n_jobs * places)
     return max(MOST_AIMS if has_front else 4, min(kernels.walkers_to_fill(places), fed))
 
@@ -53,10 +57,19 @@ def default_stop(instance: Instance, places: int, pieces: int) -> Stop:
     A move tries so many `places`, in `pieces` walkers x segments at once. As many as fill a GPU get as many moves
     each as a CPU's walkers.
     """
-    seconds = min(max(instance.n_jobs * instance.n_machines / 100, 2), 30)
+    seconds = _default_seconds(instance)
     if not instance.is_plain:
-        return Stop(evaluations=int(seconds * 3e9 / steps_per_try(instance)) + 2 * MOST_AIMS, seconds=2 * seconds)
+        return Stop(evaluations=_tries_within(instance, seconds) + 2 * MOST_AIMS, seconds=2 * seconds)
     steps = 400 + instance.n_machines * (8 if instance.features <= CLASSIC else 8 + places // 2)
     first_beam = MOST_AIMS * BEAM_WINDOW * instance.n_jobs * (instance.n_jobs > BEAM_WINDOW and instance.has_cost)
     breadth = pieces / MOST_AIMS if pieces >= _GPU_PIECES else 1
-    return Stop(evaluations=int(breadth * seconds * 3e9 / steps) + first_beam, seconds=2 * seconds)
+    return Stop(evaluations=int(breadth * seconds * _STEPS_PER_SECOND / steps) + first_beam, seconds=2 * seconds)
+
+
+def _default_seconds(instance: Instance) -> float:
+    return min(max(instance.n_jobs * instance.n_machines / 100, 2), 30)
+
+
+def _tries_within(instance: Instance, seconds: float) -> int:
+    """About how many neighbours a rich shop's walkers try in that time."""
+    return int(min(seconds * _STEPS_PER_SECOND / steps_per_try(instance), MOST_EVALUATIONS))

@@ -19,11 +19,12 @@ from ampmoga_torch.kernels.torch_backend.rich.tables import Tables
 HORIZON = line_sweep.Horizon(beyond=16, rest=80)
 REACH = tails_sweep.Reach(places=12, jobs=6)
 _FINDS = 32  # that a walker can bring home from one call
+_JOBS_PER_MOVE = 20
 _NO_FINISH = np.empty((0, 0))
 
 
 class NumbaRichKernels(NumbaEvolution, RichKernels):
-    """Evaluations equal the reference to the last bit. Each kind of shop has its own `sweep`."""
+    """Evaluations equal the reference to the last bit. Each kind of shop has its own moves."""
 
     @property
     def steps_per_call(self) -> int:
@@ -31,6 +32,11 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
 
     def evaluate_in_order(self, sequences: Tensor) -> Tensor:
         return self.evaluate(sequences.cpu())
+
+    def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
+        # In a line a move is cheap, but a call passes the whole sequence several times.
+        fewest = 0 if self._is_hybrid else self.instance.n_jobs // _JOBS_PER_MOVE * self._tries // width
+        return 1, max(super().sweep_size(walkers, width)[1], fewest)
 
     @cached_property
     def _tries(self) -> int:

@@ -10,6 +10,7 @@ from ampmoga_torch.kernels.torch_backend.rich.tables import COST_FROM, ORIGIN, W
 from ampmoga_torch.problem.instance import Instance
 
 _SETUP_WORTH = 4.0  # a move changes the setups at each of its cuts, and no idle time makes up for them
+_LATE_SHARE = 0.5  # of a delay reaches the late jobs behind it
 _WARMTH = 0.24  # times the root of the temperature: these moves work in a narrower range than a plain shop's
 
 
@@ -35,6 +36,6 @@ class Thermometer(NamedTuple):
         finish, jobs = finish.gather(-1, sequences), self.shop.jobs
         operations = self.time + self.rate * (finish - jobs[sequences, 0, ORIGIN])
         late = jobs[sequences, -1, WEIGHT] * (finish > jobs[sequences, -1, COST_FROM]) * operations
-        cost = late.flip(-1).cumsum(-1).flip(-1) + self.weight * operations
+        cost = _LATE_SHARE * late.flip(-1).cumsum(-1).flip(-1) + self.weight * operations
         price = weights[..., :1] * operations.amax(-1, keepdim=True) + weights[..., 1:] * cost
         return price * (_WARMTH * temperatures[..., None].sqrt())
