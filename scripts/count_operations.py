@@ -1,37 +1,30 @@
-"""Count the operations that a generation dispatches to a GPU. Needs no GPU: the tensors are on the `meta` device.
+"""Count what a search asks of a GPU, and print the tables of docs/gpu.md. Needs Triton, but no GPU.
 
-A torch operation and a Triton launch count one each. Views and bare allocations start nothing, and count none.
+The tensors are on the `meta` device. A torch operation and a Triton launch count one each. Views and bare allocations
+start nothing, and count none.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import Any
 from unittest.mock import patch
 
 import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 
-from ampmoga_torch import generate
+from ampmoga_torch import AmpMogaLs, generate
 from ampmoga_torch.algorithms import as_algorithm
-from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
 JOBS, MACHINES, RUNS = 50, 10, 30
 ALGORITHMS = ("ampmoga", "nsga2", "moead", "bmsa")
+SWEPT_SIZES = ((50, 20), (500, 20), (2000, 20))
 META = torch.device("meta")
 _FREE = {"empty", "empty_like", "new_empty", "_unsafe_view"}
-
-
-class Row(NamedTuple):
-    """The operations of one piece of `work` on each back end; `triton` is None where it is not installed."""
-
-    work: str
-    torch: int
-    triton: int | None
 
 
 class Dispatched(TorchDispatchMode):
@@ -76,45 +69,64 @@ def recording() -> Iterator[Dispatched]:
             yield dispatched
 
 
-def count_operations() -> list[Row]:
-    """A generation of each algorithm with its default settings and all problems active, and one insertion move."""
+def generations_table() -> str:
+    """The operations in a generation of each genetic algorithm, with its default settings and all problems active."""
     instance, rows = generate(JOBS, MACHINES), []
-    works = {name: partial(_generation, name) for name in ALGORITHMS} | {"insertion move": _insertion_move}
-    for name, prepare in works.items():
-        counts = [_count(prepare, backend(instance, META)) for backend in backends()]
-        rows.append(Row(name, counts[0], counts[1] if len(counts) > 1 else None))
-    return rows
+    for name in ALGORITHMS:
+        rows.append([name, *(_generation(name, backend(instance, META)) for backend in backends())])
+    return _table(["a generation of", "`torch`", "`triton`"], rows)
 
 
-def _count(prepare: Callable[[Kernels], Callable[[], Any]], kernels: Kernels) -> int:
+def sweep_table() -> str:
+    """The default search on an A100."""
+    rows = [[f"{jobs:,} x {machines}", *_sweep_figures(jobs, machines)] for jobs, machines in SWEPT_SIZES]
+    heads = "walkers x segments", "instructions a step", "of them float64", "registers", "spilled bytes"
+    return _table(["shop", *heads, "resident warps", "of the A100's 6,912"], rows)
+
+
+def evaluations_per_operation() -> int:
+    """Over a whole default run at 50 x 10."""
     with recording() as dispatched:
-        work = prepare(kernels)
-        work()  # fills the caches
-        before = dispatched.count
-        work()
-        return dispatched.count - before
+        search = Search(backends()[-1](generate(JOBS, MACHINES), META), AmpMogaLs(), [0], Stop())
+        while search.batch.evaluations_left:
+            search.algorithm.step(search.batch, search.state)
+            search.patience.update(search.batch)
+            dispatched.calls.clear()
+    return search.batch.evaluations // dispatched.count
 
 
-def _generation(name: str, kernels: Kernels) -> Callable[[], Any]:
-    search = Search(kernels, as_algorithm(name), range(RUNS), Stop())
-    search.batch.progress = 0.99
-    return partial(search.algorithm.step, search.batch, search.state)
+def _generation(name: str, kernels: Kernels) -> int:
+    with recording() as dispatched:
+        search = Search(kernels, as_algorithm(name), range(RUNS), Stop())
+        search.batch.progress = 0.99
+        for _ in range(2):  # the first fills the caches
+            dispatched.count = 0
+            search.algorithm.step(search.batch, search.state)
+    return dispatched.count
 
 
-def _insertion_move(kernels: Kernels) -> Callable[[], Any]:
-    """One job of each of 16 sequences per run tries all places, and the neighbours are offered to the archive."""
-    sequences = torch.empty(RUNS, 16, JOBS, dtype=torch.int64, device=META)
-    jobs, weights = sequences.new_empty(RUNS, 16, 1), sequences.new_empty(RUNS, 16, 2, dtype=torch.float64)
-    archive = Archive.empty(RUNS, as_algorithm("ampmoga").archive_capacity, JOBS, META)
-    return partial(kernels.reinsert, archive, sequences, jobs, weights, JOBS, JOBS)
+def _sweep_figures(jobs: int, machines: int) -> list[Any]:
+    from scripts.gpu_code import A100, A100_WARPS, MachineCode, compiling_for
+
+    with compiling_for(A100, only="sweep") as launches:
+        search = Search(backends()[-1](generate(jobs, machines), META), AmpMogaLs(), [0], Stop())
+        while search.state.cycle.moves < 2 * jobs:
+            search.algorithm.step(search.batch, search.state)
+    _, (segments, walkers), compiled = max(launches, key=lambda launch: math.prod(launch.grid))
+    code = MachineCode(compiled)
+    # Each step of the recurrence has one load of 128 bits.
+    loop = max(code.innermost_loops(), key=lambda opcodes: opcodes.count("LDG.E.128"))
+    steps, resident = loop.count("LDG.E.128"), min(walkers * segments, code.resident_warps)
+    per_step = len(loop) / steps, sum(opcode.startswith("D") for opcode in loop) / steps
+    usage = code.registers, code.spilled_bytes, f"{resident:,}", f"{resident / A100_WARPS:.0%}"
+    return [f"{walkers:,} x {segments}", *(f"{count:.1f}" for count in per_step), *usage]
 
 
-def as_table(rows: list[Row]) -> str:
-    """`rows` in Markdown."""
-    lines = [f"| {row.work} | {row.torch} | {row.triton or 'not installed'} |" for row in rows]
-    return "\n".join(["| work | `torch` | `triton` |", "| --- | --- | --- |", *lines])
+def _table(heads: list[str], rows: list[list[Any]]) -> str:
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [heads, ["---"] * len(heads), *rows])
 
 
 if __name__ == "__main__":
-    print(f"Operations dispatched for {RUNS} runs at {JOBS} jobs x {MACHINES} machines\n")
-    print(as_table(count_operations()))
+    print(sweep_table(), end="\n\n")
+    print(f"A default run at 50 x 10 makes {evaluations_per_operation():,} evaluations per operation.", end="\n\n")
+    print(generations_table())

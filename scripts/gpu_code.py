@@ -18,6 +18,7 @@ from ampmoga_torch.kernels.triton_backend.jit import Kernel
 A100 = GPUTarget("cuda", 80, 32)
 _PROCESSORS = 108
 _REGISTERS, _WARPS, _PROGRAMS = 65_536, 64, 32  # the most that one processor holds
+A100_WARPS = _PROCESSORS * _WARPS
 
 
 class AbsentGpu(NamedTuple):
@@ -42,12 +43,18 @@ class Launch(NamedTuple):
 
 
 @contextmanager
-def compiling_for(target: GPUTarget) -> Iterator[list[Launch]]:
-    """Within this, a launch is compiled and listed, and nothing runs. Its tensors may be on the `meta` device."""
+def compiling_for(target: GPUTarget, only: str | None = None) -> Iterator[list[Launch]]:
+    """Within this, a launch is compiled and listed, and nothing runs. Its tensors may be on the `meta` device.
+
+    With `only`, kernels of other names are passed over.
+    """
     launches = []
 
     def compile_instead(kernel: Kernel, grid: tuple[int, ...], arguments: list[Any], constants: dict[str, int]) -> None:
-        compiled = kernel.function.warmup(*arguments, grid=grid, **constants, **kernel.options)
+        if only not in (None, kernel.function.__name__):
+            return
+        options = {key: value for key, value in kernel.options.items() if key != "maxnreg" or target.backend == "cuda"}
+        compiled = kernel.function.warmup(*arguments, grid=grid, **constants, **options)
         launches.append(Launch(kernel, grid, compiled))
 
     with (
@@ -65,7 +72,7 @@ class MachineCode:
             file.write(compiled.kernel)
             file.flush()
             listing = subprocess.check_output(
-                [knobs.nvidia.cuobjdump.path, "-sass", "-res-usage", file.name], text=True
+                [knobs.nvidia.cuobjdump.path, "-sass", "-res-usage", file.name], text=True, stderr=subprocess.DEVNULL
             )
         usage = {name: int(number) for name, number in re.findall(r"\b(REG|STACK|LOCAL):(\d+)", listing)}
         self.registers, self.spilled_bytes = usage["REG"], usage["STACK"] + usage["LOCAL"]

@@ -24,7 +24,8 @@ _CLASSES = {
 # Below these, in job-machine steps, Numba should be done before a GPU has paid for its launches or its start.
 _LEAST_STEPS_AT_ONCE = 2e6
 _LEAST_STEPS_IN_ALL = 1e10
-_SWEPT_AT_ONCE = 4096  # sweeps grow as wide as the device, whatever the population
+_WIDENED = 4096  # the sequences at once that work which widens is worth
+_LEAST_RICH_SEQUENCES = 2048  # in a rich shop a sequence has just one thread
 
 
 class Work(NamedTuple):
@@ -33,18 +34,22 @@ class Work(NamedTuple):
     Attributes:
         operations: The methods of `Kernels` to compile and try on a GPU beforehand. Work on the host has none.
         at_once: The sequences in a call of `evaluate`.
-        evaluations: How many it makes in all, if that is known.
+        evaluations: How many it makes in all, or is worth, if that is known.
+        widens: Whether it takes on more at once where the device has room.
     """
 
     operations: tuple[str, ...] = ("evaluate",)
     at_once: int = 1
     evaluations: int | None = None
+    widens: bool = False
 
     def reason_against_gpu(self, instance: Instance) -> str | None:
         if not self.operations:
             return "the algorithm works on the CPU"
         steps = instance.n_jobs * instance.n_machines
-        at_once = _SWEPT_AT_ONCE if "sweep" in self.operations else self.at_once
+        if not instance.is_plain and self.at_once < _LEAST_RICH_SEQUENCES:
+            return "too few sequences at once for a GPU"
+        at_once = _WIDENED if self.widens else self.at_once
         if steps * at_once < _LEAST_STEPS_AT_ONCE or steps * (self.evaluations or math.inf) < _LEAST_STEPS_IN_ALL:
             return "the work is too small for a GPU"
         return None

@@ -3,8 +3,6 @@
 Tensors on the `meta` device have no values, so `.item()`, a branch on a value or a shape made from one all raise.
 """
 
-from pathlib import Path
-
 import pytest
 import torch
 from torch.utils._pytree import tree_leaves
@@ -14,7 +12,7 @@ from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Moead, Nsga2
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
-from scripts.count_operations import META, as_table, backends, count_operations, recording
+from scripts.count_operations import META, backends, recording
 from tests.kernels.triton_setup import needs_triton
 from tests.oracle import random_shop
 
@@ -108,23 +106,17 @@ def test_the_clock_waits_for_a_gpu_at_the_end_and_seldom_before(seconds, waits, 
 
 
 @needs_triton
-@pytest.mark.parametrize("algorithm", ALGORITHMS.values(), ids=ALGORITHMS)
-def test_an_algorithms_trial_tries_the_kernels_that_it_launches(algorithm):
+@pytest.mark.parametrize(("name", "jobs"), [*((name, 3) for name in ALGORITHMS), ("ampmoga_ls", 300)])
+def test_an_algorithms_trial_tries_the_kernels_that_it_launches(name, jobs):
     from ampmoga_torch.kernels.triton_backend.trial import trials
 
-    shop, backend = generate(3, 2), backends()[-1]
+    algorithm, shop, backend, stop = ALGORITHMS[name], generate(jobs, 2), backends()[-1], Stop(evaluations=10**7)
     with recording() as tried:
-        for trial in trials(shop, algorithm.operations, algorithm.individuals):
+        for trial in trials(shop, *algorithm.work(shop, stop)[:2]):
             trial.outcome(backend, META)
     with recording() as searched:
-        search = Search(backend(shop, META), algorithm, [0], Stop(evaluations=10**6))
-        for search.batch.progress in (0.0, 0.0, 0.5, 0.9):
-            algorithm.step(search.batch, search.state)
+        search = Search(backend(shop, META), algorithm, [0], stop)
+        for share in (0.0, 0.0, 0.9, 1.0):
+            search.batch.progress, search.batch.evaluations = share, int(share * (stop.evaluations - 1))
+            search.algorithm.step(search.batch, search.state)
     assert tried.kernels == searched.kernels
-
-
-@needs_triton
-def test_the_published_counts_are_current():
-    rows = count_operations()
-    assert all(0 < row.triton < row.torch for row in rows)
-    assert as_table(rows) in (Path(__file__).parents[2] / "docs" / "gpu.md").read_text()

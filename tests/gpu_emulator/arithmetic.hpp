@@ -99,7 +99,7 @@ const std::map<std::string, Rule> RULES = {
     RULE("fma", std::fma(x.a, x.b, x.c)),
     RULE("div", x.a / x.b),
     RULE("rcp", 1 / x.a),
-    RULE("rcp.approx.ftz", 1 / x.a),
+    RULE("rcp.approx", 1 / x.a),
     RULE("sqrt", std::sqrt(x.a)),
     RULE("neg", -x.a),
     RULE("abs", std::fabs(x.a)),

@@ -12,7 +12,7 @@ from typing import NamedTuple
 SPECIAL = ("%tid.x", "%laneid", "%ctaid.x", "%ctaid.y", "%ctaid.z", "%nctaid.x", "%nctaid.y", "%nctaid.z")
 _TYPE = re.compile(r"[busf](8|16|32|64)|pred")
 _OPERAND = re.compile(r"\s*(\{[^}]*\}|\[[^\]]*\]|[^,]+)")
-_WITHOUT_EFFECT = {"rn", "lo", "sync", "uni", "aligned", "cta", "to", "global", "full"}
+_WITHOUT_EFFECT = {"rn", "lo", "sync", "uni", "aligned", "cta", "to", "global", "ftz"}
 
 
 class Instruction(NamedTuple):

@@ -6,7 +6,7 @@ import pytest
 import torch
 
 from ampmoga_torch import InputError, Instance, evaluate, generate
-from ampmoga_torch.algorithms import AmpMoga, Exact, Mip, Nsga2
+from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Exact, Mip, Nsga2
 from ampmoga_torch.kernels import select
 from ampmoga_torch.kernels.select import Work, select_kernels
 from ampmoga_torch.search.stopping import Stop
@@ -85,6 +85,21 @@ def test_the_rule_where_there_are_gpus(device, backend, work, where, choice, two
     monkeypatch.setattr(select, "_triton_fault", lambda *_: None)
     kernels = select_kernels(LARGE_SHOP, device, backend, work=work)
     assert (kernels.where, choice in kernels.choice, bool(kernels.choice)) == (where, True, bool(choice))
+
+
+@pytest.mark.parametrize(
+    ("shop", "stop", "takes_gpu"),
+    [
+        (generate(20, 5), Stop(seconds=60), False),
+        (generate(50, 10), Stop(), True),
+        (generate(500, 20), Stop(), True),
+        (generate(500, 20), Stop(evaluations=10**6), False),
+        (generate(500, 20, parallel=2), Stop(seconds=60), False),
+    ],
+    ids=str,
+)
+def test_the_rule_for_the_default_search(shop, stop, takes_gpu):
+    assert (AmpMogaLs().work(shop, stop).reason_against_gpu(shop) is None) == takes_gpu
 
 
 def test_numba_refuses_a_gpu(two_gpus):

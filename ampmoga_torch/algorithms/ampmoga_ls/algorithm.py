@@ -17,6 +17,7 @@ from ampmoga_torch.algorithms.shop_starts import shop_orders
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import InputError, check_choice
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.limits import INDIVIDUALS
@@ -100,6 +101,14 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def default_stop(self, instance: Instance) -> Stop:
         return sizes.default_stop(instance, self._width(instance), self.individuals * (self.segments or 1))
+
+    def work(self, instance: Instance, stop: Stop) -> Work:
+        work, jobs, width = super().work(instance, stop), instance.n_jobs, self._width(instance)
+        if not instance.is_plain:
+            return work
+        grows = bool(self.construct and self.beam and sizes.suits_forward_beam(instance))
+        operations = *self.operations, "exact_sweep" if width == jobs else "sweep", *["grow"] * grows
+        return Work(operations, work.at_once, work.evaluations and work.evaluations * width // jobs + 1, widens=True)
 
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         idle: dict[str, str] = {}

@@ -23,10 +23,12 @@ class Kernel:
 
     compile_seconds: ClassVar[float] = 0.0  # of all kernels in this process
 
-    def __init__(self, function: Callable[..., None], tile: int, warps: int) -> None:
+    def __init__(self, function: Callable[..., None], tile: int, warps: int, registers: int | None = None) -> None:
         self.tile = tile
         # Multiplying and adding are fused only on request, so that values round as in torch and ties break alike.
         self.options = {"TILE": tile, "num_warps": warps, "enable_fp_fusion": False}
+        if registers and not torch.version.hip:  # only NVIDIA's compiler takes a limit
+            self.options["maxnreg"] = registers
         self.parameters = [name for name in inspect.signature(function).parameters if not name.isupper()]
         self.function = triton.jit(function, do_not_specialize=self.parameters)
         self._loaded: set[tuple[Any, ...]] = set()

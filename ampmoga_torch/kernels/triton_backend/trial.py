@@ -8,9 +8,12 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys, uniform
+from ampmoga_torch.kernels.torch_backend.shop.scan import CLASSIC
 from ampmoga_torch.kernels.triton_backend.evolution import ranking
 from ampmoga_torch.kernels.triton_backend.shop import scan
 from ampmoga_torch.kernels.triton_backend.shop.kernels import MANY_SEQUENCES
@@ -54,10 +57,8 @@ def trials(instance: Instance, operations: Iterable[str], at_once: int) -> list[
     if not instance.is_plain:
         return [Trial(operation, instance, 1) for operation in operations if operation not in _ONLY_IN_PLAIN_SHOPS]
     jobs, machines = min(instance.n_jobs, _JOBS), min(instance.n_machines, 2 * block_size(instance.n_machines))
-    kind = jobs, machines, instance.has_rates or instance.has_cost
-    sequences = MANY_SEQUENCES if at_once >= MANY_SEQUENCES else 1
-    # Without rates all values are whole, so rounding cannot change which place is best.
-    return [Trial(each, _small_shop(*kind, rates=each != "reinsert"), sequences) for each in operations]
+    shop = _small_shop(jobs, machines, instance.features <= CLASSIC)
+    return [Trial(operation, shop, MANY_SEQUENCES if at_once >= MANY_SEQUENCES else 1) for operation in operations]
 
 
 def _runs_on(device: torch.device) -> bool:
@@ -77,11 +78,11 @@ def _fault(trial: Trial, backend: type[Kernels], reference: type[Kernels], devic
     return f"{trial.operation} differs from the torch back end"
 
 
-def _small_shop(jobs: int, machines: int, has_cost: bool, rates: bool) -> Instance:
+def _small_shop(jobs: int, machines: int, is_classic: bool) -> Instance:
     times, shares = _draws(jobs, machines)
-    if not has_cost:
+    if is_classic:
         return Instance((times * 20).floor())
-    return Instance((times * 20).floor(), rates * shares / (jobs + machines), (_draws(jobs)[1] * 10 * jobs).floor())
+    return Instance((times * 20).floor(), shares / (jobs + machines), (_draws(jobs)[1] * 10 * jobs).floor())
 
 
 def _evaluate(kernels: Kernels, count: int) -> Tensor:
@@ -92,10 +93,21 @@ def _evaluate_with_finish(kernels: Kernels, count: int) -> Tensor:
     return torch.cat(kernels.evaluate_with_finish(_orders(kernels, count)), dim=-1)
 
 
-def _reinsert(kernels: Kernels, _: int) -> Tensor:
-    archive, walkers, weights = _archive(kernels), _orders(kernels, 1), _whole(kernels, 8, 1, 2) + 1
-    moved = kernels.reinsert(archive, walkers, walkers[..., -1:], weights, kernels.instance.n_jobs, 3)
-    return torch.cat([*moved, archive.sequences_at(torch.zeros_like(walkers[..., 0]))], dim=-1)
+def _sweep(kernels: Kernels, width: int) -> Tensor:
+    """A few moves. They are warm, so that rounding does not decide them."""
+    archive, walkers, device = _archive(kernels), _orders(kernels, 1), kernels.device
+    jobs = walkers.shape[-1]
+    plan = Sweep(width, range(jobs // 2, min(jobs // 2 + 3, jobs)))
+    weights, heat, draws = (_draws(*shape).to(device) for shape in ((1, 2), (1,), (1, 1, jobs + 1)))
+    return torch.cat(kernels.sweep(archive, walkers, weights, heat / 10, draws, plan), dim=-1)
+
+
+def _grow(kernels: Kernels, _: int) -> Tensor:
+    orders, machines = _orders(kernels, 1)[:, 0], kernels.instance.n_machines
+    shapes = (), *[orders.shape[1:]] * 3, (machines,), (machines,)
+    guide = ForwardGuide._make([*(_draws(*shape).to(kernels.device) for shape in shapes), orders.shape[1]])
+    beam = kernels.grow(ForwardBeam.empty(orders, machines, 1), guide, min(orders.shape[1], 3))
+    return torch.cat(beam[:-1], dim=-1)
 
 
 def _offer(kernels: Kernels, _: int) -> Tensor:
@@ -132,7 +144,9 @@ def _crowded_order(kernels: Kernels, _: int) -> Tensor:
 _OUTCOMES: dict[str, Callable[[Kernels, int], Tensor]] = {
     "evaluate": _evaluate,
     "evaluate_with_finish": _evaluate_with_finish,
-    "reinsert": _reinsert,
+    "sweep": lambda kernels, _: _sweep(kernels, min(kernels.instance.n_jobs, 5)),
+    "exact_sweep": lambda kernels, _: _sweep(kernels, kernels.instance.n_jobs),
+    "grow": _grow,
     "offer": _offer,
     "uniform": _uniform,
     "breed": _breed,
@@ -140,7 +154,7 @@ _OUTCOMES: dict[str, Callable[[Kernels, int], Tensor]] = {
     "crowded_order": _crowded_order,
 }
 OPERATIONS = tuple(_OUTCOMES)
-_ONLY_IN_PLAIN_SHOPS = ("reinsert", "sweep")  # in other shops they are made of `evaluate`
+_ONLY_IN_PLAIN_SHOPS = ("sweep", "exact_sweep", "grow")
 
 
 def _archive(kernels: Kernels) -> Archive:

@@ -5,8 +5,8 @@ import subprocess
 import sys
 
 SEARCH = """
-from ampmoga_torch import generate, solve
-print(solve(generate(4, 2), "bmsa", evaluations=30, device="cpu", backend="triton").backend)
+from ampmoga_torch import AmpMogaLs, generate, solve
+print(solve(generate(4, 2), AmpMogaLs(walkers=1, width=2), evaluations=9, device="cpu", backend="triton").backend)
 """
 
 

@@ -7,12 +7,11 @@ import torch
 import triton.language as tl
 
 from ampmoga_torch import Instance, generate
-from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.triton_backend.shop import kernels as backend
 from ampmoga_torch.kernels.triton_backend.shop import scan
 from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
-from tests.kernels.gpu.checks import CPU, TILE, assert_same_archives, assert_same_objectives, draws, on_device
+from tests.kernels.gpu.checks import CPU, TILE, assert_same_objectives, draws, on_device
 from tests.kernels.triton_setup import DEVICE
 from tests.oracle import double_loop, objectives_of, random_orders, random_shop
 
@@ -79,16 +78,9 @@ def test_insertions_equal_the_double_loop_on_each_neighbour(length, width):
         assert_same_objectives(objectives, objectives_of(shop, neighbours))
 
 
-@pytest.mark.parametrize(("due", "runs", "width"), [(True, 2, 3), (True, 1, TILE + 1), (False, 1, TILE + 1)])
-def test_reinsert_builds_moves_and_offers_as_the_reference(due, runs, width, monkeypatch):
-    monkeypatch.setattr(backend, "WIDEST_CLASSIC", TILE)  # the classic shop changes method as its sequence grows
-    jobs = TILE + 1
-    shop, start = random_shop(jobs, 2, 2, rates=False, due=due), random_orders(runs, 2, jobs)
-    moves = torch.cat([start[..., -2:], start[..., 1:2]], dim=-1)
-    weights = torch.tensor([[1.0, 2], [0, 0]], dtype=torch.float64).expand(runs, 2, 2)
-    archives = Archive.empty(runs, 9, jobs, DEVICE), Archive.empty(runs, 9, jobs, CPU)
-    found = TritonKernels(shop, DEVICE).reinsert(archives[0], *map(on_device, (start, moves, weights)), jobs - 2, width)
-    expected = Kernels(shop, CPU).reinsert(archives[1], start, moves, weights, jobs - 2, width)
-    assert [each.tolist() for each in found] == [each.tolist() for each in expected]
-    assert torch.equal(start, random_orders(runs, 2, jobs))
-    assert_same_archives(*archives)
+def test_wide_insertions_in_a_classic_shop_are_left_to_torch(monkeypatch):
+    monkeypatch.setattr(backend, "WIDEST_CLASSIC", 4)
+    monkeypatch.delattr(backend.threads, "evaluate")
+    shop, arguments = random_shop(5, 2, 0, rates=False, due=False), (random_orders(2, 5), torch.tensor([0, 3]))
+    found = TritonKernels(shop, DEVICE).insertions(*map(on_device, arguments))
+    assert_same_objectives(found, Kernels(shop, CPU).insertions(*arguments))

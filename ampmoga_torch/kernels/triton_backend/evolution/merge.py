@@ -9,7 +9,6 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.triton_backend.jit import pair_kernel, row_kernel
-from ampmoga_torch.kernels.triton_backend.shop.moves import copy_moved, nth_move
 from ampmoga_torch.kernels.triton_backend.tiles import (
     count_marks,
     crowding_distance,
@@ -37,10 +36,8 @@ class Pool(NamedTuple):
     lined: Tensor
 
 
-def offer(archive: Archive, sequences: Tensor, objectives: Tensor, origins: Tensor | None = None) -> None:
-    """Offer `sequences` [R, B, n] or, with `origins` [R, B], the w neighbours of each. `objectives` is [R, Bw, 2]."""
-    (runs, rows, _), (_, walkers, jobs) = objectives.shape, sequences.shape
-    room, sequences = archive.capacity + 1, sequences.contiguous()
+def offer(archive: Archive, sequences: Tensor, objectives: Tensor) -> None:
+    (runs, rows, jobs), room, sequences = sequences.shape, archive.capacity + 1, sequences.contiguous()
     for first in range(0, rows, MOST_AT_ONCE):
         points = torch.cat([objectives[:, first : first + MOST_AT_ONCE], archive.objectives], dim=1)
         offered, size = points.shape[1] - room, archive.size
@@ -52,8 +49,9 @@ def offer(archive: Archive, sequences: Tensor, objectives: Tensor, origins: Tens
         thin_out(grid, archive.overflowed, pool, offered, room)
         fronts = archive.objectives, archive.slots, archive.explored, size, archive.admitted
         commit((runs,), *fronts, spare, homes, pool, offered, room)
-        sizes = first, offered, rows, rows // walkers, room, jobs
-        store_newcomers((runs * offered,), sequences, origins, pool.alive, homes, archive.store, *sizes)
+        store_newcomers(
+            (runs * offered,), sequences, pool.alive, homes, archive.store, first, offered, rows, room, jobs
+        )
 
 
 @triton.jit
@@ -202,22 +200,21 @@ def _list_slots(
 @row_kernel
 def store_newcomers(
     sequences: tl.tensor,
-    origins: tl.tensor,
     alive: tl.tensor,
     homes: tl.tensor,
     store: tl.tensor,
     first: tl.int64,
     offered: tl.int64,
     rows: tl.int64,
-    width: tl.int64,
     room: tl.int64,
     jobs: tl.int64,
     TILE: tl.constexpr,
 ) -> None:
-    """A program per offered point; they are a run's `rows` from `first` on. Only newcomers' sequences are built."""
+    """A program per offered point; they are a run's `rows` from `first` on."""
     run, nth = program(0) // offered, program(0) % offered
     if tl.load(alive + run * (offered + room) + nth) != 0:
-        row = run * rows + first + nth
-        origin, target = nth_move(origins, row, jobs, width)
+        sequence = sequences + (run * rows + first + nth) * jobs
         home = store + (run * room + tl.load(homes + program(0))) * jobs
-        copy_moved(sequences + row // width * jobs, home, origin, target, jobs, TILE)
+        for start in range(0, jobs, TILE):
+            place = lanes(start, TILE)
+            tl.store(home + place, tl.load(sequence + place, place < jobs), place < jobs)

@@ -2,92 +2,125 @@
 
 import math
 from functools import partial
+from itertools import product
 
 import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
-from ampmoga_torch.kernels.triton_backend.evolution import merge
+from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.kernels.triton_backend.evolution.kernels import TritonEvolution
-from ampmoga_torch.kernels.triton_backend.jit import WARP
-from ampmoga_torch.kernels.triton_backend.shop import moves, scan, threads
+from ampmoga_torch.kernels.triton_backend.jit import WARP, doubles
+from ampmoga_torch.kernels.triton_backend.shop import growing, scan, sweeping, threads
+from ampmoga_torch.kernels.triton_backend.shop.notes import Notes
+from ampmoga_torch.kernels.triton_backend.shop.outlook import EXTRA_CELLS, FIELDS, look_ahead
 from ampmoga_torch.kernels.triton_backend.shop.recurrence import CHUNK, Tables, block_size
 from ampmoga_torch.problem.instance import Instance
 
 MANY_SEQUENCES = 2048  # so many threads take about as long as so many scans
-WIDEST_CLASSIC = 1024  # places that are scanned one by one although Taillard's acceleration applies. Not tuned
-_MOST_PROGRAMS = 2**16
+WIDEST_CLASSIC = 1024  # past so many places, `insertions` uses torch's Taillard acceleration. Not tuned
+WARPS_PER_PROCESSOR = 32  # of the sweep's kernel
+_STEPS_PER_CALL = 10**10  # some milliseconds, by the instructions that they take
+_MOST_PROGRAMS = 2**16 - 1  # along a grid's second axis
 
 
 class TritonKernels(TritonEvolution, Kernels):
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
         super().__init__(instance, device, memory_mb)
         self._tables, self._block = Tables.of(self.shop), block_size(instance.n_machines)
+        self._columns, self._means = self._tables.cells.shape[1], doubles(device, *self.shop.means)
+        self._sizes = instance.n_jobs, instance.n_machines, self._columns
 
     def evaluate(self, sequences: Tensor) -> Tensor:
-        return self._evaluate(sequences, sequences.shape[-1])[..., 0, :]
+        return self._evaluate(sequences)[..., 0, :]
 
     def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
         finish = self._floats(*sequences.shape)
-        return self._evaluate(sequences, sequences.shape[-1], finish=finish)[..., 0, :], finish
+        return self._evaluate(sequences, finish=finish)[..., 0, :], finish
 
     def insertions(self, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
-        length = sequences.shape[-1]
-        return self._try_places(sequences, length, origins, min(width or length, length))
+        width = min(width or sequences.shape[-1], sequences.shape[-1])
+        if self.shop.is_classic and width > WIDEST_CLASSIC:
+            return super().insertions(sequences, origins, width)
+        return self._evaluate(sequences, origins, width)
 
-    def reinsert(
-        self, archive: Archive, sequences: Tensor, jobs: Tensor, weights: Tensor, placed: int, width: int
+    def sweep(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
     ) -> tuple[Tensor, Tensor]:
-        runs, walkers, complete = sequences.shape
-        jobs, weights, grid = jobs.contiguous(), weights.expand(runs, walkers, 2).contiguous(), (runs * walkers,)
-        origins, objectives = self._integers(runs, walkers), self._floats(runs, walkers, 2)
-        for move in range(jobs.shape[-1]):
-            length = min(placed + move + 1, complete)
-            tries = min(width, length)
-            moves.find_jobs(grid, sequences, jobs, origins, complete, jobs.shape[-1], move)
-            tried, moved = self._try_places(sequences, length, origins, tries), self._integers(*sequences.shape)
-            if length == complete:
-                merge.offer(archive, sequences, tried.flatten(1, 2), origins)
-            moves.make_best_moves(grid, sequences, origins, tried, weights, moved, objectives, complete, length, tries)
-            sequences = moved
+        (runs, walkers, jobs), sequences = sequences.shape, sequences.clone(memory_format=torch.contiguous_format)
+        given = [each.flatten(0, 1).contiguous() for each in (sequences, weights, temperatures, draws)]
+        notes = Notes.blank(archive, runs * walkers) if plan.width == jobs else None
+        constants, rows = self._sweep_layout(plan.width)
+        outlook = jobs + 1, self.instance.n_machines + EXTRA_CELLS.value, FIELDS.value
+        at_once = self._fitting(runs * walkers, math.prod(outlook) + plan.segments * rows * WARP)
+        outlooks, scratch = self._floats(at_once, *outlook), self._floats(at_once, plan.segments, rows, WARP)
+        sizes = plan.width, plan.span.start, plan.span.stop, *self._sizes
+        for first, nth in product(range(0, runs * walkers, at_once), range(draws.shape[2])):
+            part = [each[first : first + at_once] for each in given]
+            look_ahead((len(part[0]),), *part[:2], self._tables, self._means, outlooks, *self._sizes)
+            tensors, grid = (*part, outlooks, scratch, self._tables, notes), (plan.segments, len(part[0]))
+            offsets = first, walkers, archive.capacity + 1, nth, draws.shape[2], rows
+            sweeping.sweep(grid, *tensors, *offsets, *sizes, **constants)
+        objectives = self.evaluate(sequences)
+        self.offer(archive, sequences, objectives)
+        if notes:
+            self.offer(archive, notes.sequences.view(runs, -1, jobs), notes.objectives.view(runs, -1, 2))
         return sequences, objectives
 
-    def move_steps(self, width: int, appending: bool = False) -> int:
-        if self._uses_taillard(width):
-            return super().move_steps(width, appending)
-        return self.instance.n_jobs * self.instance.n_machines * width
+    def grow(self, beam: ForwardBeam, guide: ForwardGuide, layers: int) -> ForwardBeam:
+        if beam.sequences.shape[1] > 1 or guide.window > growing.grow.tile:
+            return super().grow(beam, guide, layers)
+        sequences, clocks, paid = (each.clone(memory_format=torch.contiguous_format) for each in beam[:-1])
+        arguments = sequences, clocks, paid, self._tables, self._means, *guide, beam.placed, layers, *self._sizes
+        growing.grow((len(sequences),), *arguments)
+        return ForwardBeam(sequences, clocks, paid, beam.placed + layers)
 
-    def _uses_taillard(self, width: int) -> bool:
-        return self.shop.is_classic and width > WIDEST_CLASSIC
+    def walkers_to_fill(self, width: int) -> int:
+        return -(-self._warps // self._most_segments(width))
 
-    def _try_places(self, sequences: Tensor, length: int, origins: Tensor, width: int) -> Tensor:
-        if self._uses_taillard(width):
-            return super().insertions(sequences[..., :length], origins, width)
-        return self._evaluate(sequences, length, origins, width)
+    def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
+        jobs, segments = self.instance.n_jobs, min(self._most_segments(width), -(-self._warps // walkers))
+        # A device that is not full takes as long for a sweep as a full one.
+        steps = max(walkers * segments, self._warps) * jobs // segments * width * width * self._columns
+        return segments, jobs * max(_STEPS_PER_CALL // steps, 1)
+
+    def _sweep_layout(self, width: int) -> tuple[dict[str, int], int]:
+        """The constants of the sweep's kernel, and the rows of scratch that a program needs."""
+        tiles, jobs = sweeping.sweep.tiles, self.instance.n_jobs
+        taillard = width == jobs and self.shop.is_classic
+        spare = tiles(2 * jobs * self._columns) if taillard else self._columns + CHUNK.value
+        constants = {"BLOCK": self._block, "PLACES": tiles(width) * WARP, "TAILLARD": taillard}
+        return constants, tiles(self._columns) + tiles(width) + spare
+
+    def _most_segments(self, width: int) -> int:
+        return max(self.instance.n_jobs // (2 * width), 1)
+
+    @property
+    def _warps(self) -> int:
+        """The warps that keep the device busy. `meta` stands for an A100, and the CPU for one of its processors."""
+        if self.device.type == "cuda":
+            return torch.cuda.get_device_properties(self.device).multi_processor_count * WARPS_PER_PROCESSOR
+        return (108 if self.device.type == "meta" else 1) * WARPS_PER_PROCESSOR
 
     def _evaluate(
-        self,
-        sequences: Tensor,
-        length: int,
-        origins: Tensor | None = None,
-        width: int = 1,
-        finish: Tensor | None = None,
+        self, sequences: Tensor, origins: Tensor | None = None, width: int = 1, finish: Tensor | None = None
     ) -> Tensor:
-        """Objectives [..., width, 2] of the first `length` jobs of `sequences` [..., L], or of their neighbours."""
-        *batch, stride = sequences.shape
-        rows, machines = math.prod(batch) * width, self._tables.cells.shape[1]
-        objectives, sizes = self._floats(*batch, width, 2), (rows, stride, length, width, machines)
+        """Objectives [..., width, 2] of `sequences` [..., L], or of their neighbours."""
+        *batch, length = sequences.shape
+        rows, objectives = math.prod(batch) * width, self._floats(*batch, width, 2)
         # The two kernels round differently, so the number of runs has no say in the choice.
-        if stride <= scan.evaluate.tile or math.prod(batch[-1:]) * width >= MANY_SEQUENCES:
-            kernel = partial(threads.evaluate, BLOCK=self._block)
-            scratch = self._scratch(threads.evaluate.tiles(rows), machines + CHUNK.value, WARP)
+        if length <= scan.evaluate.tile or math.prod(batch[-1:]) * width >= MANY_SEQUENCES:
+            kernel, programs = partial(threads.evaluate, BLOCK=self._block), threads.evaluate.tiles(rows)
+            size = (self._columns + CHUNK.value) * WARP
         else:
-            kernel, scratch = partial(scan.evaluate), self._scratch(rows, machines)
+            kernel, programs, size = partial(scan.evaluate), rows, self._columns
+        scratch = self._floats(self._fitting(programs, size), size)  # fewer programs take more rows each
+        sizes = rows, length, width, self._columns
         kernel((len(scratch),), sequences, origins, self._tables, scratch, objectives, finish, *sizes)
         return objectives
 
-    def _scratch(self, programs: int, *shape: int) -> Tensor:
-        """[programs, *shape] numbers. Where memory is short there are fewer programs, which take more work each."""
-        fitting = max(1, self.memory_bytes // (8 * math.prod(shape)))
-        return self._floats(min(programs, fitting, _MOST_PROGRAMS), *shape)
+    def _fitting(self, count: int, floats: int) -> int:
+        """How many of `count` programs or walkers can have so many `floats` of scratch each."""
+        return min(count, max(1, self.memory_bytes // (8 * floats)), _MOST_PROGRAMS)

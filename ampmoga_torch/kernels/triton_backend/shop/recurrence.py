@@ -24,9 +24,9 @@ def block_size(machines: int) -> int:
 
 
 class Tables(NamedTuple):
-    """`cells` [n, M, 2] holds each operation's growth and time; the rest are [n].
+    """`cells` [n, columns, 2] holds each operation's growth and time; the rest are [n].
 
-    M is a whole number of blocks. The machines that fill it up take no time, and so change nothing.
+    The columns are whole blocks. The machines that fill them up take no time, and so change nothing.
     """
 
     cells: Tensor
@@ -45,13 +45,14 @@ class Tables(NamedTuple):
 @triton.jit
 def complete(ready: tl.tensor, free: tl.tensor, growth: tl.tensor, time: tl.tensor) -> tl.tensor:
     """When an operation ends whose job is `ready` and whose machine is `free`."""
-    return tl.fma(growth, tl.where(ready > free, ready, free), time)  # `maximum` would spend instructions on NaN
+    return tl.fma(growth, tl.where(free > ready, free, ready), time)  # `maximum` would spend instructions on NaN
 
 
 @triton.jit
-def cost_of(tables: Tables, job: tl.tensor, finish: tl.tensor) -> tl.tensor:
-    late = finish - tl.load(tables.due + job)
-    return tl.load(tables.weights + job) * tl.where(late > 0, late, 0.0)
+def with_cost(cost: tl.tensor, tables: Tables, job: tl.tensor, finish: tl.tensor) -> tl.tensor:
+    """The `cost` and that of a `job` which ends at `finish`."""
+    due = tl.load(tables.due + job)
+    return tl.where(finish > due, tl.fma(tl.load(tables.weights + job), finish - due, cost), cost)
 
 
 @triton.jit
@@ -61,53 +62,57 @@ def load_operations(cells: tl.tensor) -> tuple[tl.tensor, tl.tensor]:
 
 
 @triton.jit
-def own_scratch(scratch: tl.tensor, rows: tl.tensor, TILE: tl.constexpr) -> tl.tensor:
-    """Each thread's column [TILE] of `scratch` [programs, rows, TILE]. No other touches it, so it needs no barrier."""
-    return scratch + tl.program_id(0).to(tl.int64) * rows * TILE + tl.arange(0, TILE)
+def pass_job(tables: Tables, machines: tl.tensor, columns: tl.tensor, job: tl.tensor, clocks: tl.tensor) -> None:
+    """Take one `job` into the `clocks` [m], which all threads of the program share."""
+    clock = tl.load(tables.release + job)
+    for machine in range(machines):
+        cell = tables.cells + 2 * (job * columns + machine)
+        clock = complete(clock, tl.load(clocks + machine), tl.load(cell), tl.load(cell + 1))
+        tl.debug_barrier()
+        tl.store(clocks + machine, clock)
+    tl.debug_barrier()
 
 
 @triton.jit
 def run_stretch(
     tables: Tables,
-    machines: tl.tensor,
+    columns: tl.tensor,
     sequence: tl.tensor,
-    first: tl.tensor,
+    start: tl.tensor,
     stop: tl.tensor,
     origin: tl.tensor,
     target: tl.tensor,
-    heads: tl.tensor,
     clocks: tl.tensor,
-    carry: tl.tensor,
     finish: tl.tensor,
     BLOCK: tl.constexpr,
 ) -> tl.tensor:
-    """The cost [TILE] of the places `first..stop-1`, at most `CHUNK`, once the job at `origin` has moved to `target`.
+    """The cost [TILE] of the places `start..stop-1` once the job at `origin` has moved to `target`.
 
-    The M `machines` are free from `heads` on, and then from `clocks` on. These and `carry`, of `CHUNK` rows, are
-    columns of scratch. `finish` [n] gets each job's completion, and may be None.
+    `clocks` points to each thread's own column of scratch [columns + CHUNK, TILE]. It begins with when each machine is
+    free, which is brought up to date. `finish` [n] may be None.
     """
-    TILE: tl.constexpr = heads.shape[0]
+    TILE: tl.constexpr = clocks.shape[0]
     cost = tl.zeros([TILE], tl.float64)
-    for block in range(0, machines, BLOCK):
-        free = ()
-        for machine in tl.static_range(BLOCK):
-            free += (tl.load(heads + (block + machine) * TILE),)
-        for place in range(first, stop):
-            job = tl.load(sequence + source_of(place, origin, target)).to(tl.int32)
-            waiting = carry + (place - first) * TILE
-            clock = tl.load(tl.where(block == 0, tables.release + job, waiting))
-            cells, busy = tables.cells + 2 * (job * machines + block), ()
+    for first in range(start, stop, CHUNK):
+        for block in range(0, columns, BLOCK):
+            free, waiting = (), clocks + columns * TILE
             for machine in tl.static_range(BLOCK):
-                growth, time = load_operations(cells + 2 * machine)
-                clock = complete(clock, free[machine], growth, time)
-                busy += (clock,)
-            free = busy
-            if block + BLOCK < machines:
-                tl.store(waiting, clock)
-            else:
-                cost += cost_of(tables, job, clock)
-                if finish is not None:
-                    tl.store(finish + job, clock)
-        for machine in tl.static_range(BLOCK):
-            tl.store(clocks + (block + machine) * TILE, free[machine])
+                free += (tl.load(clocks + block * TILE + machine * TILE),)
+            for place in range(first, tl.minimum(first + CHUNK, stop)):
+                job = tl.load(sequence + source_of(place, origin, target)).to(tl.int32)
+                clock = tl.load(tl.where(block == 0, tables.release + job, waiting))
+                cells, busy = tables.cells + 2 * (job * columns + block), ()
+                for machine in tl.static_range(BLOCK):
+                    growth, time = load_operations(cells + 2 * machine)
+                    clock = complete(clock, free[machine], growth, time)
+                    busy += (clock,)
+                if block + BLOCK < columns:
+                    tl.store(waiting, clock)
+                else:
+                    cost = with_cost(cost, tables, job, clock)
+                    if finish is not None:
+                        tl.store(finish + job, clock)
+                free, waiting = busy, waiting + TILE
+            for machine in tl.static_range(BLOCK):
+                tl.store(clocks + block * TILE + machine * TILE, free[machine])
     return cost

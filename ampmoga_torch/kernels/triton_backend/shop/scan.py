@@ -5,7 +5,7 @@ import triton.language as tl
 
 from ampmoga_torch.kernels.triton_backend.jit import row_kernel
 from ampmoga_torch.kernels.triton_backend.shop.moves import nth_move, source_of
-from ampmoga_torch.kernels.triton_backend.shop.recurrence import Tables, complete, cost_of, load_operations
+from ampmoga_torch.kernels.triton_backend.shop.recurrence import Tables, complete, load_operations, with_cost
 from ampmoga_torch.kernels.triton_backend.tiles import lanes, program
 
 
@@ -32,13 +32,12 @@ def evaluate(
     objectives: tl.tensor,
     finish: tl.tensor,
     rows: tl.int64,
-    stride: tl.int64,
     length: tl.int64,
     width: tl.int64,
     machines: tl.int64,
     TILE: tl.constexpr,
 ) -> None:
-    """`objectives` [rows, 2] of `width` neighbours each of the first `length` jobs of `sequences` [B, stride].
+    """`objectives` [rows, 2] of `width` neighbours each of `sequences` [B, length].
 
     A tile of places passes all machines in registers. All that the next tile needs is when each machine is free
     again, which a program keeps in its row of `carry` [programs, m]. `origins` and `finish` [rows, n] may be None.
@@ -50,7 +49,7 @@ def evaluate(
         for start in range(0, length, TILE):
             place = lanes(start, TILE)
             real, last = place < length, place == tl.minimum(start + TILE, length) - 1
-            job = tl.load(sequences + row // width * stride + source_of(place, origin, target), real, other=0)
+            job = tl.load(sequences + row // width * length + source_of(place, origin, target), real, other=0)
             clock = tl.load(tables.release + job)
             for machine in range(machines):
                 ready = tl.maximum(clock, tl.load(carry + machine, start > 0, other=0.0))
@@ -61,8 +60,8 @@ def evaluate(
                     tl.store(carry + machine + tl.zeros_like(place), clock, last)
             tl.debug_barrier()
             makespan = tl.max(tl.where(last, clock, 0.0), 0)
-            cost += tl.where(real, cost_of(tables, job, clock), 0.0)
+            cost = tl.where(real, with_cost(cost, tables, job, clock), cost)
             if finish is not None:
-                tl.store(finish + row * stride + job, clock, real)
+                tl.store(finish + row * length + job, clock, real)
         tl.store(objectives + 2 * row, makespan)
         tl.store(objectives + 2 * row + 1, tl.sum(cost, 0))

@@ -4,7 +4,7 @@ import triton.language as tl
 
 from ampmoga_torch.kernels.triton_backend.jit import warp_kernel
 from ampmoga_torch.kernels.triton_backend.shop.moves import nth_move
-from ampmoga_torch.kernels.triton_backend.shop.recurrence import CHUNK, Tables, own_scratch, run_stretch
+from ampmoga_torch.kernels.triton_backend.shop.recurrence import CHUNK, Tables, run_stretch
 from ampmoga_torch.kernels.triton_backend.tiles import lanes, program, store_points
 
 
@@ -17,25 +17,19 @@ def evaluate(
     objectives: tl.tensor,
     finish: tl.tensor,
     rows: tl.int64,
-    stride: tl.int64,
     length: tl.int32,
     width: tl.int64,
-    machines: tl.int32,
+    columns: tl.int32,
     BLOCK: tl.constexpr,
     TILE: tl.constexpr,
 ) -> None:
-    """As `scan.evaluate`. `scratch` is [programs, machines + CHUNK, TILE]."""
-    clocks = own_scratch(scratch, machines + CHUNK, TILE)
+    """As `scan.evaluate`. `scratch` is [programs, columns + CHUNK, TILE]."""
+    clocks = scratch + program(0) * (columns + CHUNK) * TILE + tl.arange(0, TILE)
     for start in range(program(0) * TILE, rows, tl.num_programs(0) * TILE):
         row = tl.minimum(lanes(start, TILE), rows - 1)  # spare threads repeat the last row
         origin, target = nth_move(origins, row, length, width)
-        sequence, own_finish = sequences + row // width * stride, None if finish is None else finish + row * stride
-        for machine in range(machines):
+        sequence, own_finish = sequences + row // width * length, None if finish is None else finish + row * length
+        for machine in range(columns):
             tl.store(clocks + machine * TILE, 0.0)
-        cost, carry = tl.zeros([TILE], tl.float64), clocks + machines * TILE
-        for first in range(0, length, CHUNK):
-            stop = tl.minimum(first + CHUNK, length)
-            cost += run_stretch(
-                tables, machines, sequence, first, stop, origin, target, clocks, clocks, carry, own_finish, BLOCK
-            )
-        store_points(objectives, row, tl.load(carry - TILE), cost, lanes(start, TILE) < rows)
+        cost = run_stretch(tables, columns, sequence, 0, length, origin, target, clocks, own_finish, BLOCK)
+        store_points(objectives, row, tl.load(clocks + (columns - 1) * TILE), cost, lanes(start, TILE) < rows)
