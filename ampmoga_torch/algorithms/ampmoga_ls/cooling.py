@@ -5,7 +5,7 @@ from dataclasses import dataclass
 _FIRST_SWEEPS = 8
 _GROWTH = 6  # of a cycle's length
 _MOST_SWEEPS = 200  # per job; beyond that, starting again pays more than cooling more slowly
-_SWEEPS_TO_MELT = 30  # per job: a shorter cycle could not repair what the full temperature breaks
+_SWEEPS_TO_MELT = 8  # per job: a shorter cycle could not repair what the full temperature breaks
 _MELT_POWER = 0.4
 _POWER = 2.0  # of the fall to zero
 _FILLING_SHARE = 0.1  # of the budget goes to short cycles at the end, which fill the holes between the walkers
