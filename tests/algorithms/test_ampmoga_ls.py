@@ -3,6 +3,7 @@ import torch
 
 from ampmoga_torch import AmpMogaLs, InputError, Instance, Stop, evaluate, generate, read, solve, taillard
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
+from ampmoga_torch.algorithms.ampmoga_ls.walkers import rebuild, splice
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.analysis.indicators import coverage, largest_hole
 from ampmoga_torch.kernels.select import select_kernels
@@ -49,7 +50,7 @@ def test_each_place_tried_counts_as_one_evaluation():
     search = searched(SHOP, 10**6, walkers=3, width=6)
     search.algorithm.step(search.batch, search.state)
     assert search.state.cycle.moves == 20
-    assert search.batch.evaluations == 3 + 3 * 20 * 6
+    assert search.batch.evaluations == 3 + 3 + 3 * 20 * 6
 
 
 def test_a_large_shop_has_a_better_front_than_the_genetic_search_at_once():
@@ -79,15 +80,15 @@ def test_a_focus_that_the_shop_lacks_is_refused(shop, focus, message):
 
 
 def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
-    cycle, lengths, jobs, budget = Cycle(), [], 10, 10_000
+    cycle, lengths, budget = Cycle(10, 300, 2000), [], 10_000
     for move in range(budget):
-        if cycle.phase(jobs, move / budget) == 1:
-            cycle = cycle.following(jobs, move / budget)
+        if cycle.phase(move / budget) == 1:
+            cycle = cycle.following(move / budget, has_front=False)
             lengths.append(round(cycle.sweeps))
         cycle.moves += 1
-    assert lengths == [8, 32, 128, 832]
-    assert cycle.heat(jobs, 0) == 1
-    assert cycle.heat(jobs, cycle.phase(jobs, 1)) < 0.05
+    assert lengths == [8, 48, 288, 656]
+    assert cycle.heat(0) == 1
+    assert cycle.heat(cycle.phase(1)) < 0.05
 
 
 def test_seconds_that_only_guard_the_evaluations_do_not_change_the_run():
@@ -118,8 +119,23 @@ def test_each_setting_has_an_effect(change):
     torch.testing.assert_close(evaluate(shop, changed.sequences), changed.objectives)
 
 
-@pytest.mark.parametrize("change", [{"destroy": 0}, {"cooling": 8}, {"scout_every": 1}, {"stages": 2}], ids=str)
+@pytest.mark.parametrize("change", [{"band": 0}, {"cooling": 8}, {"scout_every": 1}, {"stages": 2}], ids=str)
 def test_a_retired_setting_is_accepted_with_a_warning(change):
     with pytest.warns(UserWarning, match=f"{next(iter(change))} has no effect"):
         changed = solve(SHOP, AmpMogaLs(**change), evaluations=5000)
     assert torch.equal(changed.sequences, solve(SHOP, evaluations=5000).sequences)
+
+
+def test_far_moves_put_the_job_in_its_best_place_and_count_each():
+    search, weights = searched(SHOP, 10**6, walkers=1), torch.tensor([[[0.9, 0.1]]]).double()
+    start, before = random_orders(1, 1, 20), search.batch.evaluations
+    child = rebuild(search.batch, start, weights, 1)
+    assert search.batch.evaluations == before + 20 + 1
+    best_for_each_job = (search.kernels.insertions(start[0].expand(20, -1), torch.arange(20)) @ weights[0, 0]).amin(1)
+    assert torch.isclose(best_for_each_job, (child.objectives * weights).sum()).any()
+    assert not torch.equal(*(solve(SHOP, AmpMogaLs(destroy=d), evaluations=200_000).sequences for d in (0, 4)))
+
+
+def test_a_splice_begins_as_one_parent_and_goes_on_as_the_other():
+    first, second = torch.tensor([[[3, 1, 4, 0, 2]]]), torch.tensor([[[2, 3, 0, 1, 4]]])
+    assert splice(first, second, torch.tensor(0.4)).tolist() == [[[3, 1, 2, 0, 4]]]

@@ -8,8 +8,9 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import LEAST_RANGE
-from ampmoga_torch.kernels.tensors import inverse, places, take
+from ampmoga_torch.kernels.tensors import places, take
 from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
 
 _END_SHARE = 0.1  # the extra share of walkers beyond each end of the front, where no neighbour helps from one side
 _END_FADING = 70  # how fast the other objective's weight falls there
@@ -34,23 +35,25 @@ class Aims:
     tilts: Tensor
 
     @classmethod
-    def along(cls, batch: Batch, count: int, focus: int | None) -> tuple["Aims", Tensor]:
+    def along(cls, batch: Batch, count: int, focus: int | None) -> tuple["Aims", "Between"]:
         """Spots at random in `count` equal stretches of the front, or all at the end that is in `focus`.
 
-        Also returns a sequence [R, B, n] to start from: the points on both sides of the spot, spliced.
+        Also returns where the spots lie among the archive's points.
         """
-        front = take(batch.archive.objectives, places(batch.archive.slots).minimum(batch.archive.size[:, None] - 1))
+        archive = batch.archive
+        room = int(archive.size.max()) if batch.device.type == "cpu" else archive.capacity  # a GPU is not waited for
+        front = take(archive.objectives, places(archive.slots[:, :room]).minimum(archive.size[:, None] - 1))
         if focus is None:
             shares = batch.stratified(count) * (1 + 2 * _END_SHARE) - _END_SHARE
         else:
             shares = front.new_full((batch.runs, count), 2.0 if focus else -1.0)
         lengths = _lengths(front)
-        before, here, after = (_Between.at(lengths, shares + way * _CHORD) for way in (-1, 0, 1))
+        before, here, after = (Between.at(lengths, shares + way * _CHORD) for way in (-1, 0, 1))
         spots = here.on(front)
         chords = (after.on(front) - before.on(front)).abs() + (_LEAST_CHORD * spots.cumsum(-1)).clamp(min=LEAST_RANGE)
         beyond = torch.stack([shares - 1, -shares], -1).clamp(min=0)
         normals = (-_END_FADING * beyond).exp().clamp(min=_UNFOCUSED) / chords
-        return cls(spots, normals, _TILT * (beyond.sum(-1, keepdim=True) == 0).double()), here.spliced(batch.archive)
+        return cls(spots, normals, _TILT * (beyond.sum(-1, keepdim=True) == 0).double()), here
 
     def values(self, objectives: Tensor) -> Tensor:
         """[R, B] for `objectives` [R, B, 2]; less is better."""
@@ -72,7 +75,7 @@ def _lengths(front: Tensor) -> Tensor:
     return (travelled / travelled[:, -1:].clamp(min=LEAST_RANGE)).mean(-1)
 
 
-class _Between(NamedTuple):
+class Between(NamedTuple):
     """Spots that have `passed` [R, B, 1] a share of the way from the points `left` to the points `right` [R, B]."""
 
     left: Tensor
@@ -80,7 +83,7 @@ class _Between(NamedTuple):
     passed: Tensor
 
     @classmethod
-    def at(cls, lengths: Tensor, shares: Tensor) -> "_Between":
+    def at(cls, lengths: Tensor, shares: Tensor) -> "Between":
         wanted = shares.clamp(0, 1) * lengths[:, -1:]
         right = torch.searchsorted(lengths, wanted).clamp(max=lengths.shape[1] - 1)
         left = (right - 1).clamp(min=0)
@@ -90,8 +93,6 @@ class _Between(NamedTuple):
     def on(self, front: Tensor) -> Tensor:
         return take(front, self.left).lerp(take(front, self.right), self.passed)
 
-    def spliced(self, archive: Archive) -> Tensor:
-        """The left point's first jobs, and the others in the right point's order. The last ones count most."""
-        first, second = (inverse(archive.sequences_at(points)) for points in (self.left, self.right))
-        jobs = first.shape[-1]
-        return torch.where(first < (1 - self.passed).sqrt() * jobs, first - jobs, second).argsort()
+    def nearest(self, archive: Archive) -> Population:
+        points = torch.where(self.passed[..., 0] < 0.5, self.left, self.right)
+        return Population(archive.sequences_at(points), take(archive.objectives, points))

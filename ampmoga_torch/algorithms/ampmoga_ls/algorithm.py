@@ -1,5 +1,6 @@
 """Beam search builds schedules, and a population of walkers anneals them, each towards its own spot on the front."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -7,40 +8,37 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls import sizes
-from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
 from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
 from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
+from ampmoga_torch.algorithms.ampmoga_ls.walkers import Walkers
 from ampmoga_torch.algorithms.shop_starts import shop_orders
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import InputError, check_choice
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.kernels.sweep import Sweep
-from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
 
-_TEMPERATURES = 32  # at least so many in a cycle, where it has the sweeps
 _SWEEPS_APART = 8  # two meetings, at the least
 _CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
 
 
 @dataclass
 class AmpMogaLsState:
-    """Where the `walkers` stand and what they aim at. There is a `beam_search` only in a shop that suits it.
+    """The `walkers` and their present `cycle`. There is a `beam_search` only in a shop that suits it.
 
     Attributes:
         last_call: When the last call of `sweep` began, and `last_moves` how many moves each walker made in it.
     """
 
-    walkers: Population
-    aims: Aims
+    walkers: Walkers
     cycle: Cycle
     beam_search: BeamSearch | None
     last_call: float = 0.0
@@ -57,7 +55,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         segments: Parts of a sequence that are swept independently. By default as many as suit the back end.
         width: Places that a move tries. By default all in a small shop, and else 32.
         temperature: Where a long cycle begins, as a share of what it costs to delay everything by one operation.
-        meetings: How often in a cycle each walker takes another's schedule if that suits its aim better.
+        meetings: How often in a long cycle each walker takes another's schedule if that suits its aim better.
+        destroy: Jobs that are taken out of a child and put back anywhere, once the cycles have stopped growing.
         construct: Whether the walkers begin from priority orders and beam search, and not from random orders.
         beam: The share of the budget that ever wider beam searches take first, in a shop that suits them.
         beam_memory_mb: What a run's beams may fill, which limits their width.
@@ -72,6 +71,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
     width: int | None = None
     temperature: float = 0.1
     meetings: int = 24
+    destroy: int = 4
     construct: bool = True
     beam: float = 0.8
     beam_memory_mb: float = 256
@@ -84,6 +84,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
                 self._whole(key, least, INDIVIDUALS)
         self._number("temperature", 0)
         self._whole("meetings", 0, INDIVIDUALS)
+        self._whole("destroy", 0, 100)
         check_choice("construct", self.construct, (True, False))
         self._number("beam", 0, 1)
         self._number("beam_memory_mb", 0, above=True)
@@ -134,60 +135,64 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
                 beam_search = BeamSearch.idle(batch, Forward(batch, orders, shares))
         else:
             batch.evaluate(batch.permutations(count, instance.n_jobs))
-        aims, starts = Aims.along(batch, count, focus)
-        return AmpMogaLsState(Population(starts, aims.spots), aims, Cycle(), beam_search)  # the first cycle aims anew
+        cycle = Cycle(instance.n_jobs, *sizes.cycle_sweeps(instance, self._width(instance)))
+        return AmpMogaLsState(Walkers.placed(batch, count, focus), cycle, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
-        jobs, spent = batch.instance.n_jobs, self._spent(batch)
+        spent = self._spent(batch)
         if state.beam_search and not state.beam_search.is_over:
             state.beam_search.advance(batch, spent, self.beam, self.beam_memory_mb)
         elif batch.evaluations_left < self.individuals * (1 + self._width(batch.instance)):
             self._spend_the_rest(batch, state)
         else:
-            if state.cycle.phase(jobs, spent) == 1:
-                focus = self._focus(batch.instance)
-                state.aims, starts = Aims.along(batch, self.individuals, focus)
-                state.walkers, state.cycle = (
-                    batch.evaluate(starts),
-                    state.cycle.following(jobs, spent, fills=focus is None),
-                )
-            phase = state.cycle.phase(jobs, spent)
-            if state.cycle.meetings < int(phase * min(self.meetings + 1, state.cycle.sweeps / _SWEEPS_APART)):
-                self._meet(batch, state)
-                state.cycle.meetings += 1
-            self._sweep(batch, state, self.temperature * state.cycle.heat(jobs, phase))
+            if state.cycle.phase(spent) == 1:
+                self._begin_cycle(batch, state, spent)
+            cycle, phase = state.cycle, state.cycle.phase(spent)
+            if not cycle.breeds and cycle.meetings < int(phase * min(self.meetings + 1, cycle.sweeps / _SWEEPS_APART)):
+                state.walkers.meet(batch)
+                cycle.meetings += 1
+            self._sweep(batch, state, phase)
 
     def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
-        jobs, cycle = batch.instance.n_jobs, state.cycle
-        temperature = self.temperature * cycle.heat(jobs, cycle.phase(jobs, self._spent(batch)))
-        return {"temperature": torch.full((batch.runs,), temperature), "diversity": state.walkers.diversity()}
+        heat = self.temperature * state.cycle.heat(state.cycle.phase(self._spent(batch)))
+        return {"temperature": heat * state.walkers.heats.mean(1), "diversity": state.walkers.present.diversity()}
 
-    def _meet(self, batch: Batch, state: AmpMogaLsState) -> None:
-        """Each walker looks at another, mostly a near one, and takes its schedule if that is better."""
-        count, draws = self.individuals, 2 * batch.random(self.individuals) - 1
-        partners = (places(draws) + (draws.sign() * count ** draws.abs()).long()) % count
-        others = state.walkers.at(partners)
-        is_better = state.aims.values(others.objectives) < state.aims.values(state.walkers.objectives)
-        state.walkers = state.walkers.replaced(is_better, others)
+    def _begin_cycle(self, batch: Batch, state: AmpMogaLsState, spent: float) -> None:
+        focus = self._focus(batch.instance)
+        state.cycle = state.cycle.following(spent, has_front=focus is None)
+        if state.cycle.breeds:
+            jobs, spare = (
+                batch.instance.n_jobs,
+                batch.evaluations_left // self.individuals - 1 - self._width(batch.instance),
+            )
+            state.walkers.breed(batch, focus, spent, removed=min(self.destroy, jobs - 1, spare // jobs))
+        else:
+            state.walkers.start_from_front(batch, focus)
 
-    def _sweep(self, batch: Batch, state: AmpMogaLsState, temperature: float) -> None:
-        jobs, width, walkers = batch.instance.n_jobs, self._width(batch.instance), state.walkers
-        moves, first = self._moves(batch, state), state.cycle.moves % jobs
+    def _sweep(self, batch: Batch, state: AmpMogaLsState, phase: float) -> None:
+        jobs, width, walkers, cycle = batch.instance.n_jobs, self._width(batch.instance), state.walkers, state.cycle
+        moves, first = self._moves(batch, state), cycle.moves % jobs
         span, passes = range(first, min(first + moves, jobs)), 1 if first else max(moves // jobs, 1)
         plan = Sweep(width, span, max(min(self.segments or 1, len(span) // (2 * width)), 1))
-        weights = state.aims.weights(walkers.objectives)
-        heat, draws = torch.full_like(weights[..., 0], temperature), batch.random(len(walkers), passes, jobs + 1)
-        state.walkers = Population(*batch.kernels.sweep(batch.archive, walkers.sequences, weights, heat, draws, plan))
-        state.last_call, state.last_moves = batch.seconds, passes * len(span)
-        state.cycle.moves += state.last_moves
-        batch.evaluations += len(walkers) * state.last_moves * width
+        moves = passes * len(span)
+        heat = self.temperature * cycle.heat(phase + moves / (cycle.sweeps * jobs))  # so that the last call is cold
+        weights, draws = (
+            walkers.aims.weights(walkers.present.objectives),
+            batch.random(self.individuals, passes, jobs + 1),
+        )
+        swept = batch.kernels.sweep(
+            batch.archive, walkers.present.sequences, weights, heat * walkers.heats, draws, plan
+        )
+        walkers.present, state.last_call, state.last_moves = Population(*swept), batch.seconds, moves
+        cycle.moves += moves
+        batch.evaluations += self.individuals * moves * width
 
     def _moves(self, batch: Batch, state: AmpMogaLsState) -> int:
         """As many for each walker as suit one call and the budget."""
         jobs, width = batch.instance.n_jobs, self._width(batch.instance)
         moves = min(
             batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
-            max(int(state.cycle.sweeps / _TEMPERATURES), 1) * jobs,
+            math.ceil(math.sqrt(state.cycle.sweeps) / 2) * jobs,  # a longer cycle gets more temperatures
             batch.evaluations_left // (self.individuals * width),
         )
         if not state.last_moves:  # a short call shows how long they take

@@ -15,7 +15,6 @@ State = TypeVar("State")
 class Retired(Multipopulation[State]):  # type: ignore[type-var]
     """These, and those of AMP-MOGA's generation, belonged to an iterated greedy search that annealing has replaced."""
 
-    destroy: int = 4
     passes: float = 1.5
     cooling: float = 1.0
     episode: int = 3
@@ -24,7 +23,6 @@ class Retired(Multipopulation[State]):  # type: ignore[type-var]
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._whole("destroy", 0, 100)
         self._number("passes", 0, 100, above=True)
         self._number("cooling", 1, 1e6)
         self._whole("episode", 1)

@@ -22,7 +22,8 @@ def walkers(kernels: Kernels, stop: Stop, places: int, has_front: bool) -> int:
         tries = stop.evaluations or _tries_within(kernels.instance, stop.seconds or _default_seconds(kernels.instance))
         return min(max(tries // (_FEWEST_SWEEPS * kernels.instance.n_jobs * places), 4), MOST_AIMS)
     fed = (stop.evaluations or MOST_EVALUATIONS) // (_FEWEST_SWEEPS * kernels.instance.n_jobs * places)
-    return max(MOST_AIMS if has_front else 4, min(kernels.walkers_to_fill(places), fed))
+    usual = MOST_AIMS if has_front else 16 if places == kernels.instance.n_jobs and kernels.instance.is_plain else 4
+    return max(usual, min(kernels.walkers_to_fill(places), fed))
 
 
 def width(instance: Instance) -> int:
@@ -30,6 +31,14 @@ def width(instance: Instance) -> int:
     if not instance.is_plain:
         return TRIES
     return instance.n_jobs if instance.n_jobs <= (128 if instance.features <= CLASSIC else 64) else 32
+
+
+def cycle_sweeps(instance: Instance, places: int) -> tuple[float, float]:
+    """The sweeps that melting takes, and those of the longest cycle. A job must cross the sequence window by window."""
+    if not instance.is_plain:
+        return 30 * instance.n_jobs, 200 * instance.n_jobs
+    windows = instance.n_jobs / places
+    return 40 * windows**1.6, 6 * windows**4
 
 
 def suits_two_ends(instance: Instance) -> bool:

@@ -130,14 +130,23 @@ def _draw(values: Floats, heat: float, draw: float) -> int:
     for value in values:
         least = min(least, value)
     for place in range(len(values)):
-        exponent = (least - values[place]) * coldness
-        if exponent > -16:  # most places are hopeless, and exponentials are dear
-            total += np.exp(exponent)
-        values[place] = total
+        values[place] = _exp(max((least - values[place]) * coldness, -40.0))
+    for place in range(len(values)):
+        total = values[place] = total + values[place]
     chosen = 0
     for place in range(len(values) - 1):
         chosen += values[place] <= draw * total
     return chosen
+
+
+@helper
+def _exp(x: float) -> float:
+    """For x from -40 to 0. Unlike a library call, this lets the loop around it take vectors."""
+    x /= 256
+    power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+    for _ in range(8):
+        power *= power
+    return power
 
 
 @helper
