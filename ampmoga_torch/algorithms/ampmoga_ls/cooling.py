@@ -18,6 +18,7 @@ class Cycle:
         longest: The sweeps beyond which another cycle pays more than a slower one.
         sweeps: Its length; 0 before the first one.
         breeds: Whether cycles have stopped growing, so that each walker tries many.
+        fills: Whether it is one of the cold ones at the end.
         began: The share of the budget that was spent before it.
         ends: The share by which it must be over.
         is_stretched: Whether it lasts until then, however many sweeps that makes.
@@ -30,6 +31,7 @@ class Cycle:
     longest: float
     sweeps: float = 0.0
     breeds: bool = False
+    fills: bool = False
     began: float = 0.0
     ends: float = 1.0
     is_stretched: bool = False
@@ -45,12 +47,12 @@ class Cycle:
 
     def heat(self, phase: float) -> float:
         """The share of the full temperature."""
-        return min(self.sweeps / self.melting, 1.0) ** _MELTING_POWER * max(1 - phase, 0) ** 2
+        return 0.0 if self.fills else min(self.sweeps / self.melting, 1.0) ** _MELTING_POWER * max(1 - phase, 0) ** 2
 
     def following(self, spent: float, has_front: bool) -> "Cycle":
         fresh, ends = Cycle(self.jobs, self.melting, self.longest, began=spent), 1 - _FILLING_SHARE * has_front
         if spent >= ends:
-            return replace(fresh, sweeps=_FILLING_SWEEPS)
+            return replace(fresh, sweeps=_FILLING_SWEEPS, fills=True)
         sweeps = min(max(_GROWTH * self.sweeps, _FIRST_SWEEPS), self.longest)
         fresh = replace(fresh, sweeps=sweeps, breeds=self.sweeps >= self.longest or self.breeds, ends=ends)
         if self.moves and spent > self.began:

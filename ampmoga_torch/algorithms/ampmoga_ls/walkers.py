@@ -11,9 +11,9 @@ from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 
-# In operations: about the share of the objectives that one of them makes up.
+# These two are in operations, and fade with the budget as the heat does.
 _TOLERANCE = 0.04  # how much worse than its parent a child may be, on average, and still replace it
-_BAND = 0.3  # how far a parent may be behind the archive, at the start of the budget
+_BAND = 0.3  # how far a parent may be behind the archive
 _SPLICED = 0.5  # the share of children that have two parents
 _HEAT_SPREAD = 30.0  # children differ in the heat that suits them, so each draws one down to this factor below the full
 
@@ -49,18 +49,16 @@ class Walkers:
 
     def breed(self, batch: Batch, focus: int | None, spent: float, removed: int) -> None:
         """Keep the last cycle's result if it is good enough, aim anew, and make a child with `removed` far moves."""
-        count = len(self.present)
-        luck = -_TOLERANCE * (1 - batch.random(count)).log()
+        count, daring = len(self.present), (1 - spent) ** 2
+        luck = -_TOLERANCE * daring * (1 - batch.random(count)).log()
         self.parents = self.parents.replaced(self._is_within(batch, self.present, self.parents, luck), self.present)
         self.aims, between = Aims.along(batch, count, focus)
         leaders = between.nearest(batch.archive)
-        self.parents = leaders.replaced(
-            self._is_within(batch, self.parents, leaders, _BAND * (1 - spent)), self.parents
-        )
+        self.parents = leaders.replaced(self._is_within(batch, self.parents, leaders, _BAND * daring), self.parents)
         mates = self.parents.at(self._partners(batch))
         children = splice(self.parents.sequences, mates.sequences, batch.random(count, 1) / _SPLICED)
         self.present = rebuild(batch, children, self.aims.weights(self.parents.objectives), removed)
-        self.heats = _HEAT_SPREAD ** -batch.random(count)
+        self.heats = _HEAT_SPREAD ** -batch.random(count) * daring
 
     def meet(self, batch: Batch) -> None:
         """Each takes another's schedule if that suits its aim better."""
