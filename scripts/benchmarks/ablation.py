@@ -11,16 +11,15 @@ from benchmarks.measuring import heading, row
 VARIANTS = (
     {},
     {"construct": False},
-    {"destroy": 0},
+    {"beam": 0},
     {"temperature": 0},
-    {"cooling": 8},
-    {"episode": 10**9},
-    {"scout_every": 0},
+    {"meetings": 0},
+    {"destroy": 0},
 )
 SHOPS = (  # none of them was used for tuning
-    (generate(30, 10, seed=201), 20_000_000),
-    (generate(40, 2, seed=202, max_rate=0.1), 20_000_000),
-    (generate(200, 10, seed=203, max_rate=0.015), 8_000_000),
+    (generate(30, 10, seed=201), 10_000_000),
+    (generate(200, 10, seed=203, max_rate=0.015), 20_000_000),
+    (generate(1000, 10, seed=204, max_rate=0.003), 30_000_000),
 )
 BEAM_SHARES = (0, AmpMogaLs.beam, 1)
 CLASSIC_SHOPS = (  # the guide was fitted to uniform times alone, of other seeds

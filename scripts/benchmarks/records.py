@@ -22,6 +22,7 @@ def above_best_known(
     *,
     listed: Sequence[BestKnown] = (),
     peers: Mapping[str, Peer] | None = None,
+    peer_seeds: int | None = None,
     **options: Any,
 ) -> None:
     """Print a row for each instance as it is done, and the means. The `options` are those of `solve`."""
@@ -32,7 +33,11 @@ def above_best_known(
         if not (known := look_up(instance, objective, listed)) or not known.value:
             raise InputError(f"{instance.name} has no best-known {objective} above 0")
         limit, size = seconds(instance), f"{instance.n_jobs}x{instance.n_machines}"
-        found = [[solver(instance, limit, seed) for seed in range(seeds)] for solver in solvers.values()]
+        counts = (seeds if name == "ours" else peer_seeds or seeds for name in solvers)
+        found = [
+            [solver(instance, limit, seed) for seed in range(count)]
+            for solver, count in zip(solvers.values(), counts, strict=True)
+        ]
         excesses.append([percent_above(mean(values), known.value) for values in found])
         ours = ", ".join(f"{value:.0f}" for value in found[0])
         row(instance.name, size, f"{limit:.3g}", f"{known.value:.0f}", ours, *(f"{each:.2f}%" for each in excesses[-1]))

@@ -3,12 +3,15 @@
 import multiprocessing
 import re
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import torch
 
 from ampmoga_torch import AmpMoga, Stop, generate, solve
+from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.select import select_kernels
+from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.search.search import Search
 from benchmarks.measuring import heading, median_seconds, row
 
@@ -48,3 +51,24 @@ def _peak_bytes(device: str) -> int:
     if device != "cpu":
         return torch.cuda.max_memory_allocated(device)
     return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
+def move_costs() -> None:
+    """What a move of `ampmoga_ls` costs as the shop grows, beside one that runs its 32 neighbours to the end."""
+    heading("shop", "us a move", "over the smallest shop's", "us to the end", "ratio")
+    for machines in 20, 50:
+        costs = [_move_seconds(jobs, machines) for jobs in (500, 2000, 10_000)]
+        for jobs, (ours, exact) in zip((500, 2000, 10_000), costs, strict=True):
+            cells = f"{ours * 1e6:.1f}", f"{ours / costs[0][0]:.2f}", f"{exact * 1e6:,.0f}", f"{exact / ours:,.0f}"
+            row(f"{jobs:,}x{machines}", *cells)
+
+
+def _move_seconds(jobs: int, machines: int, walkers: int = 8, width: int = 32) -> tuple[float, float]:
+    kernels, passes = select_kernels(generate(jobs, machines, max_rate=3 / jobs), "cpu"), 10_000 // jobs
+    archive, sequences = Archive.empty(1, 100, jobs, kernels.device), torch.rand(1, walkers, jobs).argsort(-1)
+    weights, heat, draws = (torch.rand(1, walkers, *shape).double() for shape in ((2,), (), (passes, jobs + 1)))
+    sweep = partial(kernels.sweep, archive, sequences, weights, heat / 50, draws, Sweep(width, range(jobs)))
+    to_the_end = partial(kernels.insertions, sequences[0].repeat(8, 1), torch.randint(jobs, (8 * walkers,)), width)
+    with kernels.searching():
+        ours, exact = median_seconds(sweep, to_the_end, repeats=3)
+    return ours / (walkers * passes * jobs), exact / (8 * walkers)

@@ -26,13 +26,13 @@ ALL_FEATURES = {key: value for settings in FEATURES.values() for key, value in s
 _OPERATIONS = 4_000_000  # in a timed batch
 
 
-def hybrid_makespans(seeds: int, folder: Path, seconds: float = 10.0) -> None:
+def hybrid_makespans(seeds: int, folder: Path, seconds: float = 10.0, peer_seeds: int | None = None) -> None:
     """Makespans of the hybrid shops that FOLDER/best_known.csv lists, beside PyJobShop's CP-SAT."""
     from benchmarks.job_shop import cp_sat_makespan  # its solver cannot share a process with HiGHS
 
     _warm_up(generate(10, 2, max_rate=0, parallel=2).replace(due=None))
     peers = {"CP-SAT": partial(cp_sat_makespan, workers=torch.get_num_threads())}
-    folder_above_best_known(folder, "makespan", lambda _: seconds, seeds, peers=peers)
+    folder_above_best_known(folder, "makespan", lambda _: seconds, seeds, peers=peers, peer_seeds=peer_seeds)
 
 
 def setup_makespans(seeds: int, folder: Path, seconds: float = 10.0) -> None:
