@@ -13,7 +13,13 @@ from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, as_tuple, larger, load, load_pairs, plus, spread, store
 from ampmoga_torch.kernels.numba_backend.rich.rules import routine, stage_count, steady_end, with_cost
-from ampmoga_torch.kernels.numba_backend.rich.vectors import fill_lanes, new_lanes, where_less, where_sooner
+from ampmoga_torch.kernels.numba_backend.rich.vectors import (
+    fill_lanes,
+    new_lanes,
+    prefetch_rows,
+    where_less,
+    where_sooner,
+)
 from ampmoga_torch.kernels.torch_backend.rich.tables import (
     COST_FROM,
     FIELDS,
@@ -87,6 +93,7 @@ def step(shop: Tables, jobs: Integers, first: int, last: int, heaps: Heaps, fini
     from_release = shop.from_release[0]
     low = high = 0  # the stages that hold jobs
     for place in range(first, last):
+        prefetch_rows(table, jobs, place + 2)
         for lane in range(LANES):
             job = jobs[np.uint64(place), lane] if place < count else count
             tags[0, lane] = _TAGGED + (place + 1) * _PLACE + job * width

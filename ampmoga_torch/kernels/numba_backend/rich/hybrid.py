@@ -16,8 +16,10 @@ from ampmoga_torch.kernels.numba_backend.rich.rules import (
     steady_end,
     with_cost,
 )
+from ampmoga_torch.kernels.numba_backend.rich.vectors import prefetch
 from ampmoga_torch.kernels.torch_backend.rich.tables import (
     COST_FROM,
+    FIELDS,
     FIXED_SETUP,
     ORIGIN,
     RATE,
@@ -74,13 +76,17 @@ def pass_shop(shop: Tables, sequence: Integers, floor: Floor) -> tuple[float, fl
     for stage in range(stages):
         served = passed = 0
         for turn in range(len(sequence)):
-            place = np.uint64(floor.queue[turn])
-            if shop.jobs[np.uint64(sequence[place]), np.uint64(stage), TIME] < 0:
+            soon = sequence[np.uint64(floor.queue[min(turn + 4, len(sequence) - 1)])] * (stages + 1) * FIELDS
+            prefetch(shop.jobs, soon + stage * FIELDS)
+            prefetch(shop.jobs, soon + stages * FIELDS)
+            place = floor.queue[turn]
+            job, at = sequence[np.uint64(place)], np.uint64(place)
+            if shop.jobs[np.uint64(job), np.uint64(stage), TIME] < 0:
                 floor.passed[passed] = place
                 passed += 1
             else:
-                arrival[place] = _serve(shop, sequence[place], stage, arrival[place], floor)
-                _line_up(floor.served, served, np.int64(place), arrival, 1)  # it overtakes few
+                arrival[at] = _serve(shop, job, stage, arrival[at], floor)
+                _line_up(floor.served, served, place, arrival, 1)  # it overtakes few
                 served += 1
         if stage == 0:  # whose queue was not in the order of arrival
             _sort(floor.passed, passed, arrival)
@@ -104,7 +110,7 @@ def _serve(shop: Tables, job: int, stage: int, arrival: float, floor: Floor) -> 
         if pause < end * CLEAR_OF_PAUSE and end <= soonest:
             end, pause = pausing_end(shop, job, stage, np.int64(unit), arrival, free, last, pause)
         if (end < soonest) | ((end == soonest) & (free < idle_since)):
-            chosen, soonest, idle_since, next_pause = unit, end, free, pause
+            chosen, soonest, idle_since, next_pause = np.uint64(unit), end, free, pause
     floor.free[chosen], floor.pause[chosen], floor.last[chosen] = soonest, next_pause, family
     return soonest
 

@@ -28,6 +28,7 @@ from ampmoga_torch.kernels.numba_backend.rich.vectors import (
     fill_lanes,
     gather,
     new_lanes,
+    prefetch_rows,
     product,
     where_less,
 )
@@ -79,6 +80,7 @@ def pass_jobs(shop: Tables, jobs: Integers, first: int, last: int, state: Floats
     table, stages, families = shop.jobs, stage_count(shop), len(shop.setups)
     totals = stages * FIELDS * LANES
     for place in range(first, last):
+        prefetch_rows(table, jobs, place + 2)
         rows = _rows(as_tuple(jobs[np.uint64(place)], LANES), (stages + 1) * FIELDS)
         clock, family = load_pairs(table, rows, stages * FIELDS + RELEASE)
         for stage in range(stages):

@@ -31,7 +31,7 @@ def stage_count(shop: Tables) -> int:
 
 @helper
 def family_of(shop: Tables, job: int) -> int:
-    return np.int64(shop.jobs[np.uint64(job), np.uint64(stage_count(shop)), FAMILY])
+    return int(shop.jobs[np.uint64(job), np.uint64(stage_count(shop)), FAMILY])
 
 
 @helper

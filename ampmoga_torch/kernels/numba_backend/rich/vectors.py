@@ -1,16 +1,18 @@
-"""More operations on lanes, for rules in which each lane goes its own way."""
+"""More operations on lanes, for rules in which each lane goes its own way through choices and tables."""
 
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, LanesType, _arithmetic, intrinsic, load, store
 
 _lanes = LanesType()
+_CACHED = 2**16  # values
 
 
 @kernel
@@ -87,3 +89,26 @@ def gather(typing: Any, array: Any, indices: Any) -> Any:
         return found
 
     return _lanes(array, _lanes), generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring the value at a flat `index` into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data, number = context.make_array(array)(context, builder, values[0]).data, ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, number(0), number(3), number(1)])  # data to read, and to keep near
+
+    return types.none(array, types.intp), generate
+
+
+@helper
+def prefetch_rows(table: Floats, jobs: Integers, place: int) -> None:
+    """The rows of the `jobs` [L, LANES] at `place`, if there is one, from a `table` that is too large for the cache."""
+    width = table[0].size
+    for lane in range(LANES if table.size > _CACHED and place < len(jobs) else 0):
+        for offset in range(0, width, LANES):
+            prefetch(table, jobs[np.uint64(place), lane] * width + offset)

@@ -57,7 +57,7 @@ class Tables(NamedTuple):
             np.where(hours.opens[first_rows] > 0, -1.0, hours.closes[first_rows]),
             instance.origin.numpy().any(keepdims=True),
         )
-        return cls(*(convert(np.require(table, requirements="CW")) for table in tables))
+        return cls(*(convert(np.require(table, requirements=["C", "W"])) for table in tables))
 
 
 def _jobs(instance: Instance, has_families: bool) -> Any:
