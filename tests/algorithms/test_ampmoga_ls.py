@@ -113,8 +113,8 @@ def test_seconds_that_only_guard_the_evaluations_do_not_change_the_run():
     ids=str,
 )
 def test_each_setting_has_an_effect(change):
-    shop = generate(130, 3, max_rate=0.02)
-    default, changed = (solve(shop, settings, evaluations=900_000) for settings in (AmpMogaLs(), AmpMogaLs(**change)))
+    shop = generate(130, 2, max_rate=0.02)
+    default, changed = (solve(shop, settings, evaluations=5_000_000) for settings in (AmpMogaLs(), AmpMogaLs(**change)))
     assert not torch.equal(default.objectives, changed.objectives)
     torch.testing.assert_close(evaluate(shop, changed.sequences), changed.objectives)
 

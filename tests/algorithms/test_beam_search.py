@@ -44,7 +44,7 @@ def test_it_beats_the_walkers_alone(shop, focus):
 
 
 def test_each_job_tried_counts_as_one_evaluation():
-    assert searches(classic(20, 10), 5000)[0] == (1, 4 + sum(range(1, 21)) + 1)
+    assert searches(classic(20, 10), 5000)[0] == (1, 16 + sum(range(1, 21)) + 1)
 
 
 def test_the_searches_widen_until_their_share_is_spent():

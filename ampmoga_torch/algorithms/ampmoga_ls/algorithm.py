@@ -192,7 +192,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         jobs, width = batch.instance.n_jobs, self._width(batch.instance)
         moves = min(
             batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
-            math.ceil(math.sqrt(state.cycle.sweeps) / 2) * jobs,  # a longer cycle gets more temperatures
+            math.ceil(math.sqrt(state.cycle.sweeps)) * jobs,  # a longer cycle gets more temperatures
             batch.evaluations_left // (self.individuals * width),
         )
         if not state.last_moves:  # a short call shows how long they take
