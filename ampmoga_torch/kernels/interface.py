@@ -102,8 +102,8 @@ class Kernels(EvolutionKernels):
             if plan.width == jobs:
                 rows = sweeping.sweep_exactly(self.shop, try_all, rows, aims, heats, luck, plan.span)
             else:
-                arguments = ((each[part] for each in (rows, aims, heats, luck)) for part in parts)
-                rows = torch.cat([sweeping.sweep_windows(self.shop, *each, plan) for each in arguments])
+                some = ((rows[part], aims[part], heats[part], luck[part]) for part in parts)
+                rows = torch.cat([sweeping.sweep_windows(self.shop, *each, plan) for each in some])
         sequences = rows.view(runs, walkers, jobs)
         objectives = self.evaluate(sequences)
         self.offer(archive, sequences, objectives)

@@ -91,6 +91,10 @@ def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
     assert cycle.heat(cycle.phase(1)) < 0.05
 
 
+def test_the_default_stop_of_a_tiny_shop_allows_for_its_many_cycles():
+    assert AmpMogaLs().default_stop(generate(5, 2)).evaluations < 500_000
+
+
 def test_seconds_that_only_guard_the_evaluations_do_not_change_the_run():
     def lose_time(search):
         search.batch.seconds = 200.0

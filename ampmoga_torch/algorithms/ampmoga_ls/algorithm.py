@@ -27,6 +27,7 @@ from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
 
 _SWEEPS_APART = 8  # two meetings, at the least
+_CALL_SWEEPS = 0.15  # what a call costs before its first move
 _CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
 
 
@@ -139,10 +140,10 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         return AmpMogaLsState(Walkers.placed(batch, count, focus), cycle, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
-        spent = self._spent(batch)
+        spent, width = self._spent(batch), self._width(batch.instance)
         if state.beam_search and not state.beam_search.is_over:
             state.beam_search.advance(batch, spent, self.beam, self.beam_memory_mb)
-        elif batch.evaluations_left < self.individuals * (1 + self._width(batch.instance)):
+        elif batch.evaluations_left < self.individuals * (1 + width) or _moves_in_time(batch, state) < 1:
             self._spend_the_rest(batch, state)
         else:
             if state.cycle.phase(spent) == 1:
@@ -195,14 +196,11 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
             math.ceil(math.sqrt(state.cycle.sweeps)) * jobs,  # a longer cycle gets more temperatures
             batch.evaluations_left // (self.individuals * width),
         )
-        if not state.last_moves:  # a short call shows how long they take
-            return min(moves, 4 * width)
-        if batch.stop.seconds and (seconds := batch.seconds - state.last_call) > 0:
-            moves = int(min(moves, state.last_moves * (batch.stop.seconds - batch.seconds) / seconds + 1))
-        return moves
+        # A short first call shows how long moves take.
+        return int(min(moves, _moves_in_time(batch, state) if state.last_moves else 4 * width))
 
     def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
-        """Too few evaluations are left for a move of every walker: breed the archive."""
+        """Too little is left for a move of every walker: breed the archive."""
         count = min(batch.evaluations_left, self.population)
         pool = batch.kernels.sample(batch.archive, batch.stratified(count))
         rows = torch.arange(count, device=batch.device).repeat(batch.runs, 1)
@@ -231,3 +229,12 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         if self.focus != "makespan" and not instance.has_cost:
             raise InputError(f"focus={self.focus} needs due dates, and {instance.name} has none")
         return instance.objective_names.index(self.focus)
+
+
+def _moves_in_time(batch: Batch, state: AmpMogaLsState) -> float:
+    """How many moves a call could make in the seconds that are left, at the pace of the last one."""
+    if not (batch.stop.seconds and state.last_moves and batch.seconds > state.last_call):
+        return math.inf
+    overhead = _CALL_SWEEPS * batch.instance.n_jobs
+    calls = (batch.stop.seconds - batch.seconds) / (batch.seconds - state.last_call)
+    return calls * (state.last_moves + overhead) - overhead

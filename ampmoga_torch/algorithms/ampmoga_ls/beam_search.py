@@ -10,7 +10,7 @@ from ampmoga_torch.search.algorithm import NOT_STORED
 from ampmoga_torch.search.batch import Batch
 
 _GROWTH = 3  # of the width, from one search to the next
-_LAYER_STEPS = 200_000  # what a layer costs beside its tries, in job-machine steps
+_LAYER_STEPS = 700_000  # what a layer costs beside its tries, in job-machine steps
 
 
 class Builder(Protocol):

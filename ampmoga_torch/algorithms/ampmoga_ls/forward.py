@@ -54,7 +54,7 @@ class Forward:
 
     def begin(self, width: int, luck: Tensor, ceiling: Tensor) -> None:
         guide, factors = (
-            ForwardGuide(*self.prices, self.window),
+            ForwardGuide._make([*self.prices, self.window]),
             (_SPREAD if self.varies else 1) ** (luck.view(-1, 2, 1) - 0.5),
         )
         self.guide = guide._replace(

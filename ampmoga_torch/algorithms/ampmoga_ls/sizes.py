@@ -12,6 +12,7 @@ MOST_AIMS = 32  # forward beams of a run; further walkers share their schedules
 
 _FEWEST_SWEEPS = 100
 _STEPS_PER_SECOND = 3e9
+_CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
 _GPU_PIECES = 1024
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
 
@@ -70,6 +71,7 @@ def default_stop(instance: Instance, places: int, pieces: int) -> Stop:
     if not instance.is_plain:
         return Stop(evaluations=_tries_within(instance, seconds) + 2 * MOST_AIMS, seconds=2 * seconds)
     steps = 400 + instance.n_machines * (8 if instance.features <= CLASSIC else 8 + places // 2)
+    steps += _CYCLE_STEPS // instance.n_jobs**2
     first_beam = MOST_AIMS * BEAM_WINDOW * instance.n_jobs * (instance.n_jobs > BEAM_WINDOW and instance.has_cost)
     breadth = pieces / MOST_AIMS if pieces >= _GPU_PIECES else 1
     return Stop(evaluations=int(breadth * seconds * _STEPS_PER_SECOND / steps) + first_beam, seconds=2 * seconds)

@@ -43,8 +43,8 @@ class Walkers:
     def start_from_front(self, batch: Batch, focus: int | None) -> None:
         """Aim anew, and splice the archive's points on both sides of each spot. Their last jobs count most."""
         self.aims, between = Aims.along(batch, len(self.present), focus)
-        sides = (batch.archive.sequences_at(points) for points in (between.left, between.right))
-        self.parents = self.present = batch.evaluate(splice(*sides, share=(1 - between.passed).sqrt()))
+        left, right = map(batch.archive.sequences_at, (between.left, between.right))
+        self.parents = self.present = batch.evaluate(splice(left, right, share=(1 - between.passed).sqrt()))
         self.heats = torch.ones_like(self.heats)
 
     def breed(self, batch: Batch, focus: int | None, spent: float, removed: int) -> None:

@@ -54,7 +54,7 @@ class NumbaKernels(NumbaEvolution, Kernels):
         runs, count, jobs = sequences.shape
         moves, fronts = draws.shape[2] * len(plan.span), self._fronts(archive)
         given = (as_array(each.flatten(0, 1)) for each in (weights, temperatures, draws))
-        walkers = sweeping.Walkers(as_rows(sequences).copy(), *given, np.empty((runs * count, 2)))
+        walkers = sweeping.Walkers._make([as_rows(sequences).copy(), *given, np.empty((runs * count, 2))])
         notes = sweeping.Notes.blank(runs * count, moves * (plan.width == jobs), jobs)
         arguments = self._table, self.shop.means, self.shop.is_classic, fronts, walkers
         sizes = plan.width, plan.span.start, plan.span.stop, plan.segments
@@ -90,13 +90,13 @@ class NumbaKernels(NumbaEvolution, Kernels):
         return Beam(sequences, ends, loads, waste, beam.placed + 1)
 
     def grow(self, beam: ForwardBeam, guide: ForwardGuide, layers: int) -> ForwardBeam:
-        nodes = growing.Nodes(*(np.empty((2, *field.shape), field.numpy().dtype) for field in beam[:-1]))
-        for both, field in zip(nodes, beam[:-1], strict=True):
+        copies = [np.empty((2, *field.shape), field.numpy().dtype) for field in beam[:-1]]
+        for both, field in zip(copies, beam[:-1], strict=True):
             both[0] = field.numpy()
         prices, steps = growing.Prices._make([*map(as_array, guide[:-1]), guide.window]), guide.window * layers
-        arguments = self._table, self.shop.means, nodes, prices, beam.placed, layers
+        arguments = self._table, self.shop.means, growing.Nodes(*copies), prices, beam.placed, layers
         self._share(growing.grow, len(beam.paid), 2 * steps * beam.clocks.numel(), *arguments)
-        return ForwardBeam._make([*(torch.from_numpy(both[layers % 2]) for both in nodes), beam.placed + layers])
+        return ForwardBeam._make([*(torch.from_numpy(both[layers % 2]) for both in copies), beam.placed + layers])
 
     def _sweep_steps(self, width: int) -> int:
         """About what a move costs, in job-machine steps."""

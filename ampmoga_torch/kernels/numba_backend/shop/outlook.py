@@ -42,9 +42,9 @@ def run_forward(table: Floats, sequence: Integers, outlook: Floats) -> tuple[flo
 def look_ahead(table: Floats, means: Means, sequence: Integers, weights: Floats, low: int, outlook: Floats) -> None:
     """Fill in the rest, from the position `low` on."""
     machines, here = machine_count(table), outlook[-1]
-    for machine in range(machines):
-        here[machine, GRADIENT] = SOFT_SHARE * weights[0] * (machine == machines - 1)
-        here[machine, LATEST], here[machine, SLOPE] = here[machines - 1, CLOCK], (1 - SOFT_SHARE) * weights[0]
+    for end in range(machines):
+        here[end, GRADIENT] = SOFT_SHARE * weights[0] * (end == machines - 1)
+        here[end, LATEST], here[end, SLOPE] = here[machines - 1, CLOCK], (1 - SOFT_SHARE) * weights[0]
     here[-1, FLOOR], here[-1, PACE] = -np.inf, means.time + means.rate * here[machines // 2, CLOCK]
     for position in range(len(sequence) - 1, low - 1, -1):
         row, here, after = table[sequence[position]], outlook[position], outlook[position + 1]
