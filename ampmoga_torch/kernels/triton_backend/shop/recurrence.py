@@ -100,7 +100,7 @@ def run_stretch(
                 free += (tl.load(clocks + block * TILE + machine * TILE),)
             for place in range(first, tl.minimum(first + CHUNK, stop)):
                 job = tl.load(sequence + source_of(place, origin, target)).to(tl.int32)
-                clock = tl.load(tl.where(block == 0, tables.release + job, waiting))
+                clock = tl.load(waiting, block > 0, other=tl.load(tables.release + job, block == 0))
                 cells, busy = tables.cells + 2 * (job * columns + block), ()
                 for machine in tl.static_range(BLOCK):
                     growth, time = load_operations(cells + 2 * machine)
