@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor
@@ -48,7 +48,8 @@ def first_fault(
     """What goes wrong with the `operations` of the `backend` on `device`, if anything."""
     if not _runs_on(device):
         return "it needs a GPU, or TRITON_INTERPRET=1 in the environment for Triton's slow interpreter"
-    faults = (_fault(trial, backend, reference, device) for trial in trials(instance, operations, at_once))
+    classes: tuple[Any, Any] = backend, reference  # mypy does not take classes for hashable
+    faults = (_fault(trial, *classes, device) for trial in trials(instance, operations, at_once))
     return next(filter(None, faults), None)
 
 

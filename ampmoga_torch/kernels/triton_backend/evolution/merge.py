@@ -41,7 +41,7 @@ def offer(archive: Archive, sequences: Tensor, objectives: Tensor) -> None:
     for first in range(0, rows, MOST_AT_ONCE):
         points = torch.cat([objectives[:, first : first + MOST_AT_ONCE], archive.objectives], dim=1)
         offered, size = points.shape[1] - room, archive.size
-        pool = Pool(points, *(size.new_empty(points.shape[:2]) for _ in range(2)), size.new_empty(runs))
+        pool = Pool(points, size.new_empty(points.shape[:2]), size.new_empty(points.shape[:2]), size.new_empty(runs))
         homes, spare = size.new_empty(runs, offered), size.new_empty(runs, 2, room)
         grid = runs, min(screen.tiles(offered + room), _PROGRAMS_PER_RUN)
         screen(grid, size, archive.open, pool, offered, room)

@@ -97,7 +97,7 @@ def run_stretch(
         for block in range(0, columns, BLOCK):
             free, waiting = (), clocks + columns * TILE
             for machine in tl.static_range(BLOCK):
-                free += (tl.load(clocks + block * TILE + machine * TILE),)
+                free += (tl.load(clocks + block * TILE + machine * TILE),)  # type: ignore[assignment]
             for place in range(first, tl.minimum(first + CHUNK, stop)):
                 job = tl.load(sequence + source_of(place, origin, target)).to(tl.int32)
                 clock = tl.load(waiting, block > 0, other=tl.load(tables.release + job, block == 0))
@@ -105,7 +105,7 @@ def run_stretch(
                 for machine in tl.static_range(BLOCK):
                     growth, time = load_operations(cells + 2 * machine)
                     clock = complete(clock, free[machine], growth, time)
-                    busy += (clock,)
+                    busy += (clock,)  # type: ignore[assignment]
                 if block + BLOCK < columns:
                     tl.store(waiting, clock)
                 else:
