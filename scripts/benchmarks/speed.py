@@ -10,7 +10,7 @@ from statistics import median
 import numba
 import numpy as np
 import torch
-from count_operations import as_table, count_operations
+from count_operations import generations_table
 
 from ampmoga_torch import Instance, evaluate, generate, solve, solve_many
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, multiply_add, plus, store
@@ -31,7 +31,7 @@ def everything(seeds: int, device: str) -> None:
     start_up(device)
     scale.growth(device)
     print()
-    print(as_table(count_operations()))
+    print(generations_table())
 
 
 def kernels(device: str) -> None:
