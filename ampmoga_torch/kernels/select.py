@@ -23,7 +23,7 @@ _CLASSES = {
 
 # Below these, in job-machine steps, Numba should be done before a GPU has paid for its launches or its start.
 _LEAST_STEPS_AT_ONCE = 2e6
-_LEAST_STEPS_IN_ALL = 1e10
+_LEAST_STEPS_IN_ALL = 5e9
 _WIDENED = 4096  # the sequences at once that work which widens is worth
 _LEAST_RICH_SEQUENCES = 2048  # in a rich shop a sequence has just one thread
 

@@ -201,7 +201,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
         """Too little is left for a move of every walker: breed the archive."""
-        count = min(batch.evaluations_left, self.population)
+        count = min(batch.evaluations_left, max(self.population, self.individuals))
         pool = batch.kernels.sample(batch.archive, batch.stratified(count))
         rows = torch.arange(count, device=batch.device).repeat(batch.runs, 1)
         batch.evaluate(self.breed(batch, pool, rows, rows.roll(1, 1)))
