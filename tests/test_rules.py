@@ -7,7 +7,9 @@ import pytest
 import torch
 
 from ampmoga_torch import solve, timetable
+from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.select import select_kernels
+from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.brute_force import assert_proven, enumerated_front
 from tests.kernels.triton_setup import DEVICE, needs_triton
@@ -43,6 +45,17 @@ def test_evaluators_and_moves(backend):
         neighbours = torch.tensor([[*others[:place], job, *others[place:]] for place in range(shop.n_jobs)])
         moved = kernels.insertions(sequences[:1].to(kernels.device), torch.tensor([0], device=kernels.device))
         assert_same(moved[0], objectives_in_order(shop, neighbours))
+
+
+@pytest.mark.parametrize("backend", ["torch", "numba"])  # tests/kernels/gpu holds Triton's sweeps to these
+def test_sweeps(backend):
+    for shop in SHOPS:
+        jobs, kernels = shop.n_jobs, kernels_of(shop, backend)
+        archive, ones = Archive.empty(1, 200, jobs, kernels.device), torch.ones(1, 2, 2, dtype=torch.float64)
+        draws = torch.rand(1, 2, 2, jobs + 1, generator=torch.Generator().manual_seed(0)).double()
+        swept = kernels.sweep(archive, random_orders(1, 2, jobs), ones, ones[..., 0], draws, Sweep(jobs, range(jobs)))
+        for objectives, sequences in ((swept[1][0], swept[0][0]), archive.front(0)):
+            assert_same(objectives, objectives_in_order(shop, sequences))
 
 
 @pytest.mark.parametrize("algorithm", ["exact", "mip"])

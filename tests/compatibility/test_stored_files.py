@@ -83,6 +83,14 @@ def test_each_algorithms_checkpoint(algorithm, tmp_path):
     assert (finished.objectives <= stored.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
 
 
+def test_walkers_and_a_forward_beam_go_on(tmp_path):
+    shutil.copy(FORMAT_1.with_name("format3") / "ampmoga_ls.npz", tmp_path / "checkpoint.npz")
+    search = load_checkpoint(tmp_path, instance=SHOP.replace(objective="flow_time", rates=0.01))
+    assert (search.state.cycle.breeds, search.state.beam_search.is_over) == (True, True)
+    (stored,), (finished,) = search.results(), resume(tmp_path, evaluations=20_000)
+    assert (finished.objectives <= stored.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
+
+
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2], ids=lambda folder: folder.name)
 def test_a_classic_shop_goes_on_with_beam_search(folder, tmp_path):
     shutil.copy(folder / "ampmoga_ls_classic.npz", tmp_path / "checkpoint.npz")

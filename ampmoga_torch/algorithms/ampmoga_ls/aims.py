@@ -35,10 +35,11 @@ class Aims:
     tilts: Tensor
 
     @classmethod
-    def along(cls, batch: Batch, count: int, focus: int | None) -> tuple["Aims", "Between"]:
+    def along(cls, batch: Batch, count: int, focus: int | None, fills: bool = False) -> tuple["Aims", "Between"]:
         """Spots at random in `count` equal stretches of the front, or all at the end that is in `focus`.
 
-        Also returns where the spots lie among the archive's points.
+        With `fills`, the widest holes count as longer stretches. Also returns where the spots lie among the
+        archive's points.
         """
         archive = batch.archive
         room = int(archive.size.max()) if batch.device.type == "cpu" else archive.capacity  # a GPU is not waited for
@@ -48,7 +49,9 @@ class Aims:
         else:
             shares = front.new_full((batch.runs, count), 2.0 if focus else -1.0)
         lengths = _lengths(front)
-        before, here, after = (Between.at(lengths, shares + way * _CHORD) for way in (-1, 0, 1))
+        here = Between.at(lengths + _holes(front) if fills else lengths, shares)
+        reached = here.on(lengths[..., None])[..., 0]
+        before, after = (Between.at(lengths, reached + way * _CHORD) for way in (-1, 1))
         spots = here.on(front)
         chords = (after.on(front) - before.on(front)).abs() + (_LEAST_CHORD * spots.cumsum(-1)).clamp(min=LEAST_RANGE)
         beyond = torch.stack([shares - 1, -shares], -1).clamp(min=0)
@@ -73,6 +76,13 @@ def _lengths(front: Tensor) -> Tensor:
     scales = torch.cat([front, (front[..., 1:] + front[:, -1:, :1]).clamp(min=LEAST_RANGE).log()], -1)
     travelled = (scales - scales[:, :1]).abs()
     return (travelled / travelled[:, -1:].clamp(min=LEAST_RANGE)).mean(-1)
+
+
+def _holes(front: Tensor) -> Tensor:
+    """[R, K] from 0 to 1 along `front` [R, K, 2], rising mostly across steps that are wide in both objectives."""
+    steps = front.diff(dim=1, prepend=front[:, :1]).abs() / (front[:, -1:] - front[:, :1]).abs().clamp(min=LEAST_RANGE)
+    passed = (steps.amin(-1) ** 4).cumsum(-1)
+    return passed / passed[:, -1:].clamp(min=LEAST_RANGE)
 
 
 class Between(NamedTuple):

@@ -168,7 +168,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
             )
             state.walkers.breed(batch, focus, spent, removed=min(self.destroy, jobs - 1, spare // jobs))
         else:
-            state.walkers.start_from_front(batch, focus)
+            state.walkers.start_from_front(batch, focus, state.cycle.fills)
 
     def _sweep(self, batch: Batch, state: AmpMogaLsState, phase: float) -> None:
         jobs, width, walkers, cycle = batch.instance.n_jobs, self._width(batch.instance), state.walkers, state.cycle

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 _FIRST_SWEEPS = 8
 _GROWTH = 6  # of a cycle's length
 _MELTING_POWER = 0.4  # how the first temperature grows with that length
-_FILLING_SHARE = 0.1  # of the budget goes to short cycles at the end, which fill the holes between the walkers
-_FILLING_SWEEPS = 3
+_FILLING_SHARE = 0.125  # of the budget goes to short cycles at the end, which fill the holes between the walkers
+_FILLING_SWEEPS = 1
 
 
 @dataclass

@@ -82,5 +82,5 @@ def _default_seconds(instance: Instance) -> float:
 
 
 def _tries_within(instance: Instance, seconds: float) -> int:
-    """About how many neighbours a rich shop's walkers try in that time, with all that a search does between its moves."""
+    """About how many neighbours a rich shop's walkers try in that time, with all that a search does besides."""
     return int(min(seconds * _STEPS_PER_SECOND / (3 * steps_per_try(instance) + 3000), MOST_EVALUATIONS))

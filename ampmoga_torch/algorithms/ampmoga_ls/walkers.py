@@ -40,9 +40,9 @@ class Walkers:
         nearest = between.nearest(batch.archive)
         return cls(nearest, nearest, aims, torch.ones_like(aims.tilts[..., 0]))
 
-    def start_from_front(self, batch: Batch, focus: int | None) -> None:
+    def start_from_front(self, batch: Batch, focus: int | None, fills: bool) -> None:
         """Aim anew, and splice the archive's points on both sides of each spot. Their last jobs count most."""
-        self.aims, between = Aims.along(batch, len(self.present), focus)
+        self.aims, between = Aims.along(batch, len(self.present), focus, fills)
         left, right = map(batch.archive.sequences_at, (between.left, between.right))
         self.parents = self.present = batch.evaluate(splice(left, right, share=(1 - between.passed).sqrt()))
         self.heats = torch.ones_like(self.heats)
