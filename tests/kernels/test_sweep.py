@@ -72,3 +72,9 @@ def test_the_outlook_knows_the_makespan_after_a_change(rates):
     true = evaluate(instance, changed)[:, 0] - evaluate(instance, sequence)[0, 0]
     assert true.std() > 5
     torch.testing.assert_close(estimate, true, rtol=0.1 * rates, atol=1e-9)
+
+
+def test_very_wide_moves_come_in_short_calls():
+    kernels = select_kernels(random_shop(1000, 5, 0), "cpu", "numba")
+    assert kernels.sweep_size(32, 1000)[1] < 10
+    assert kernels.sweep_size(32, 32)[1] >= 1000

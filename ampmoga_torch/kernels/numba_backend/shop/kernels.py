@@ -15,6 +15,7 @@ from ampmoga_torch.kernels.numba_backend.shop.table import job_table
 from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.problem.instance import Instance
 
+_NARROW = 128  # places
 _NO_FINISH = np.empty((0, 0))
 
 
@@ -69,8 +70,9 @@ class NumbaKernels(NumbaEvolution, Kernels):
         return moved, objectives
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
-        # Every call looks ahead over the whole sequence, so less than a sweep does not pay.
-        return 1, max(self.steps_per_call // (walkers * self._sweep_steps(width)), self.instance.n_jobs)
+        # Every call looks ahead over the whole sequence, so less than a sweep does not pay unless moves are very wide.
+        fewest = self.instance.n_jobs if width <= _NARROW else 1
+        return 1, max(self.steps_per_call // (walkers * self._sweep_steps(width)), fewest)
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         runs, width, count = len(guide.pull), beam.next_width(width), len(beam.open)
