@@ -10,7 +10,7 @@ from statistics import fmean
 import torch
 
 from ampmoga_torch import AmpMogaLs, Instance, generate, solve
-from ampmoga_torch.algorithms.ampmoga_ls import sizes
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import BEAM_WINDOW, MOST_AIMS, Sizes
 from ampmoga_torch.analysis.indicators import front_gap, joint_front
 from ampmoga_torch.kernels.select import kernels_class
 from ampmoga_torch.search.stopping import Stop
@@ -22,12 +22,12 @@ def depth_of_a_sweep(shop: Instance, segments: int) -> float:
     """Two waves for the outlook, and the moves of the longest segment, which is up to half longer than the mean."""
     jobs, machines = shop.n_jobs, shop.n_machines
     moves = jobs if segments == 1 else 1.5 * jobs / segments
-    return 2 * (jobs + machines) + moves * (sizes.width(shop) + 1) * machines
+    return 2 * (jobs + machines) + moves * (Sizes(shop).width + 1) * machines
 
 
 def budget(shop: Instance, walkers: int, sweeps: float) -> int:
-    tries = sum(min(sizes.BEAM_WINDOW, left + 1) for left in range(shop.n_jobs)) * sizes.suits_forward_beam(shop)
-    return sizes.MOST_AIMS * (tries + 2) + int(walkers * sweeps * shop.n_jobs * sizes.width(shop))
+    tries = sum(min(BEAM_WINDOW, left + 1) for left in range(shop.n_jobs)) * Sizes(shop).suits_forward_beam
+    return MOST_AIMS * (tries + 2) + int(walkers * sweeps * shop.n_jobs * Sizes(shop).width)
 
 
 def main(gpu_sweeps: int, seeds: int) -> None:

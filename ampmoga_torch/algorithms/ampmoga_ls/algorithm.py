@@ -7,11 +7,12 @@ from typing import ClassVar, Self
 import torch
 from torch import Tensor
 
-from ampmoga_torch.algorithms.ampmoga_ls import sizes
 from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
+from ampmoga_torch.algorithms.ampmoga_ls.rich_sizes import RichSizes
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import MOST_AIMS, Sizes
 from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
 from ampmoga_torch.algorithms.ampmoga_ls.walkers import Walkers
 from ampmoga_torch.algorithms.shop_starts import shop_orders
@@ -92,29 +93,30 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     @property
     def individuals(self) -> int:
-        return self.walkers or sizes.MOST_AIMS
+        return self.walkers or MOST_AIMS
 
     def fitted(self, kernels: Kernels, stop: Stop) -> Self:
         self.warn_of_retired()
         instance, width = kernels.instance, self._width(kernels.instance)
-        walkers = self.walkers or sizes.walkers(kernels, stop, width, has_front=self._focus(instance) is None)
+        walkers = self.walkers or self._sizes(instance).walkers(kernels, stop, has_front=self._focus(instance) is None)
         segments = self.segments or kernels.sweep_size(walkers, width)[0]
         return replace(self, walkers=walkers, segments=min(segments, max(instance.n_jobs // (2 * width), 1)))
 
     def default_stop(self, instance: Instance) -> Stop:
-        return sizes.default_stop(instance, self._width(instance), self.individuals * (self.segments or 1))
+        return self._sizes(instance).default_stop(self.individuals * (self.segments or 1))
 
     def work(self, instance: Instance, stop: Stop) -> Work:
         work, jobs, width = super().work(instance, stop), instance.n_jobs, self._width(instance)
         if not instance.is_plain:
             return work
-        grows = bool(self.construct and self.beam and sizes.suits_forward_beam(instance))
+        grows = bool(self.construct and self.beam and self._sizes(instance).suits_forward_beam)
         operations = *self.operations, "exact_sweep" if width == jobs else "sweep", *["grow"] * grows
         return Work(operations, work.at_once, work.evaluations and work.evaluations * width // jobs + 1, widens=True)
 
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         idle: dict[str, str] = {}
-        if not (self.construct and (sizes.suits_two_ends(instance) or sizes.suits_forward_beam(instance))):
+        sizes = self._sizes(instance)
+        if not (self.construct and (sizes.suits_two_ends or sizes.suits_forward_beam)):
             idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
         if not instance.is_plain:
             idle |= dict.fromkeys(("width", "segments"), "this shop has moves of its own")
@@ -124,19 +126,19 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def start(self, batch: Batch) -> AmpMogaLsState:
         instance, count, focus = batch.instance, self.individuals, self._focus(batch.instance)
-        shares = torch.linspace(0, 1, min(count, sizes.MOST_AIMS), dtype=torch.float64)
+        shares = torch.linspace(0, 1, min(count, MOST_AIMS), dtype=torch.float64)
         shares = shares if focus is None else torch.full_like(shares, focus)
-        beam_search = None
+        beam_search, sizes = None, self._sizes(instance)
         if self.construct:
             orders = priority_orders(instance, shares) if instance.is_plain else shop_orders(instance)
             batch.evaluate(orders.to(batch.device).repeat(batch.runs, 1, 1))
-            if self.beam and sizes.suits_two_ends(instance):
+            if self.beam and sizes.suits_two_ends:
                 beam_search = BeamSearch.idle(batch, TwoEnded(batch))
-            elif self.beam and sizes.suits_forward_beam(instance):
+            elif self.beam and sizes.suits_forward_beam:
                 beam_search = BeamSearch.idle(batch, Forward(batch, orders, shares))
         else:
             batch.evaluate(batch.permutations(count, instance.n_jobs))
-        cycle = Cycle(instance.n_jobs, *sizes.cycle_sweeps(instance, self._width(instance)))
+        cycle = Cycle(instance.n_jobs, *sizes.cycle_sweeps)
         return AmpMogaLsState(Walkers.placed(batch, count, focus), cycle, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
@@ -216,8 +218,11 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
             return max(batch.evaluations / stop.evaluations, by_clock)
         return batch.progress
 
+    def _sizes(self, instance: Instance) -> Sizes:
+        return (Sizes if instance.is_plain else RichSizes)(instance, self.width)
+
     def _width(self, instance: Instance) -> int:
-        return min(self.width or sizes.width(instance), instance.n_jobs)
+        return self._sizes(instance).width
 
     def _focus(self, instance: Instance) -> int | None:
         """The number of the only objective that counts, if there is one."""

@@ -8,7 +8,7 @@ with 1,500 to 2,000 and rates.
 import torch
 from torch import Tensor
 
-from ampmoga_torch.algorithms.ampmoga_ls import sizes
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import BEAM_WINDOW, Sizes
 from ampmoga_torch.algorithms.starts import nominal_finish
 from ampmoga_torch.kernels.beam import BRANCHES
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
@@ -30,7 +30,7 @@ class Forward:
     def __init__(self, batch: Batch, orders: Tensor, shares: Tensor) -> None:
         instance, means = batch.instance, batch.kernels.shop.means
         self.kernels, self.runs, self.searches, self.jobs = batch.kernels, batch.runs, len(orders), instance.n_jobs
-        self.widens, self.window = sizes.suits_wide_forward_beam(instance), min(sizes.BEAM_WINDOW, self.jobs)
+        self.widens, self.window = Sizes(instance).suits_wide_forward_beam, min(BEAM_WINDOW, self.jobs)
         self.varies = self.widens or bool(shares[0] == shares[-1])  # along a front, noise would tear holes
         self.bytes_each = self.searches * (3 * (4 * self.jobs + 8 * instance.n_machines + 16) + 24 * BRANCHES)
 
