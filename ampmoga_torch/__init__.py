@@ -7,15 +7,17 @@ from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Exact, Mip, Moead
 from ampmoga_torch.analysis.choice import choose
 from ampmoga_torch.analysis.orders import score
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.evaluation import evaluate
+from ampmoga_torch.evaluation import evaluate, simulate, simulate_finish
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.generate import draw_due_dates, draw_rates, generate
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.scenarios import draw_scenarios
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.taillard import taillard
 from ampmoga_torch.problem.timetable import Timetable, timetable
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
@@ -33,9 +35,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Algorithm", "AmpMoga", "AmpMogaLs", "Batch", "Bmsa", "Calendar", "Exact", "InputError", "Instance", "Mip", "Moead",
-    "Nsga2", "Population", "Result", "Schedule", "Stop", "Timetable", "choose", "draw_due_dates", "draw_rates",
-    "evaluate", "generate", "load_results", "plot_front", "plot_gantt", "read", "resume", "save_results", "score",
-    "solve", "solve_many", "taillard", "timetable", "write_instance", "write_mip", "write_plan", "write_schedule",
+    "Nsga2", "Population", "Result", "Schedule", "Stop", "Timetable", "Uncertainty", "choose", "draw_due_dates",
+    "draw_rates", "draw_scenarios", "evaluate", "generate", "load_results", "plot_front", "plot_gantt", "read",
+    "resume", "save_results", "score", "simulate", "simulate_finish", "solve", "solve_many", "taillard", "timetable",
+    "write_instance", "write_mip", "write_plan", "write_schedule",
 ]  # fmt: skip
 
 

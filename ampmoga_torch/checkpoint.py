@@ -31,7 +31,9 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.sequences import as_sequences
-from ampmoga_torch.search.algorithm import NOT_STORED
+from ampmoga_torch.problem.uncertainty import Uncertainty
+from ampmoga_torch.search.algorithm import NOT_STORED, work_of
+from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
@@ -79,7 +81,12 @@ def save_checkpoint(search: Search, folder: Location) -> None:
         "numbers": {name: value for name, value in values.items() if name not in arrays},
         "annex": search.annex,
     }
-    stored = {name: array.cpu().numpy() for name, array in (arrays | _pack_fronts(batch.archive)).items()}
+    for prefix, each in _batches(search):
+        arrays |= {prefix + name: array for name, array in _pack_fronts(each.archive).items()}
+    stored = {name: array.cpu().numpy() for name, array in arrays.items()}
+    if (uncertainty := search.uncertainty) is not None and uncertainty.factors is not None:
+        stored["factors"], uncertainty = uncertainty.factors, replace(uncertainty, factors=None)  # too many for JSON
+    header["uncertainty"] = uncertainty and uncertainty.to_dict()
     with replacing(Path(folder) / FILE_NAME) as file:
         np.savez(file, allow_pickle=False, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **stored)
 
@@ -116,8 +123,11 @@ def load_checkpoint(
             backend = backend or ("auto" if device else header["backend"])
             memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
             device = device or _saved_device(header["device"])
-            kernels = select_kernels(saved, device, backend, memory_mb, algorithm.work(saved, stop))
-            search = Search(kernels, algorithm, header["seeds"], stop)
+            uncertainty = header.get("uncertainty") and Uncertainty(
+                **header["uncertainty"], factors=arrays.get("factors")
+            )
+            kernels = select_kernels(saved, device, backend, memory_mb, work_of(algorithm, saved, stop, uncertainty))
+            search = Search(kernels, algorithm, header["seeds"], stop, uncertainty=uncertainty)
             _restore(search, header["numbers"] | arrays | _missing_from(header["format"], search))
             search.annex = dict(header["annex"])
     except InputError as error:
@@ -145,6 +155,11 @@ def _saved_device(name: str) -> str:
     return name
 
 
+def _batches(search: Search) -> list[tuple[str, Batch]]:
+    """Each with the prefix of its stored names."""
+    return [(prefix, batch) for prefix, batch in (("", search.batch), ("draft.", search.batch.draft)) if batch]
+
+
 def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
     """The stored name, the owner and the attribute of all that changes in a search, but for the fronts."""
 
@@ -157,8 +172,11 @@ def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
             else:
                 yield f"{prefix}.{field.name}", owner, field.name
 
-    yield from ((key, search.batch, key) for key in _COUNTERS)
-    yield from ((f"archive.{key}", search.batch.archive, key) for key in ("size", "admitted", "overflowed", "open"))
+    for prefix, batch in _batches(search):
+        yield from ((prefix + key, batch, key) for key in _COUNTERS)
+        yield from (
+            (f"{prefix}archive.{key}", batch.archive, key) for key in ("size", "admitted", "overflowed", "open")
+        )
     yield from below("patience", search.patience)
     yield from below("state", search.state)
 
@@ -183,7 +201,7 @@ def _pack_fronts(archive: Archive) -> dict[str, Tensor]:
 
 def _restore(search: Search, values: dict[str, Any]) -> None:
     """Overwrite a fresh search, whose own values say what type, shape and device each stored one must have."""
-    archive, jobs = search.batch.archive, search.instance.n_jobs
+    jobs = search.instance.n_jobs
     search.state = _unshared(search.state)
     for name, owner, key in _leaves(search):
         fresh, stored = getattr(owner, key), values[name]
@@ -193,9 +211,11 @@ def _restore(search: Search, values: dict[str, Any]) -> None:
             if not isinstance(stored, Tensor) or (stored.shape, stored.dtype) != (fresh.shape, fresh.dtype):
                 raise ValueError(f"{name} has the wrong shape or type")
             # Kernels may hold views of the archive.
-            stored = fresh.copy_(stored) if owner is archive else stored.to(fresh.device)
+            stored = fresh.copy_(stored) if isinstance(owner, Archive) else stored.to(fresh.device)
         setattr(owner, key, stored)
-    _unpack_fronts(archive, values, jobs)
+    for prefix, batch in _batches(search):
+        own = {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
+        _unpack_fronts(batch.archive, own, jobs)
 
 
 def _unpack_fronts(archive: Archive, values: dict[str, Any], jobs: int) -> None:

@@ -1,15 +1,20 @@
-"""Scoring sequences."""
+"""Scoring sequences, on paper and under scenarios."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import torch
 from torch import Tensor
 
+from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.kernels.memory import explaining_lack_of_memory
 from ampmoga_torch.kernels.select import Work, select_kernels
+from ampmoga_torch.kernels.simulation import finishes, outcomes
+from ampmoga_torch.limits import OUTCOMES, check_limit
 from ampmoga_torch.problem.instance import Instance, check_instance
-from ampmoga_torch.problem.sequences import as_job_numbers
+from ampmoga_torch.problem.scenarios import Scenarios
+from ampmoga_torch.problem.sequences import as_job_numbers, as_sequences
 
 _recent_kernels = lru_cache(maxsize=4)(select_kernels)
 
@@ -23,10 +28,77 @@ def evaluate(
     are on a GPU stay there.
     """
     numbers = as_job_numbers(sequences, check_instance(instance).n_jobs)
-    if device == "auto" and numbers.is_cuda and backend != "numba":
-        device = numbers.device
     rows = numbers.reshape(-1, instance.n_jobs)
-    about = 1 << (len(rows) // 2).bit_length()  # a power of two, so that batches of like size share their kernels
     with explaining_lack_of_memory():
-        kernels = _recent_kernels(instance, device, backend, work=Work(at_once=about, evaluations=about))
+        kernels = _kernels_for(instance, rows, 1, device, backend)
         return kernels.evaluate_checked(rows.to(kernels.device)).to(numbers.device).view(*numbers.shape[:-1], 2)
+
+
+def simulate(
+    instance: Instance,
+    sequences: Any,
+    uncertainty: Any = None,
+    scenarios: int | None = None,
+    seed: int | None = None,
+    *,
+    device: str | torch.device = "auto",
+    backend: str = "auto",
+    memory_mb: float = DEFAULT_MEMORY_MB,
+) -> Tensor:
+    """The objectives [..., scenarios, 2] of `sequences` [..., n], which all meet the same luck. Else as `evaluate`.
+
+    Args:
+        uncertainty: An `Uncertainty`, or factors [S, n, m] of your own; by default the instance's.
+        scenarios: How many; by default 1,000, or all that are given. More only add to the first ones.
+        seed: By default the uncertainty's. It gives the same scenarios on every device and back end.
+        memory_mb: The scratch memory that it may use beside the answer.
+    """
+    wanted = Scenarios.of(instance, uncertainty, scenarios, seed)
+    return _simulated(outcomes, 2, wanted, sequences, device, backend, memory_mb)
+
+
+def simulate_finish(
+    instance: Instance,
+    sequences: Any,
+    uncertainty: Any = None,
+    scenarios: int | None = None,
+    seed: int | None = None,
+    *,
+    device: str | torch.device = "auto",
+    backend: str = "auto",
+    memory_mb: float = DEFAULT_MEMORY_MB,
+) -> Tensor:
+    """As `simulate`, but when each job is finished: [..., scenarios, n] by job."""
+    wanted = Scenarios.of(instance, uncertainty, scenarios, seed)
+    return _simulated(finishes, instance.n_jobs, wanted, sequences, device, backend, memory_mb)
+
+
+def _simulated(
+    figures: Callable[[Kernels, Scenarios, Tensor], Tensor],
+    width: int,
+    scenarios: Scenarios,
+    sequences: Any,
+    *where: Any,
+) -> Tensor:
+    numbers = as_sequences(sequences, scenarios.instance.n_jobs)
+    rows, count = numbers.reshape(-1, numbers.shape[-1]), scenarios.count
+    check_limit(f"the size of the answer ({len(rows):,} x {count:,} x {width:,})", len(rows) * count * width, OUTCOMES)
+    with explaining_lack_of_memory():
+        kernels = _kernels_for(scenarios.instance, rows, count, *where)
+        found = figures(kernels, scenarios, rows.to(kernels.device))
+        return found.to(numbers.device).view(*numbers.shape[:-1], count, width)
+
+
+def _kernels_for(
+    instance: Instance,
+    rows: Tensor,
+    scenarios: int,
+    device: str | torch.device,
+    backend: str,
+    memory_mb: float = DEFAULT_MEMORY_MB,
+) -> Kernels:
+    """The kernels to score the sequences `rows` [B, n] in so many `scenarios`."""
+    if device == "auto" and rows.is_cuda and backend != "numba":
+        device = rows.device
+    about = 1 << (len(rows) * scenarios // 2).bit_length()  # a power of two, so that like batches share their kernels
+    return _recent_kernels(instance, device, backend, memory_mb, Work(at_once=about, evaluations=about))

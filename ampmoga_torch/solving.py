@@ -17,7 +17,8 @@ from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.result import Result
-from ampmoga_torch.search.algorithm import Algorithm
+from ampmoga_torch.problem.uncertainty import SEARCH_SETTINGS, Uncertainty, as_uncertainty
+from ampmoga_torch.search.algorithm import Algorithm, work_of
 from ampmoga_torch.search.search import Observer, Search, checked_seeds
 from ampmoga_torch.search.stopping import Stop
 
@@ -39,6 +40,7 @@ def solve_many(
     patience: int | None = None,
     seconds_per_operation: float | None = None,
     focus: str | None = None,
+    uncertainty: Any = None,
     device: str | torch.device = "auto",
     backend: str = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
@@ -54,6 +56,8 @@ def solve_many(
         evaluations: With `seconds` and `patience`, the `Stop`. With none of them, the algorithm's default applies.
         seconds_per_operation: A time limit of this x jobs x machines for each run.
         focus: The name of one objective, to put all effort on.
+        uncertainty: An `Uncertainty` to plan for, or scenarios [S, n, m]; by default the instance's own, if it has one.
+            `Uncertainty()` plans for the times on paper.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
         backend: `auto`, `torch`, `numba` or `triton`.
         memory_mb: The scratch memory that one evaluation may use; larger batches are split.
@@ -65,7 +69,9 @@ def solve_many(
     seeds, instance = checked_seeds(seeds), check_instance(instance)
     operations = len(seeds) * instance.n_jobs * instance.n_machines
     stop = Stop(evaluations, seconds, patience).per_operation(seconds_per_operation, operations)
-    search = new_search(instance, focused(as_algorithm(algorithm), focus), seeds, stop, warm_start, **where)
+    search = new_search(
+        instance, focused(as_algorithm(algorithm), focus), seeds, stop, warm_start, uncertainty, **where
+    )
     if checkpoint is not None:
         observers = [*observers, checkpoint_saver(folder := Path(checkpoint), checkpoint_seconds)]
         if (folder / FILE_NAME).exists():
@@ -104,11 +110,28 @@ def resume(
 
 
 def new_search(
-    instance: Instance, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any, **where: Any
+    instance: Instance,
+    algorithm: Algorithm[Any],
+    seeds: Iterable[int],
+    stop: Stop,
+    warm_start: Any,
+    uncertainty: Any = None,
+    **where: Any,
 ) -> Search:
     """The search of `solve_many` and of the command, ready to `run`. `where` is the device, back end and memory."""
-    kernels = select_kernels(instance, **where, work=algorithm.work(instance, stop))
-    return Search(kernels, algorithm, seeds, stop, warm_start)
+    uncertainty = planned_for(instance, uncertainty)
+    kernels = select_kernels(instance, **where, work=work_of(algorithm, instance, stop, uncertainty))
+    return Search(kernels, algorithm, seeds, stop, warm_start, uncertainty)
+
+
+def planned_for(instance: Instance, uncertainty: Any) -> Uncertainty | None:
+    """What a search with this argument plans for, with the counts of scenarios filled in; None if nothing varies."""
+    chosen = instance.uncertainty if uncertainty is None else as_uncertainty(uncertainty)
+    if chosen is None:
+        return None
+    if chosen.is_certain and (idle := chosen.to_dict().keys() & set(SEARCH_SETTINGS)):
+        raise InputError(f"{min(idle)} has no effect, since nothing varies; give time_cv, rework, mtbf or factors too")
+    return None if chosen.is_certain else chosen.fitted(instance.n_jobs, instance.n_machines)
 
 
 def focused(algorithm: Algorithm[Any], focus: str | None) -> Algorithm[Any]:

@@ -1,13 +1,15 @@
 """What the algorithms that prove their front share."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NoReturn
 
 import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.starts import priority_orders
+from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm, State
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import Stop
@@ -25,6 +27,12 @@ class Proving(Algorithm[State]):
 
     def default_stop(self, instance: Instance) -> Stop:
         return Stop(seconds=DEFAULT_SECONDS)
+
+    def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> NoReturn:
+        raise InputError(
+            f"{self.name} cannot handle uncertainty: it proves fronts for the times on paper. Choose a heuristic such "
+            "as ampmoga_ls, or solve without uncertainty and simulate that front"
+        )
 
 
 def offer_to_all(batch: Batch, sequences: Tensor) -> None:

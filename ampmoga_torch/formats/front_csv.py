@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import torch
+
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader
 from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
@@ -14,10 +16,12 @@ _SECOND_OBJECTIVES = {"tardiness": "tardiness", "flow time": "flow_time", "flowt
 
 def format_fronts(results: Sequence[Result]) -> str:
     """A row for every point of every run, with all the digits that float64 has."""
-    lines = [f"seed,{','.join(results[0].objective_names)},sequence\n"]
+    forms = ["{}"] if results[0].uncertainty is None else ["{}", "{}_error", "nominal_{}"]
+    lines = [f"seed,{','.join(form.format(name) for form in forms for name in results[0].objective_names)},sequence\n"]
     for result in results:
-        for (makespan, cost), sequence in zip(result.objectives.tolist(), result.sequences.tolist(), strict=True):
-            lines.append(f"{result.seed},{makespan!r},{cost!r},{' '.join(map(str, sequence))}\n")
+        figures = [each for each in (result.objectives, result.standard_errors, result.nominal) if each is not None]
+        for row, sequence in zip(torch.cat(figures, 1).tolist(), result.sequences.tolist(), strict=True):
+            lines.append(f"{result.seed},{','.join(map(repr, row))},{' '.join(map(str, sequence))}\n")
     return "".join(lines)
 
 

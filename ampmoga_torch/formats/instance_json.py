@@ -1,6 +1,7 @@
 """The project's own instance format."""
 
 import math
+from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
@@ -11,6 +12,7 @@ from ampmoga_torch.formats.files import PathLike
 from ampmoga_torch.limits import check_shop_size
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.instance import ARRAYS, EXTRAS, LABELS, SHOP_ARRAYS, Instance, check_instance
+from ampmoga_torch.problem.uncertainty import Uncertainty
 
 FORMAT = 2  # an instance that format 1 can hold is still written as that
 _CALENDAR_KEYS = ("start", "unit")
@@ -33,7 +35,9 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     hours = {key: _as_lists(value) for key in _HOURS_KEYS if (value := getattr(instance.calendar, key, None))}
     if instance.calendar is not None:
         document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit, **hours}
-    if instance.extras or hours:
+    if instance.uncertainty is not None:
+        document["uncertainty"] = instance.uncertainty.to_dict()
+    if instance.extras or hours or instance.uncertainty is not None:
         document["format"] = FORMAT
     if instance.best_known is not None:
         document["best_known"] = instance.best_known
@@ -54,9 +58,19 @@ def instance_from_dict(document: object, default_name: str | None = None) -> Ins
         _check_names(key, arguments.get(key, []))
     if "calendar" in arguments:
         arguments["calendar"] = _calendar(arguments["calendar"])
+    if "uncertainty" in arguments:
+        arguments["uncertainty"] = uncertainty_from_dict(arguments["uncertainty"])
     if default_name is not None:
         arguments.setdefault("name", default_name)
     return Instance(**arguments)
+
+
+def uncertainty_from_dict(document: object) -> Uncertainty:
+    """The one that `Uncertainty.to_dict` describes."""
+    settings = strict_json.check_keys("uncertainty", document, [field.name for field in fields(Uncertainty)], ())
+    for key, value in settings.items():
+        _check_array(key, value)
+    return Uncertainty(**{key: value for key, value in settings.items() if value is not None})
 
 
 def _as_lists(value: object) -> object:
@@ -71,7 +85,7 @@ def _check_array(key: str, values: object) -> None:
     wrong = (str, list, dict) if key == "skips" else (bool, str, list, dict)
     for index, row in enumerate(rows):
         entries = row if isinstance(row, list) else [row]
-        if key == "setups":  # the one array with a third axis
+        if key in ("setups", "factors"):  # the arrays with a third axis
             entries = [cell for line in entries for cell in (line if isinstance(line, list) else [line])]
         for entry in entries:
             if isinstance(entry, wrong):

@@ -14,10 +14,11 @@ from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.front_csv import format_fronts, parse_points
-from ampmoga_torch.formats.instance_json import instance_from_dict, write_instance
+from ampmoga_torch.formats.instance_json import instance_from_dict, uncertainty_from_dict, write_instance
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Milestone, Result
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.problem.validation import as_numbers, check_amounts
 
 FORMAT = 2
@@ -26,9 +27,10 @@ FRONT_FILE = "front.csv"
 RESULT_FILE = "result.json"
 
 _KEYS = ("format", "fingerprint", "results")
-_SINCE_FORMAT_2 = {"objective": "tardiness", "notes": []}
-_FIELDS = tuple(field.name for field in fields(Result) if field.name != "instance")
-_TYPES = get_type_hints(Result)
+_SINCE_FORMAT_2 = {"objective": "tardiness", "notes": [], "uncertainty": None}
+_FIELDS = tuple(field.name for field in fields(Result) if field.name not in ("instance", "uncertainty"))
+_UNDER_UNCERTAINTY = ("standard_errors", "nominal")
+_TYPES = get_type_hints(Result) | dict.fromkeys(_UNDER_UNCERTAINTY, Tensor)
 _NOT_FINITE = "$float"  # JSON has no infinity, so it is stored as {"$float": "inf"}
 
 
@@ -44,12 +46,19 @@ def save_results(results: Result | Iterable[Result], folder: PathLike) -> None:
     runs = [results] if isinstance(results, Result) else list(results)
     if len({run.instance.fingerprint for run in runs}) != 1:
         raise InputError("a folder takes one or more results, all on the same instance")
-    instance, folder = runs[0].instance, Path(folder)
-    stored = [{key: _to_json(getattr(run, key)) for key in _FIELDS} for run in runs]
+    if len({run.uncertainty for run in runs}) != 1:
+        raise InputError("the results in a folder must all be planned for the same uncertainty, or all for none")
+    instance, uncertainty, folder = runs[0].instance, runs[0].uncertainty, Path(folder)
+    stored = [{key: _to_json(value) for key in _FIELDS if (value := getattr(run, key)) is not None} for run in runs]
     make_folder(folder)
     write_instance(instance, folder / INSTANCE_FILE)
     write_text(folder / FRONT_FILE, format_fronts(runs))
-    about = {"fingerprint": instance.fingerprint, "objective": instance.objective, "notes": instance.notes}
+    about: dict[str, Any] = {
+        "fingerprint": instance.fingerprint,
+        "objective": instance.objective,
+        "notes": instance.notes,
+    }
+    about |= {} if uncertainty is None else {"uncertainty": uncertainty.to_dict()}
     write_text(folder / RESULT_FILE, strict_json.dumps({"format": FORMAT, **about, "results": stored}))
 
 
@@ -65,7 +74,10 @@ def load_results(folder: PathLike) -> list[Result]:
             raise InputError(f"these results belong to another instance than the {INSTANCE_FILE} beside them")
         if document["notes"]:
             instance = instance.replace(notes=document["notes"])
-        return [_result(stored, instance) for stored in document["results"]]
+        uncertainty = document["uncertainty"]
+        if uncertainty is not None:
+            uncertainty = uncertainty_from_dict(uncertainty).fitted(instance.n_jobs, instance.n_machines)
+        return [_result(stored, instance, uncertainty) for stored in document["results"]]
 
 
 def read_front(path: PathLike, objective: str | None = None) -> Front:
@@ -113,11 +125,19 @@ def _check_type(key: str, value: object, hint: Any) -> None:
         raise InputError(f"a result's {key} cannot be {value!r:.40}")
 
 
-def _result(stored: dict[str, Any], instance: Instance) -> Result:
+def _result(stored: dict[str, Any], instance: Instance, uncertainty: Uncertainty | None) -> Result:
     front = _checked_front(stored["objectives"], stored["sequences"], instance.n_jobs)
     values = {key: _from_json(value) for key, value in stored.items() if key not in Front._fields}
     values["history"] = tuple(map(_milestone, values.get("history", ())))
-    return Result(instance, **front._asdict(), **values)
+    for key in _UNDER_UNCERTAINTY:
+        if (key in values) != (uncertainty is not None):
+            raise InputError(f"a result has {key} if it was planned for uncertainty, and only then")
+        if key in values:
+            check_amounts(key, pairs := as_numbers(key, values[key]))
+            if pairs.shape != front.objectives.shape:
+                raise InputError(f"{key} must hold a pair for each of the {len(front.objectives)} points")
+            values[key] = torch.from_numpy(pairs)
+    return Result(instance, **front._asdict(), **values, uncertainty=uncertainty)
 
 
 def _milestone(row: object) -> Milestone:

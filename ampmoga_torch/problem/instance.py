@@ -13,10 +13,11 @@ from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.problem import arrays, validation
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.hours import Downtime, WorkingHours, checked_downtime
-from ampmoga_torch.problem.overflow import check_no_overflow
+from ampmoga_torch.problem.overflow import LARGEST_LOG10, check_no_overflow, objective_digits
+from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
-LABELS = ("name", "jobs", "machines", "calendar", "best_known")
+LABELS = ("name", "jobs", "machines", "calendar", "best_known", "uncertainty")
 SHOP_ARRAYS = ("parallel", "skips", "setups", "families", "first_setups", "fixed_setups")
 EXTRAS = (*SHOP_ARRAYS, "downtime", "deteriorates_from", "objective", "family_names")
 OBJECTIVES = ("tardiness", "flow_time")
@@ -24,6 +25,7 @@ ORIGINS = ("zero", "release")
 PLAIN = frozenset({"rates", "due_dates", "releases", "flow_time"})
 
 _KEEP_THE_MAKESPAN = {"due", "weights", "objective", "family_names", "notes", *LABELS}
+_BY_JOB = ("due", "release", "weights", "skips", "families", "fixed_setups", "origin")  # and the same in all scenarios
 
 
 class _Copied:
@@ -63,6 +65,7 @@ class Instance:
         downtime: For each stage, a list of (start, end), or of (start, end, machine) for one of its machines.
         deteriorates_from: "zero", or "release" for `times[j, k] + rates[j, k] * (s - release[j])`.
         objective: The second objective, "tardiness" or "flow_time".
+        uncertainty: How the times vary. `solve` and `simulate` use it unless they are given another.
         notes: Sentences on where the instance came from, for the plan's page. They are not compared or saved with it.
 
     Attributes:
@@ -83,6 +86,7 @@ class Instance:
     downtime: Downtime
     deteriorates_from: str
     objective: str
+    uncertainty: Uncertainty | None
     notes: tuple[str, ...]
     extras: tuple[str, ...]
     _given: dict[str, Any]
@@ -111,6 +115,7 @@ class Instance:
         downtime: Any = None,
         deteriorates_from: str = "zero",
         objective: str = "tardiness",
+        uncertainty: Uncertainty | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         if calendar is not None and not isinstance(calendar, Calendar):
@@ -119,6 +124,8 @@ class Instance:
         check_choice("objective", objective, OBJECTIVES)
         given: dict[str, Any] = arrays.checked_jobs(times, rates, due, release, weights)
         n, m = given["times"].shape
+        if uncertainty is not None:
+            (uncertainty := as_uncertainty(uncertainty)).check_shape(n, m)
         job_names = validation.as_names("jobs", jobs, n, "J")
         given |= arrays.checked_setups(setups, first_setups, families, n, m)
         given["fixed_setups"] = arrays.spread("fixed_setups", fixed_setups, (n, m))
@@ -140,10 +147,11 @@ class Instance:
             downtime=checked_downtime(downtime, given["parallel"]),
             deteriorates_from=deteriorates_from,
             objective=objective,
+            uncertainty=uncertainty,
             notes=tuple(map(validation.as_text, [notes] if isinstance(notes, str) else notes or ())),
         )
         self.__dict__["extras"] = self._extras()
-        check_no_overflow(self._arrays, self.working_hours if "downtime" in self.features else None)
+        check_no_overflow(self._arrays, self._pauses)
 
     @property
     def n_jobs(self) -> int:
@@ -233,7 +241,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides the objectives: equal for instances that differ only in their names."""
+        """A hash of all that decides a timetable's objectives, and so not of names or the `uncertainty`."""
         digest = hashlib.sha256(f"{self.n_jobs}x{self.n_machines}".encode())
         for key in (*ARRAYS, *(key for key in self.extras if key != "family_names")):
             if key in EXTRAS:
@@ -257,6 +265,26 @@ class Instance:
         if all((kept | changes).get(key) is None for key in ("setups", "first_setups")):
             kept |= {"families": None, "family_names": None}
         return Instance(**kept | changes)
+
+    def stacked(self, factors: validation.Floats) -> "Instance":
+        """For the kernels: this shop with its jobs once for each of the scenarios `factors` [S, n, m], unchecked."""
+        values = self._arrays | {key: _tiled(self._arrays[key], len(factors)) for key in _BY_JOB}
+        values |= {key: (self._arrays[key] * factors).reshape(-1, self.n_machines) for key in ("times", "rates")}
+        kept = {key: getattr(self, key) for key in (*Instance.__annotations__, "features", "working_hours")}
+        shop = object.__new__(Instance)
+        shop.__dict__.update(kept, _given=values, _arrays=values, jobs=self.jobs * len(factors))
+        shop.__dict__.update(best_known=None, uncertainty=None)
+        return shop
+
+    def overflows(self, factors: validation.Floats) -> bool:
+        """Whether some order could overflow in the scenario `factors` [n, m]."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            scaled = {key: self._arrays[key] * factors for key in ("times", "rates")}
+        return not objective_digits(self._arrays | scaled, self._pauses) <= LARGEST_LOG10
+
+    @property
+    def _pauses(self) -> WorkingHours | None:
+        return self.working_hours if "downtime" in self.features else None
 
     def _extras(self) -> tuple[str, ...]:
         values, count = self._arrays, len(self.family_names)
@@ -302,6 +330,10 @@ def _in_effect(given: dict[str, Any], deteriorates_from: str) -> dict[str, Any]:
     masked = {key: np.where(skips, 0.0, given[key]) for key in ("times", "rates", "fixed_setups") if skips.any()}
     origin = release if deteriorates_from == "release" else np.zeros_like(release)
     return given | masked | {"origin": origin, "first_unit": np.append(0, given["parallel"].cumsum())}
+
+
+def _tiled(array: Any, times: int) -> Any:
+    return np.broadcast_to(array, (times, *array.shape)).reshape(-1, *array.shape[1:])
 
 
 def _has_hours(calendar: object) -> bool:

@@ -15,6 +15,16 @@ LARGEST_LOG10 = 300  # leaves float64 room for sums and differences of objective
 
 def check_no_overflow(arrays: Mapping[str, Any], hours: WorkingHours | None) -> None:
     """Refuse an instance with these `arrays`, and `hours` if it has downtime, in which some order could overflow."""
+    if (digits := objective_digits(arrays, hours)) > LARGEST_LOG10:
+        reach = f"reach 1e{digits:.0f}" if math.isfinite(digits) else "be infinite"
+        raise InputError(
+            f"completion times could overflow float64: the objectives may {reach}, and the limit is "
+            f"1e{LARGEST_LOG10}. Use lower rates or times; a top rate of 3/jobs suits large shops"
+        )
+
+
+def objective_digits(arrays: Mapping[str, Any], hours: WorkingHours | None) -> float:
+    """A bound on the common logarithm of the objectives of any order."""
     is_hybrid, weights = arrays["parallel"].max() > 1, arrays["weights"]
     with np.errstate(over="ignore"):
         longest_setups = np.maximum(arrays["setups"].max((1, 2)), arrays["first_setups"].max(1))
@@ -26,13 +36,7 @@ def check_no_overflow(arrays: Mapping[str, Any], hours: WorkingHours | None) -> 
             times, rates, begin = stretch * times + 4 * hours.period, stretch * rates, max(begin, hours.opens.max())
         work = begin + _longest_chain(times, is_hybrid) - min(arrays["due"].min(), 0)
         growth = _longest_chain(np.log1p(rates), is_hybrid) / math.log(10)
-        digits = math.log10(max(work, 1)) + growth + math.log10(max(weights.sum(), len(weights)))
-    if digits > LARGEST_LOG10:
-        reach = f"reach 1e{digits:.0f}" if math.isfinite(digits) else "be infinite"
-        raise InputError(
-            f"completion times could overflow float64: the objectives may {reach}, and the limit is "
-            f"1e{LARGEST_LOG10}. Use lower rates or times; a top rate of 3/jobs suits large shops"
-        )
+        return math.log10(max(work, 1)) + growth + math.log10(max(weights.sum(), len(weights)))
 
 
 def _longest_chain(amounts: Floats, is_hybrid: bool) -> float:

@@ -1,5 +1,6 @@
 """What a search returns."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from torch import Tensor
 
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.rounding import for_people
+from ampmoga_torch.problem.uncertainty import Uncertainty
 
 _TELLING_GAP = 0.1  # a wider gap to the lower bound mostly shows how loose that bound is
 
@@ -31,19 +33,23 @@ class Result:
     """The front of one run, and how it was found.
 
     Attributes:
-        objectives: [k, 2] float64 values of the two `objective_names`, by rising makespan.
+        objectives: [k, 2] float64 values of the two `objective_names`, by rising makespan. Under `uncertainty`
+            they are means over fresh scenarios.
         sequences: [k, n] int64 job orders, 0-based.
         algorithm: The algorithm's name; `settings` holds its settings.
         budget: The stop that the run was given: `evaluations`, `seconds` and `patience`, each possibly None.
         evaluations: Schedules that this run evaluated.
         seconds: Search time of the whole batch, which held `runs` runs.
         stopped_by: `evaluations`, `seconds`, `patience`, `finished` or `interrupt`.
-        lower_bound: No order has a shorter makespan.
+        lower_bound: No order has a shorter makespan on paper.
         proven: The front is known to be the whole Pareto front.
         archive_full: The archive reached its capacity, so crowded points were dropped. The extremes never are.
         history: The run's progress, where it was recorded.
         version: The version of this package that found the front.
         source: A hash of the code of an algorithm from outside the package.
+        uncertainty: What the search planned for, with its counts of scenarios filled in; None for the times on paper.
+        standard_errors: [k, 2] of the `objectives`, under uncertainty.
+        nominal: [k, 2] the objectives on paper, as in the timetables, under uncertainty.
     """
 
     instance: Instance
@@ -65,6 +71,9 @@ class Result:
     history: tuple[Milestone, ...] = ()
     version: str = ""
     source: str = ""
+    uncertainty: Uncertainty | None = None
+    standard_errors: Tensor | None = None
+    nominal: Tensor | None = None
 
     def __len__(self) -> int:
         return len(self.objectives)
@@ -90,21 +99,30 @@ class Result:
         ]
         cost = self.objective_names[1].replace("_", " ")
         ends = ("shortest:", "least late:" if cost == "tardiness" else "least flow:")
-        for end, point in zip(ends, self.objectives[[0, -1]].tolist(), strict=True):
-            lines.append(f"{end:<11} makespan {for_people(point[0])}, {cost} {for_people(point[1])}")
+        for end, point in zip(ends, (0, -1), strict=True):
+            lines.append(f"{end:<11} makespan {self._figure(point, 0)}, {cost} {self._figure(point, 1)}")
         lines += self.gaps()
+        if self.uncertainty is not None:
+            lines.append(self.uncertainty.describe_figures())
         if self.archive_full:
             lines.append("The archive reached its capacity: raise archive_capacity for a denser front.")
         return "\n".join(lines)
 
     def gaps(self) -> list[str]:
         """A sentence each on the shortest makespan beside its lower bound and the best known, where those say much."""
-        if self.settings.get("focus") == self.objective_names[1]:
+        if self.settings.get("focus") == self.objective_names[1] or self.uncertainty is not None:
             return []
         shortest, marks = self.objectives[0, 0].item(), {"Best known": self.instance.best_known}
         if not self.proven and shortest <= (1 + _TELLING_GAP) * self.lower_bound:
             marks = {"Lower bound on makespan": self.lower_bound, **marks}
         return [f"{name} {for_people(mark)} (gap {shortest / mark - 1:.2%})." for name, mark in marks.items() if mark]
+
+    def _figure(self, point: int, objective: int) -> str:
+        value = self.objectives[point, objective].item()
+        if self.standard_errors is None or not (error := self.standard_errors[point, objective].item()):
+            return for_people(value)
+        digits = 1 - math.floor(math.log10(error))  # two of the error
+        return " +- ".join(for_people(round(each, digits)) for each in (value, error))
 
     def __repr__(self) -> str:
         return f"<Result of {self.algorithm} on {self.instance.name!r}, seed {self.seed}: front of {len(self)}>"

@@ -14,6 +14,7 @@ from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.support import EVERY_SHOP
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.outside import is_outside
 from ampmoga_torch.search.stopping import Stop
@@ -84,6 +85,10 @@ class Algorithm(ABC, Generic[State]):
         """These settings with all filled in that depend on the device. A search runs and records the fitted ones."""
         return self
 
+    def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> "Algorithm[Any]":
+        """What takes the steps under this `uncertainty`: these settings, if they leave the scoring to the batch."""
+        return self
+
     def resumed(self) -> Self:
         """These settings as a checkpoint may bring them: without any that make a search touch other files."""
         return self
@@ -97,6 +102,16 @@ class Algorithm(ABC, Generic[State]):
 
     def _number(self, key: str, low: float, high: float = float("inf"), *, above: bool = False) -> None:
         object.__setattr__(self, key, check_number(key, getattr(self, key), low, high, above=above))
+
+
+def work_of(algorithm: Algorithm[Any], instance: Instance, stop: Stop, fitted: Uncertainty | None) -> Work:
+    """What a run will ask of the kernels. Under a `fitted` uncertainty, every scenario makes a sequence of its own."""
+    if fitted is None:
+        return algorithm.work(instance, stop)
+    work, scenarios = algorithm.under_uncertainty(instance, fitted).work(instance, stop), fitted.search_scenarios or 1
+    return work._replace(
+        at_once=work.at_once * scenarios, evaluations=work.evaluations and work.evaluations * scenarios
+    )
 
 
 def _own_name(kind: type[Algorithm[Any]]) -> str:

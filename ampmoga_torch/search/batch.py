@@ -10,6 +10,7 @@ from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
 from ampmoga_torch.search.population import Population
+from ampmoga_torch.search.sample import Sample
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 
 
@@ -22,13 +23,25 @@ class Batch:
         progress: The share of the budget that was spent before the present step.
         warm_start: [k, n] sequences that the user gave; k may be 0.
         proven: An exact algorithm sets this when the archive holds the whole Pareto front. It ends the search.
+        sample: Under uncertainty, the scenarios on which `evaluate` scores. The `kernels` know only the times on paper.
+        draft: A second batch that the algorithm may set in `start`, to search another shop in. Checkpoints store it.
     """
 
-    def __init__(self, kernels: Kernels, seeds: Sequence[int], capacity: int, stop: Stop, warm_start: Tensor) -> None:
+    def __init__(
+        self,
+        kernels: Kernels,
+        seeds: Sequence[int],
+        capacity: int,
+        stop: Stop,
+        warm_start: Tensor,
+        sample: Sample | None = None,
+    ) -> None:
         self.kernels = kernels
         self.instance = kernels.instance
         self.device = kernels.device
-        self.runs = len(seeds)
+        self.seeds, self.runs = seeds, len(seeds)
+        self.sample = sample
+        self.draft: Batch | None = None
         self.stop = stop
         self.warm_start = warm_start.to(self.device)
         self.archive = Archive.empty(self.runs, capacity, self.instance.n_jobs, self.device)
@@ -77,7 +90,10 @@ class Batch:
 
     def evaluate(self, sequences: Tensor, *, with_finish: bool = False) -> Population:
         """Score `sequences` [R, B, n], count them and offer them to the archive. Those past the budget are left out."""
-        if with_finish:
+        if self.sample is not None:
+            finish = self.kernels.evaluate_with_finish(sequences)[1] if with_finish else None
+            scored = Population(sequences, self.sample.objectives(sequences), finish)
+        elif with_finish:
             scored = Population(sequences, *self.kernels.evaluate_with_finish(sequences))
         else:
             scored = Population(sequences, self.kernels.evaluate(sequences))

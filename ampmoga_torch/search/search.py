@@ -21,11 +21,13 @@ from ampmoga_torch.problem.bounds import makespan_lower_bound
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.support import check_support
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.front import settle
 from ampmoga_torch.search.outside import CheckingBatch, checked, source_digest
 from ampmoga_torch.search.patience import Patience
+from ampmoga_torch.search.sample import Sample
 from ampmoga_torch.search.stopping import Stop
 
 Observer = Callable[["Search"], None]
@@ -41,36 +43,48 @@ class Search:
     """One batched search, a run per seed. Between two steps it can be watched, interrupted or saved.
 
     Attributes:
+        uncertainty: What it plans for, with the counts of scenarios filled in; None for the times on paper.
         stopped_by: Why `run` ended; None before that.
         annex: JSON data that a checkpoint carries along: the instance's `notes`, and the caller's own.
     """
 
     @explaining_lack_of_memory()
     def __init__(
-        self, kernels: Kernels, algorithm: Algorithm[Any], seeds: Iterable[int], stop: Stop, warm_start: Any = None
+        self,
+        kernels: Kernels,
+        algorithm: Algorithm[Any],
+        seeds: Iterable[int],
+        stop: Stop,
+        warm_start: Any = None,
+        uncertainty: Uncertainty | None = None,
     ) -> None:
         check_support(algorithm.name, algorithm.supports, kernels.instance)
         self.kernels = kernels
         self.instance = kernels.instance
         self.algorithm = algorithm = algorithm.fitted(kernels, stop)
+        self.uncertainty = uncertainty = uncertainty and uncertainty.fitted(
+            self.instance.n_jobs, self.instance.n_machines
+        )
+        self._stepper = algorithm if uncertainty is None else algorithm.under_uncertainty(self.instance, uncertainty)
         self.seeds = checked_seeds(seeds)
         self.stopped_by: str | None = None
         self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}
         self._source = source_digest(type(algorithm))
         self._interrupted = False
-        self._default_stop = algorithm.default_stop(self.instance)
+        self._default_stop = self._stepper.default_stop(self.instance)
         if self._default_stop.evaluations and self._default_stop.seconds:
             # The seconds only guard the evaluations, which every run must get as if it were alone.
             self._default_stop = replace(self._default_stop, seconds=self._default_stop.seconds * len(self.seeds))
         self._check_size()
         stop = self._default_stop if stop == Stop() else stop
         given = _checked_warm_start(warm_start, self.instance.n_jobs)
+        sample = None if uncertainty is None else Sample(kernels, uncertainty)
         kind = CheckingBatch if self._source else Batch
-        self.batch: Batch = kind(kernels, self.seeds, algorithm.archive_capacity, stop, given)
+        self.batch: Batch = kind(kernels, self.seeds, algorithm.archive_capacity, stop, given, sample)
         with self._clock() as tick:
             if len(given):
                 self.batch.evaluate(self.batch.warm_start.expand(len(self.seeds), -1, -1))
-            self.state = algorithm.start(self.batch)
+            self.state = self._stepper.start(self.batch)
             self.patience = Patience.starting(self.batch)
             tick()
 
@@ -90,7 +104,7 @@ class Search:
                     observer(self)
                 if self.stopped_by:
                     break
-                self.algorithm.step(self.batch, self.state)
+                self._stepper.step(self.batch, self.state)
                 self.patience.update(self.batch)
                 steps += 1
         self._interrupted = False
@@ -100,7 +114,7 @@ class Search:
         self._interrupted = True
 
     def fronts(self) -> list[Tensor]:
-        """Each run's present objectives [k, 2], on the CPU."""
+        """Each run's present objectives [k, 2], on the CPU. Under uncertainty they are those on the sample."""
         archive = self.batch.archive
         sizes = archive.size.tolist()
         objectives = archive.objectives[:, : max(sizes)].to("cpu", copy=True)
@@ -108,7 +122,7 @@ class Search:
 
     def metrics(self) -> dict[str, Tensor]:
         """The algorithm's own figures, [R] each."""
-        return self.algorithm.metrics(self.batch, self.state)
+        return self._stepper.metrics(self.batch, self.state)
 
     def results(self) -> list[Result]:
         """The best fronts so far, one for each seed."""
@@ -117,19 +131,18 @@ class Search:
         instance = self.instance if notes == self.instance.notes else self.instance.replace(notes=notes)
         # With parallel machines, the best schedule need not be the one of any sequence.
         whole = batch.proven and "parallel" not in instance.features
-        results = []
-        for run, seed in enumerate(self.seeds):
-            sequences = batch.archive.front(run)[1]
-            if self._source:  # it may have gone round `evaluate`
-                checked(sequences, instance.n_jobs, "the archive")
-            objectives, sequences = settle(self.kernels, sequences)
+        results, fronts = [], [batch.archive.front(run)[1] for run in range(batch.runs)]
+        if self._source:  # it may have gone round `evaluate`
+            checked(torch.cat(fronts), instance.n_jobs, "the archive")
+        for run, (seed, front) in enumerate(zip(self.seeds, settle(self.kernels, fronts, batch.sample), strict=True)):
             stalled, overflowed = not batch.archive.open[run], bool(batch.archive.overflowed[run])
-            proven, shortest = whole and not (stalled or overflowed), objectives[0, 0].item()
+            proven = whole and not (stalled or overflowed)
+            shortest = front.get("nominal", front["objectives"])[:, 0].min().item()
             results.append(
                 Result(
                     instance,
-                    objectives,
-                    sequences,
+                    front["objectives"],
+                    front["sequences"],
                     algorithm=self.algorithm.name,
                     settings=asdict(self.algorithm),
                     budget=asdict(batch.stop),
@@ -145,6 +158,9 @@ class Search:
                     archive_full=overflowed,
                     version=package_version(),
                     source=self._source,
+                    uncertainty=self.uncertainty,
+                    standard_errors=front.get("standard_errors"),
+                    nominal=front.get("nominal"),
                 )
             )
         return results

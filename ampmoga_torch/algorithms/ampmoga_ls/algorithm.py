@@ -10,6 +10,7 @@ from torch import Tensor
 from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
+from ampmoga_torch.algorithms.ampmoga_ls.hedging import Hedging
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
 from ampmoga_torch.algorithms.ampmoga_ls.rich_sizes import RichSizes
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import MOST_AIMS, Sizes
@@ -23,6 +24,7 @@ from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
@@ -112,6 +114,9 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         grows = bool(self.construct and self.beam and self._sizes(instance).suits_forward_beam)
         operations = *self.operations, "exact_sweep" if width == jobs else "sweep", *["grow"] * grows
         return Work(operations, work.at_once, work.evaluations and work.evaluations * width // jobs + 1, widens=True)
+
+    def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> Hedging:
+        return Hedging(drafter=self, focus=self._focus(instance), scenarios=uncertainty.search_scenarios or 1)
 
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         idle: dict[str, str] = {}

@@ -6,14 +6,20 @@ clashes with its OpenMP on macOS and does not survive a fork.
 
 import os
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
 from typing import Any
 
+import torch
+
 STEPS_PER_THREAD = 400_000  # less work than this does not pay for waking a thread
 PARTS_PER_THREAD = 4
+
+_borrowed = ContextVar("borrowed_threads", default=0)
 
 
 @cache
@@ -23,6 +29,23 @@ def _pool() -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def thread_count() -> int:
+    """As many as torch has, or has lent."""
+    return _borrowed.get() or torch.get_num_threads()
+
+
+@contextmanager
+def borrowing_threads() -> Iterator[None]:
+    """Take over torch's threads: they spin after each operation, on the cores that the kernels need."""
+    own, loan = torch.get_num_threads(), _borrowed.set(thread_count())
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(own)
+        _borrowed.reset(loan)
 
 
 def share(kernel: Callable[..., Any], rows: int, steps: int, threads: int, *arguments: Any) -> list[Any]:

@@ -15,7 +15,7 @@ from ampmoga_torch.kernels.evolution import EvolutionKernels
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.numba_backend.arrays import as_array
 from ampmoga_torch.kernels.numba_backend.evolution import breeding, copying, lookups, merge, ranking, subpopulations
-from ampmoga_torch.kernels.numba_backend.threads import share
+from ampmoga_torch.kernels.numba_backend.threads import borrowing_threads, share, thread_count
 
 _SORT_STEPS = 200  # what sorting one row costs, in job-machine steps
 
@@ -24,7 +24,6 @@ class NumbaEvolution(EvolutionKernels):
     """Uses as many threads as `torch.get_num_threads()` allows."""
 
     name: ClassVar[str] = "numba"
-    _borrowed_threads = 0
     _viewed: tuple[Archive, merge.Fronts] | None = None
 
     @cached_property
@@ -37,15 +36,8 @@ class NumbaEvolution(EvolutionKernels):
 
     @contextmanager
     def searching(self) -> Iterator[None]:
-        """Take over torch's threads: they spin after each operation, on the cores that the kernels need."""
-        self._borrowed_threads = torch.get_num_threads()
-        torch.set_num_threads(1)
-        try:
-            with event.install_listener("numba:compiler_lock", self._compiling):
-                yield
-        finally:
-            torch.set_num_threads(self._borrowed_threads)
-            self._borrowed_threads = 0
+        with borrowing_threads(), event.install_listener("numba:compiler_lock", self._compiling):
+            yield
 
     def uniform(self, keys: Tensor, drawn: int, count: int) -> Tensor:
         draws = np.empty((keys.shape[0], count))
@@ -119,4 +111,4 @@ class NumbaEvolution(EvolutionKernels):
         return self._viewed[1]
 
     def _share(self, kernel: Callable[..., Any], rows: int, steps: int, *arguments: Any) -> list[Any]:
-        return share(kernel, rows, steps, self._borrowed_threads or torch.get_num_threads(), *arguments)
+        return share(kernel, rows, steps, thread_count(), *arguments)

@@ -1,0 +1,166 @@
+"""Drawing scenarios. The host draws them for every back end, so that a seed gives the same ones everywhere."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ampmoga_torch import limits
+from ampmoga_torch.errors import InputError, check_whole
+from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.uncertainty import DEFAULT_SCENARIOS, Uncertainty, as_uncertainty
+from ampmoga_torch.problem.validation import Floats, Integers
+
+_BLOCK_CELLS = 2**15  # about so many factors share their random streams; a change would change all scenarios
+_LEAST_CV = 1e-100
+_MOST_FAILURES = 1e9  # expected in one pass. More would vary no more than these do
+_NOISE, _REWORK, _FAILURES = range(3)
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """The first `count` scenarios of a `seed`, or the given ones from `first` on. None is drawn until it is needed.
+
+    Attributes:
+        is_sample: Whether these are for a search, whose random streams are apart from all others.
+    """
+
+    instance: Instance
+    uncertainty: Uncertainty
+    count: int
+    seed: int
+    first: int = 0
+    is_sample: bool = False
+
+    @classmethod
+    def of(
+        cls, instance: Instance, uncertainty: Any = None, count: int | None = None, seed: int | None = None
+    ) -> "Scenarios":
+        """From the arguments of `simulate`."""
+        if uncertainty is None and (uncertainty := check_instance(instance).uncertainty) is None:
+            raise InputError(f"{instance.name} states no uncertainty; give one, such as Uncertainty(time_cv=0.2)")
+        uncertainty = as_uncertainty(uncertainty)
+        uncertainty.check_shape(check_instance(instance).n_jobs, instance.n_machines)
+        given = 0 if uncertainty.factors is None else len(uncertainty.factors)
+        if given and seed is not None:
+            raise InputError("a seed has no effect on scenarios of your own; leave it out")
+        count = given or DEFAULT_SCENARIOS if count is None else count
+        seed = uncertainty.seed if seed is None else check_whole("seed", seed, 0, 2**63 - 1)
+        return cls(instance, uncertainty, check_whole("scenarios", count, 1, given or limits.SCENARIOS), seed)
+
+    @classmethod
+    def for_search(cls, instance: Instance, fitted: Uncertainty) -> "Scenarios":
+        """The fixed sample. Of given scenarios it takes the first."""
+        return cls(instance, fitted, fitted.search_scenarios or 0, fitted.seed, is_sample=True)
+
+    @classmethod
+    def for_report(cls, instance: Instance, fitted: Uncertainty) -> "Scenarios":
+        """The fresh ones, which are those of `simulate`. Of given scenarios it takes the last."""
+        count = fitted.report_scenarios or 0
+        return cls(instance, fitted, count, fitted.seed, 0 if fitted.factors is None else len(fitted.factors) - count)
+
+    def parts(self, size: int) -> Iterator[Floats]:
+        """The factors [size, n, m] in turn; the last part may be smaller. A scenario that could overflow is refused."""
+        drawn = itertools.chain.from_iterable(self._blocks())
+        for start in range(0, self.count, size):
+            stop = min(start + size, self.count)
+            if self.uncertainty.factors is None:
+                factors = np.array(list(itertools.islice(drawn, stop - start)))
+            else:
+                factors = self.uncertainty.factors[self.first + start : self.first + stop]
+            self._check(factors)
+            yield factors
+
+    def check(self) -> None:
+        """Refuse now what `parts` would refuse later."""
+        for _ in self.parts(32 * self._block):
+            pass
+
+    def mean(self) -> Floats:
+        """[n, m] each operation's expected factor."""
+        uncertainty = self.uncertainty
+        if uncertainty.factors is not None:
+            return uncertainty.factors[self.first : self.first + self.count].mean(0)
+        return np.broadcast_to((1 + uncertainty.repair_share) / (1 - self._rework), self._times.shape)
+
+    def _check(self, factors: Floats) -> None:
+        if not self.instance.overflows(factors.max(0)):
+            return
+        if any(map(self.instance.overflows, factors)):
+            raise InputError(
+                f"in some scenarios the completion times of {self.instance.name} could overflow float64. Use lower "
+                "rates, or less uncertainty: a factor multiplies the deterioration too"
+            )
+
+    def _blocks(self) -> Iterator[Floats]:
+        """Drawn factors without end. Each source has its own stream, so a change of one leaves the others' luck."""
+        shape = self._block, *self._times.shape
+        for block in itertools.count():
+            factors = _passes(self._stream(block, _NOISE), np.ones(()), self._spread, shape)
+            if self._rework.any():
+                self._add_rework(self._stream(block, _REWORK), factors)
+            if self.uncertainty.repair_share.any():
+                self._add_repairs(self._stream(block, _FAILURES), factors)
+            yield factors
+
+    def _add_rework(self, stream: np.random.Generator, factors: Floats) -> None:
+        failed = np.flatnonzero(stream.random(factors.shape) < self._rework)
+        chance, spread = (_at(failed, each) for each in (self._rework, self._spread))
+        factors.flat[failed] += _passes(stream, stream.geometric(1 - chance), spread, failed.shape)
+
+    def _add_repairs(self, stream: np.random.Generator, factors: Floats) -> None:
+        """Failures are a Poisson process in the working time without deterioration, and repairs are exponential."""
+        shares = self.uncertainty.repair_share
+        with np.errstate(over="ignore"):
+            expected = factors * np.minimum(self._times / self.uncertainty.mtbf, _MOST_FAILURES)
+            after_first = expected - stream.standard_exponential(factors.shape)
+            hit = np.flatnonzero(after_first > 0)
+            repairs = stream.standard_gamma(1 + stream.poisson(after_first.take(hit)))
+            factors.flat[hit] *= 1 + _at(hit, shares) * repairs / expected.take(hit)
+            if (timeless := self._times == 0).any():  # all its work is deterioration, which gets the mean
+                factors *= 1 + shares * timeless
+
+    def _stream(self, block: int, source: int) -> np.random.Generator:
+        key = np.random.SeedSequence(self.seed, spawn_key=(int(self.is_sample), source, block))
+        return np.random.Generator(np.random.PCG64(key))
+
+    @property
+    def _block(self) -> int:
+        return max(_BLOCK_CELLS // self._times.size, 1)
+
+    @cached_property
+    def _times(self) -> Floats:
+        return self.instance.times.numpy()
+
+    @cached_property
+    def _spread(self) -> Floats:
+        return np.array(self.uncertainty.time_cv)
+
+    @cached_property
+    def _rework(self) -> Floats:
+        return np.array(self.uncertainty.rework)
+
+
+def draw_scenarios(
+    instance: Instance, uncertainty: Any = None, scenarios: int | None = None, seed: int | None = None
+) -> Floats:
+    """The factors [scenarios, n, m] that `simulate` uses for the same arguments."""
+    wanted = Scenarios.of(instance, uncertainty, scenarios, seed)
+    cells = wanted.count * instance.n_jobs * instance.n_machines
+    limits.check_limit("scenarios x jobs x machines", cells, limits.SCENARIO_CELLS)
+    return next(wanted.parts(wanted.count))
+
+
+def _passes(stream: np.random.Generator, count: Any, spread: Floats, shape: tuple[int, ...]) -> Floats:
+    """Sums of `count` gamma passes, each with a mean of 1 and the `spread`. Both broadcast to the `shape`."""
+    variance = np.maximum(spread, _LEAST_CV) ** 2
+    drawn = stream.standard_gamma(count / variance, shape) * variance if spread.any() else np.zeros(shape)
+    return drawn if spread.all() else np.where(spread > 0, drawn, count)
+
+
+def _at(cells: Integers, setting: Floats) -> Floats:
+    """A `setting` [], [m] or [n, m] at these flat `cells` of a block."""
+    return setting.take(cells % setting.size)
