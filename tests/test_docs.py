@@ -3,11 +3,12 @@
 import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tests import examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,20 +18,23 @@ def blocks(page):
     return re.findall(r"^```(python|bash)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.fixture(autouse=True)
+def environment(monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+
+
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run_in_order_in_an_empty_folder(page, tmp_path):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
-    # One process for the page, so that its Python blocks share their names and leave none behind.
-    program = "\n".join(
-        code if language == "python" else f"__import__('subprocess').run(['bash', '-euc', {code!r}], check=True)"
-        for language, code in blocks(page)
-    )
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
-    done = subprocess.run(
-        [sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
+    run = examples.in_new_processes if page.name == "README.md" or not examples.can_fork() else examples.in_forks
+    assert run(blocks(page), tmp_path) == 0
+
+
+@pytest.mark.skipif(not examples.can_fork(), reason="the examples run in new processes")
+@pytest.mark.parametrize("block", [("python", "assert False"), ("bash", "ampmoga-template 'no workbook'\ntrue")])
+def test_a_failing_example_is_noticed(block, tmp_path):
+    assert examples.in_forks([block], tmp_path) != 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
