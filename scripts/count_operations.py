@@ -25,6 +25,8 @@ ALGORITHMS = ("ampmoga", "nsga2", "moead", "bmsa")
 SWEPT_SIZES = ((50, 20), (500, 20), (2000, 20))
 META = torch.device("meta")
 _FREE = {"empty", "empty_like", "new_empty", "_unsafe_view"}
+_LAUNCH = "ampmoga_torch.kernels.triton_backend.jit.Kernel.launch"
+_LAYOUTS: dict[Any, Any] = {}
 
 
 class Dispatched(TorchDispatchMode):
@@ -37,7 +39,7 @@ class Dispatched(TorchDispatchMode):
         self.count = 0
 
     def __torch_dispatch__(self, operation: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
-        result, name = operation(*args, **(kwargs or {})), operation.overloadpacket.__name__
+        result, name = _outcome(operation, args, kwargs or {}), operation.overloadpacket.__name__
         self.calls.append((name, (args, kwargs), result))
         self.count += not (operation.is_view or name in _FREE)
         return result
@@ -46,6 +48,27 @@ class Dispatched(TorchDispatchMode):
         self.calls.append((kernel.function.__name__, arguments, None))
         self.kernels.add(kernel)
         self.count += 1
+
+
+def _outcome(operation: Any, args: Any, kwargs: Any) -> Any:
+    """Torch works out the shapes of `meta` tensors in Python, and slowly, so the answers are remembered."""
+    if operation.is_view or operation._schema.is_mutable:
+        return operation(*args, **kwargs)
+    if (key := (operation, _described(args), _described(tuple(kwargs.items())))) in _LAYOUTS:
+        shape, strides, dtype = _LAYOUTS[key]
+        return torch.empty_strided(shape, strides, dtype=dtype, device=META)
+    result = operation(*args, **kwargs)
+    if isinstance(result, torch.Tensor) and result.is_meta:
+        _LAYOUTS[key] = result.shape, result.stride(), result.dtype
+    return result
+
+
+def _described(value: Any) -> Any:
+    if isinstance(value, torch.Tensor):
+        return value.shape, value.stride(), value.dtype, value.device
+    if isinstance(value, list | tuple):
+        return tuple(map(_described, value))
+    return type(value), value
 
 
 def backends() -> list[type[Kernels]]:
@@ -64,8 +87,7 @@ def recording() -> Iterator[Dispatched]:
         if find_spec("triton") is None:
             yield dispatched
             return
-        with patch("ampmoga_torch.kernels.triton_backend.jit.Kernel.launch", autospec=True) as launch:
-            launch.side_effect = dispatched.note_launch
+        with patch(_LAUNCH, lambda *call: dispatched.note_launch(*call)):
             yield dispatched
 
 
