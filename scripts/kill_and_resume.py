@@ -1,24 +1,26 @@
 """Kill `ampmoga` at random moments, resume it, and compare the outcome with that of an unbroken run.
 
-    python scripts/kill_and_resume.py --kills 50
+    python scripts/kill_and_resume.py --kills 200
 
-The kills are shared among the heuristic algorithms, each alone and as a batch of runs. A kill counts only if it lands
-before the results are written. Checkpoints follow each other closely, so some kills land while one is being written.
+The kills are shared among the cases: the searches, on plain shops and those with each further feature, alone and as a
+batch of runs. A kill counts only if it lands before the results are written. A checkpoint follows every step, so some
+kills land while one is being written. Each killed command is a fork of this process, which has done the imports.
 """
 
 import argparse
 import contextlib
+import gc
 import io
+import multiprocessing
 import random
 import signal
-import subprocess
-import sys
 import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+import torch
 from tensorboard.backend.event_processing.event_file_loader import LegacyEventFileLoader
 
 from ampmoga_torch.checkpoint import FILE_NAME
@@ -26,44 +28,75 @@ from ampmoga_torch.cli.main import main as ampmoga
 from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 from ampmoga_torch.formats.results import FRONT_FILE, RESULT_FILE, load_results
 
-# Evaluations a run: a short search, whose front is still improving at the end.
-BUDGETS = {"ampmoga_ls": 6_000_000, "ampmoga": 100_000, "nsga2": 150_000, "moead": 100_000, "bmsa": 20_000}
-CASES = [(algorithm, runs) for runs in (3, 1) for algorithm in BUDGETS]
-COMMON = ["instance=large", "instance.jobs=60", "plan.write=false", "logging.progress=false", "logging.pictures=2"]
+COMMON = "device=cpu plan.write=false logging.progress=false logging.pictures=2"
+SHOP = "instance=large instance.jobs=40"  # unless a case has its own
+FEATURES = {
+    "skips": "instance.skip_share=0.2",
+    "parallel": "instance.parallel=2",
+    "setups": "instance.max_setup=30 instance.families=5",
+    "downtime": "instance.downtime_share=0.1",
+    "from_release": "instance.release_range=0.5 instance.deteriorates_from=release",
+}
+ALL_FEATURES = " ".join(FEATURES.values())
+# The evaluations of a run, and its settings: a short search, whose front is still improving at the end.
+CASES = {
+    "small": (4_000_000, ""),
+    "small_batch": (2_000_000, "runs=3"),
+    "large": (4_000_000, "instance=large instance.jobs=600"),
+    "large_batch": (2_000_000, "instance=large runs=2"),
+    "classic": (4_000_000, "instance=taillard instance.number=51"),
+    "focus": (3_000_000, "instance=large instance.jobs=100 algorithm.focus=tardiness"),
+    "flow_time": (3_000_000, "instance=large instance.objective=flow_time"),
+    **{name: (200_000, settings) for name, settings in FEATURES.items()},
+    "all_features": (40_000, ALL_FEATURES),
+    "all_features_batch": (20_000, f"{ALL_FEATURES} runs=3"),
+    "ampmoga": (20_000, "algorithm=ampmoga"),
+    "ampmoga_batch": (10_000, "algorithm=ampmoga runs=3"),
+    "nsga2": (10_000, f"algorithm=nsga2 {ALL_FEATURES}"),
+    "moead": (15_000, "algorithm=moead runs=3"),
+    "bmsa": (3_000, "algorithm=bmsa runs=3"),
+}
 
 
-def check_case(algorithm: str, runs: int, kills: int, folder: Path, chance: random.Random) -> list[str]:
+def check_case(case: str, kills: int, folder: Path, chance: random.Random) -> list[str]:
     """Land `kills` kills on runs of one case below `folder`, and return what went wrong."""
-    settings = [*COMMON, f"algorithm={algorithm}", f"runs={runs}", f"stop.evaluations={BUDGETS[algorithm]}"]
-    _run_here([*settings, f"hydra.run.dir={folder / 'unbroken'}"])
+    evaluations, own = CASES[case]
+    settings = f"{COMMON} {'' if 'instance=' in own else SHOP} {own} stop.evaluations={evaluations}".split()
+    _run([*settings, f"hydra.run.dir={folder / 'unbroken'}"])  # which also loads the kernels for the forks
     seconds = load_results(folder / "unbroken")[0].seconds
     faults, attempt = [], 0
     while kills:
         broken = folder / f"broken{(attempt := attempt + 1)}"
-        command, longest = [*settings, "checkpoint.seconds=0.02", f"hydra.run.dir={broken}"], seconds / kills / attempt
+        command, longest = [*settings, "checkpoint.seconds=0", f"hydra.run.dir={broken}"], 2 * seconds / kills / attempt
         while kills and _kill(command, broken, chance.uniform(0, longest)):
             command, kills = [f"resume={broken}"], kills - 1
-        _run_here([f"resume={broken}"])
+        _run([f"resume={broken}"])
         faults += _differences(broken, folder / "unbroken")
     return faults
 
 
-def _run_here(arguments: list[str]) -> None:
-    """A run that is not killed needs no process of its own, and so no import of torch."""
+def _run(arguments: list[str]) -> None:
     with contextlib.redirect_stdout(io.StringIO()):
         ampmoga(arguments)
+
+
+def _run_in_fork(arguments: list[str]) -> None:
+    torch.set_num_threads(1)  # OpenMP's threads do not survive a fork
+    _run(arguments)
 
 
 def _kill(arguments: list[str], folder: Path, delay: float) -> bool:
     """Kill the command `delay` seconds after it has saved a checkpoint. Returns whether the run was unfinished."""
     before = _saved_at(folder)
-    with subprocess.Popen([sys.executable, "-m", "ampmoga_torch", *arguments], stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None and _saved_at(folder) == before:
-            time.sleep(0.005)
-        time.sleep(delay)
-        process.kill()
-    if process.returncode not in (0, -signal.SIGKILL):
-        raise SystemExit(f"ampmoga {' '.join(arguments)} failed with exit code {process.returncode}")
+    process = multiprocessing.get_context("fork").Process(target=_run_in_fork, args=[arguments])
+    process.start()
+    while process.is_alive() and _saved_at(folder) == before:
+        time.sleep(0.005)
+    time.sleep(delay)
+    process.kill()
+    process.join()
+    if process.exitcode not in (0, -signal.SIGKILL):
+        raise SystemExit(f"ampmoga {' '.join(arguments)} failed with exit code {process.exitcode}")
     return not (folder / RESULT_FILE).exists()
 
 
@@ -88,15 +121,19 @@ def _differences(broken: Path, unbroken: Path) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--kills", type=int, default=50, help="kills in all (default: %(default)s)")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"{', '.join(CASES)} (default: all)")
+    parser.add_argument("--kills", type=int, default=200, help="kills in all (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="for the moments of the kills (default: %(default)s)")
     options = parser.parse_args(arguments)
-    chance, failed = random.Random(options.seed), 0
-    for number, (algorithm, runs) in enumerate(CASES[: options.kills]):
-        kills = len(range(number, options.kills, len(CASES)))
+    if unknown := set(options.cases) - set(CASES):
+        parser.error(f"there is no case {min(unknown)!r}")
+    cases, chance, failed = options.cases or list(CASES), random.Random(options.seed), 0
+    gc.freeze()  # or each fork would copy the pages of all objects
+    for number, case in enumerate(cases[: options.kills]):
+        kills = len(range(number, options.kills, len(cases)))
         with tempfile.TemporaryDirectory() as folder:
-            faults = check_case(algorithm, runs, kills, Path(folder), chance)
-        print(f"{algorithm}, runs={runs}, kills={kills}: {'; '.join(faults) or 'same as unbroken'}", flush=True)
+            faults = check_case(case, kills, Path(folder), chance)
+        print(f"{case}, kills={kills}: {'; '.join(faults) or 'same as unbroken'}", flush=True)
         failed += bool(faults)
     if failed:
         raise SystemExit(f"{failed} cases failed")

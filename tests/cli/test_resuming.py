@@ -61,7 +61,7 @@ def test_what_was_logged_after_the_last_checkpoint_is_not_doubled(monkeypatch):
 
 
 def test_sigkill_changes_nothing(tmp_path):
-    assert runpy.run_path(SCRIPT)["check_case"]("ampmoga_ls", 3, 2, tmp_path, random.Random(0)) == []
+    assert runpy.run_path(SCRIPT)["check_case"]("small_batch", 2, tmp_path, random.Random(0)) == []
 
 
 def test_a_finished_run_takes_more_budget_and_keeps_its_reference():
