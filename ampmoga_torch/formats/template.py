@@ -29,7 +29,7 @@ _HELP = (
     "Rates: an operation takes its time plus its rate times the time from the plan start to its own start.",
     "Settings: when the plan starts, and whether times count seconds, minutes, hours, days or weeks.",
     "Only the job names and the times are required. Columns of text, such as the customer, are ignored.",
-    "For quantities, parallel machines, changeovers and shifts, start from: ampmoga-template --full",
+    "For quantities, parallel machines, changeovers, shifts and uncertainty, start from: ampmoga-template --full",
 )
 
 

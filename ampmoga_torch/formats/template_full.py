@@ -9,6 +9,9 @@ _HELP = (
     "Orders: a row for each. A blank due date means never late, and a blank release the plan start.",
     "Routings: each product's time per piece in each stage, in the order that jobs pass them. A dash skips a stage.",
     "Stages: how many equal machines each has, and a setup before every order. Rate: see Settings.",
+    "Uncertainty: the standard deviation of a time as a share of it, and the chance that an operation is done again.",
+    "MTBF and MTTR are the mean working time between failures and the mean time to repair. Blank means none.",
+    "The search plans for all that. With uncertainty.search=false it does not, and the report only shows the effect.",
     "Changeover Painting: the time from one colour (row) to the next (column); Start is for the first order.",
     "Copy that sheet for another stage, or take the stage out of its name to use it for all stages.",
     "Shifts and Holidays hold for the whole shop. A shift may run over midnight. Work pauses and goes on afterwards.",
@@ -50,6 +53,13 @@ def full_shop() -> dict[str, list[Any]]:
             ("Welding", 2, 15, 0),
             ("Painting", 1, 0, 0.005),
             ("Packing", 1, 0, 0),
+        ],
+        "Uncertainty": [
+            ("Stage", "Time spread (%)", "Rework chance (%)", "MTBF (h)", "MTTR (min)"),
+            ("Cutting", 5, None, 40, 45),
+            ("Welding", 20, 3, None, None),
+            ("Painting", 10, 5, 25, 30),
+            ("Packing", 15, None, None, None),
         ],
         "Changeover Painting": [
             ("From / to (min)", "White", "Red", "Black"),

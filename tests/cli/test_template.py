@@ -3,7 +3,7 @@ from datetime import datetime
 
 import pytest
 
-from ampmoga_torch import Calendar
+from ampmoga_torch import Calendar, Uncertainty
 from ampmoga_torch.cli.template import main
 from ampmoga_torch.formats.reading import read_with_notes
 
@@ -43,6 +43,8 @@ def test_the_full_workbook_has_every_feature_and_leaves_no_doubt(tmp_path):
     assert shop.downtime == ((), ((1560, 1740, 1),), ((480, 540),), ())
     shifts = [("mon-fri", "06:00", "14:00"), ("mon-thu", "14:00", "18:00")]
     assert shop.calendar == Calendar(datetime(2027, 3, 1, 6), "minutes", shifts, ["2027-03-03", "2027-03-26"])
+    failures = {"mtbf": [2400, math.inf, 1500, math.inf], "mttr": [45, 0, 30, 0]}
+    assert shop.uncertainty == Uncertainty(time_cv=[0.05, 0.2, 0.1, 0.15], rework=[0, 0.03, 0.05, 0], **failures)
     assert "Ignored: 'Customer' in sheet 'Orders'." in notes and not any("Warning" in note for note in notes)
 
 

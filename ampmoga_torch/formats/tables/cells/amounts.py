@@ -44,6 +44,10 @@ def is_placeholder(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and cell.lower() in _PLACEHOLDERS)
 
 
+def is_percentage(cell: Cell) -> bool:
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.endswith("%") and is_amount(cell))
+
+
 def is_dash(cell: Cell) -> bool:
     return cell in _DASHES
 

@@ -9,11 +9,12 @@ from itertools import pairwise
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, LONGEST_HEADING, normal, says, word_set
+from ampmoga_torch.formats.tables.cells.uncertain import mention_in
 from ampmoga_torch.formats.tables.cells.units import UNITS, measure_of, unit_in
 
 
 class Role(StrEnum):
-    """What a column holds. Those that `Instance` takes as they are have the names of its arguments."""
+    """What a column holds. Those that `Instance` or `Uncertainty` take have the names of their arguments."""
 
     JOB = "job"
     NAME = "name"  # names the jobs, unless a better column does
@@ -30,12 +31,18 @@ class Role(StrEnum):
     CHANGEOVER = "changeover"
     PARALLEL = "parallel"
     QUANTITY = "quantity"
+    SPREAD = "time_cv"
+    REWORK = "rework"
+    MTBF = "mtbf"
+    MTTR = "mttr"
     UNMODELLED = "unmodelled"
     TOTAL = "total"
     OTHER = "other"
     UNKNOWN = "unknown"
 
 
+UNCERTAIN_FACTS = {Role.SPREAD: "time spread", Role.REWORK: "rework chance", Role.MTBF: "MTBF", Role.MTTR: "MTTR"}
+OPERATION_FACTS = (Role.RATE, Role.SETUP, *UNCERTAIN_FACTS)
 JOB_FACTS = {
     Role.DUE: "due dates",
     Role.RELEASE: "releases",
@@ -43,12 +50,20 @@ JOB_FACTS = {
     Role.RATE: "rates",
     Role.SETUP: "fixed setups",
     Role.QUANTITY: "quantities",
+    **UNCERTAIN_FACTS,
 }
 STAGE_FACTS = {
     Role.RATE: "rates",
     Role.SETUP: "fixed setups",
     Role.CHANGEOVER: "changeovers",
     Role.PARALLEL: "machines per stage",
+    **UNCERTAIN_FACTS,
+}
+FOR_ALL = {  # the settings that give one value to all operations
+    "rate": Role.RATE,
+    "setup": Role.SETUP,
+    "changeover": Role.CHANGEOVER,
+    **{str(role): role for role in UNCERTAIN_FACTS},
 }
 
 _JOB, _SERIAL = word_set(vocabulary.JOB) - {"is"}, word_set(vocabulary.SERIAL)
@@ -96,6 +111,8 @@ def role_of(heading: object) -> Role:
 
 @lru_cache(maxsize=2**14)
 def _role_of(heading: str) -> Role:
+    if (mention := mention_in(heading)) and not mention.is_vague:
+        return Role(mention.key)
     if measure := measure_of(heading):
         return _measured_role(_role_of(measure.rest) if measure.rest else Role.TIME, heading)
     words = normal(BRACKETS.sub(" ", heading)).split() or normal(heading).split()
@@ -120,6 +137,11 @@ def _role_of(heading: str) -> Role:
             is_mass = role is Role.WEIGHT and remark & (_OTHER | {"t", "g"})
             return Role.OTHER if is_mass else role
     return _minor_role(heading, words, remark)
+
+
+def role_beside_stages(heading: str) -> Role:
+    """The role of a column in a table whose rows are the stages, where `Rework` cannot name one."""
+    return Role(mention.key) if (mention := mention_in(heading)) and not mention.subject else role_of(heading)
 
 
 def _measured_role(role: Role, heading: str) -> Role:
@@ -174,6 +196,8 @@ def _is_corner(words: list[str]) -> bool:
 
 def topic_of(title: str) -> Role:
     """What a table with this title or sheet name is about."""
+    if normal(title) == "spread":  # but a sheet `Rework` may hold jobs
+        return Role.SPREAD
     words = set(normal(title).split())
     role = Role.SETUP if role_of(title) is Role.CHANGEOVER else role_of(title)
     is_about_more = (role is Role.RATE and words & _TIME) or (role is Role.SETUP and stage_fact_named(title) is None)
@@ -200,6 +224,8 @@ def says_deterioration(text: str) -> bool:
 
 def subject_of(heading: str) -> str:
     """The machine in a heading such as `Rate of Mill` or `Mill time (min)`."""
+    if (mention := mention_in(heading)) and (mention.subject and not mention.is_vague):
+        return mention.subject
     measure = measure_of(plain := BRACKETS.sub(" ", heading))
     words = (measure.rest if measure else normal(plain)).split()
     return " ".join(word for word in words if word not in _NOT_OF_THE_SUBJECT)
@@ -248,6 +274,8 @@ def stage_fact_named(label: Cell) -> Role | None:
         return None
     if says_parallel(label):
         return Role.PARALLEL
+    if (mention := mention_in(label)) and not mention.is_vague:
+        return None if mention.subject else Role(mention.key)
     is_general = role_of(label) in STAGE_FACTS and subject_of(label) in ("", "jobs", "operation", "operations")
     return role_of(label) if is_general else None
 
@@ -259,9 +287,8 @@ def setting_named(label: Cell) -> str | None:
     joined = normal(label).replace(" ", "")
     if name := next((name for name, known in _SETTINGS.items() if joined in known), None):
         return name
-    return {Role.RATE: "rate", Role.SETUP: "setup", Role.CHANGEOVER: "changeover"}.get(
-        stage_fact_named(label) or Role.OTHER
-    )
+    fact = stage_fact_named(label)
+    return next((name for name, role in FOR_ALL.items() if role is fact), None)
 
 
 def stem_of(name: object) -> str | None:

@@ -116,6 +116,15 @@ DAY_GROUPS = {
 }
 DAYS = "day days weekday weekdays tag tage wochentag wochentage jour jours dia dias"
 NO = "no n false off closed nein non"
+UNCERTAIN = {  # patterns, by the argument of Uncertainty that they stand for
+    "time_cv": r"(processing )?times? (spread|cv|variation|uncertainty)|(spread|cv|variation) (of|in) (the )?times?"
+    r"|coefficient of variation|variability|variationskoeffizient|(zeit)?streuung",
+    "rework": r"rework (chance|probability|rate|share)|(chance|probability) of rework|nacharbeits?(quote|anteil|rate)",
+    "mtbf": r"mtbf|mttf|((mean|average|avg) )?time (between|to) (failures?|breakdowns?)",
+    "mttr": r"mttr|((mean|average|avg) )?time to repair|(mean|average|avg) repair time",
+}
+PERHAPS_UNCERTAIN = {"time_cv": "spread|cv|variation|uncertainty", "rework": "rework|nacharbeit", "mttr": "repair time"}
+PERCENT = "percent percentage pct prozent"
 NOT_MODELLED = {
     "batches": "batchsize batchsizes batchcapacity batching batches maxbatch perbatch chargengrosse",
     "transport": "transport transportation transportzeit transporte transfertime traveltime movetime 运输时间",
@@ -124,11 +133,14 @@ NOT_MODELLED = {
     "workers and tools": "operators workers tools",
     "precedence between jobs": "predecessor predecessors precedence dependson vorganger",
     "efficiency and scrap": "efficiency oee scrap ausschuss",
+    "failures other than by MTBF and MTTR": "failurerate breakdownrate ausfallrate",
+    "spread other than as a share of the time": "standarddeviation stddev stdev standardabweichung",
     "breaks within a shift": "break breaks pause pausen",
 }
 DATE = "date dates datum fecha data дата 日期 日付"
 FILLER = """of the by on at per from for in to grand all
     de du des la le del di da do der ab bis am fur"""
+SETTINGS = "setting settings parameter parameters einstellung einstellungen"
 PLAN_START = "start planstart startofplan startdate planningstart timezero planbeginn beginn debut inicio"
 TIMES_PER = "timeper timesper timesareper timebasis zeitenpro zeitenje"
 DETERIORATES_FROM = "deterioratesfrom deteriorationfrom deteriorationstarts deteriorationstartsat verschlechterungab"

@@ -61,7 +61,7 @@ class Columns:
         first, *more = self.having(role)
         if more:
             both = f"both {self.table.label(first)} and {self.table.label(more[0])}"
-            advice = advise(f"{COLUMN_OPTIONS[role]}=NAME")
+            advice = advise(f"{COLUMN_OPTIONS[role]}=NAME" if role in COLUMN_OPTIONS else "ignore_columns=[NAME]")
             raise InputError(f"{self.table.place}: {both} may be the {JOB_FACTS.get(role, 'times')}; {advice}")
         return first
 

@@ -14,6 +14,7 @@ from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, carried_down, filled, letters, text_of
 from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
+    OPERATION_FACTS,
     STAGE_FACTS,
     Role,
     look_like_jobs,
@@ -255,7 +256,7 @@ def _stacked_headings(upper: list[str], lower: list[str]) -> list[str]:
     for above, group, below in zip(upper, carried_down(upper), lower, strict=True):
         if above.strip() and not is_placeholder(below or None) and (are_units or unit_named(below) or below == "%"):
             headings.append(f"{above} ({below.strip('()[]')})")
-        elif role_of(group) in (Role.RATE, Role.SETUP) and below and role_of(below) is Role.UNKNOWN:
+        elif role_of(group) in OPERATION_FACTS and below and role_of(below) is Role.UNKNOWN:
             headings.append(f"{group} {below}")
         else:
             headings.append(above.strip() if is_placeholder(below or None) else below)

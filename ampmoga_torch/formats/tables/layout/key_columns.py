@@ -8,6 +8,7 @@ from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import carried_down, filled
 from ampmoga_torch.formats.tables.cells.labels import (
+    UNCERTAIN_FACTS,
     Role,
     is_numbered_machine,
     look_like_machines,
@@ -33,7 +34,7 @@ def find_long_form(columns: Columns, layout: str | None) -> None:
     """Leave a MACHINE column only where it names the machine of each row."""
     roles = columns.roles
     keys = [*columns.having(Role.MACHINE), *columns.guessed(Role.STEP)]
-    has_value = Role.TIME in roles or Role.RATE in roles
+    has_value = not {Role.TIME, Role.RATE, *UNCERTAIN_FACTS}.isdisjoint(roles)
     is_long = layout == "long" or Role.MACHINE in columns.chosen.values()
     if (
         keys

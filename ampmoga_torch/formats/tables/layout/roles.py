@@ -12,6 +12,7 @@ from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.key_columns import find_job_column, find_long_form, find_step_column
 from ampmoga_torch.formats.tables.layout.time_columns import find_setup_stage, find_times, undo_text_sorting
+from ampmoga_torch.formats.tables.layout.uncertain_columns import find_uncertain
 
 
 def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:
@@ -28,6 +29,7 @@ def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:
     find_long_form(columns, layout)
     find_job_column(columns)
     find_step_column(columns)
+    find_uncertain(columns)
     find_setup_stage(columns)
     find_times(columns, blanks_skip=options.blank == "skip")
     undo_text_sorting(columns)

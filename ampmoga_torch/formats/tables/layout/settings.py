@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of, setting_named
-from ampmoga_torch.formats.tables.cells.spelling import normal
-from ampmoga_torch.formats.tables.cells.units import basis_named, unit_named
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
+from ampmoga_torch.formats.tables.cells.labels import FOR_ALL, UNCERTAIN_FACTS, Role, role_of, setting_named
+from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
+from ampmoga_torch.formats.tables.cells.uncertain import mention_in
+from ampmoga_torch.formats.tables.cells.units import basis_named, unit_in, unit_named
 
 
 def origin_named(cell: Cell) -> str | None:
@@ -18,7 +20,8 @@ def origin_named(cell: Cell) -> str | None:
     return "zero" if normal(cell) in ("zero", "0") or setting_named(cell) == "start" else None
 
 
-_FITS = {"start": is_date, "unit": unit_named, "rate": is_amount, "setup": is_amount, "changeover": is_amount}
+_FITS = {"start": is_date, "unit": unit_named} | dict.fromkeys(FOR_ALL, is_amount)
+_TITLES = word_set(vocabulary.SETTINGS)
 _CHOICES = {"times_per": (basis_named, "piece or order"), "deteriorates_from": (origin_named, "release or zero")}
 
 
@@ -35,7 +38,14 @@ class Setting(NamedTuple):
 
     @property
     def label(self) -> str:
-        return text_of(self.grid.cells[self.row][self.column - 1])
+        """With the unit that follows the value, if one does."""
+        cells = self.grid.cells[self.row]
+        unit = _unit_after(cells, self.column)
+        return text_of(cells[self.column - 1]) + (f" ({unit})" if unit else "")
+
+    @property
+    def place(self) -> str:
+        return self.grid.locate(self.grid.name_row(self.row))
 
 
 def take_settings(grid: Grid) -> tuple[Grid, dict[str, Setting]]:
@@ -44,13 +54,51 @@ def take_settings(grid: Grid) -> tuple[Grid, dict[str, Setting]]:
     rest = list(grid.cells)
     for row, cells in enumerate(grid.cells):
         for column in range(grid.width - 1):
-            name = setting_named(cells[column]) if _is_pair(grid, row, column) else None
+            name = _name_at(grid, row, column) if _is_pair(grid, row, column) else None
             if name in _CHOICES and not _CHOICES[name][0](cells[column + 1]):
                 raise grid.fault(row, column + 1, f"{text_of(cells[column + 1])!r:.60} should be {_CHOICES[name][1]}")
-            if name and name not in settings and (name in _CHOICES or _FITS[name](cells[column + 1])):
-                settings[name] = Setting(grid, row, column + 1)
-                rest[row] = [*rest[row][:column], None, None, *rest[row][column + 2 :]]
+            if name and (name in _CHOICES or _FITS[name](cells[column + 1]) or _is_faulty(name, cells[column:])):
+                check_agreement(settings, found := {name: Setting(grid, row, column + 1)})
+                if name not in settings:
+                    settings |= found
+                    width = 2 + bool(_unit_after(cells, column + 1))
+                    rest[row] = [*rest[row][:column], *[None] * width, *rest[row][column + width :]]
     return (replace(grid, cells=rest).part() if settings else grid), settings
+
+
+def check_agreement(settings: dict[str, Setting], more: dict[str, Setting]) -> None:
+    """Refuse two values for one kind of uncertainty. Of other settings, each sheet of orders may have its own."""
+    for name in filter(UNCERTAIN_FACTS.__contains__, settings.keys() & more.keys()):
+        first, second = settings[name], more[name]
+        if (first.value, unit_in(first.label)) != (second.value, unit_in(second.label)):
+            raise second.grid.fault(second.row, second.column, f"{first.label} has another value in {first.place}")
+
+
+def _name_at(grid: Grid, row: int, column: int) -> str | None:
+    """The setting that a label names. `Rework` is one only among settings: in other lists it is a machine or a job."""
+    label = text_of(grid.cells[row][column])
+    if (mention := mention_in(label)) is None or mention.subject:
+        return setting_named(label)
+    if not mention.is_vague:
+        return mention.key
+    near = (other for other in (row - 1, row + 1) if 0 <= other < grid.height)
+    labels = [text_of(grid.cells[other][column]) for other in near if abs(grid.rows[other] - grid.rows[row]) == 1]
+    is_among_settings = all(
+        not text or setting_named(text) or mention_in(text) or says(text, _TITLES) for text in labels
+    )
+    return mention.key if is_among_settings or says(grid.sheet, _TITLES) else None
+
+
+def _is_faulty(name: str, cells: list[Cell]) -> bool:
+    """Whether a label of uncertainty and a text stand alone. As a setting, that gets a fault which names the cell."""
+    is_heading = role_of(cells[1]) is not Role.UNKNOWN or normal(cells[1]) in ("value", "wert")
+    return name in UNCERTAIN_FACTS and len(filled(cells)) == 2 and not (is_heading or mention_in(text_of(cells[1])))
+
+
+def _unit_after(cells: list[Cell], column: int) -> str:
+    """The `%` or the time unit in the cell after a number."""
+    text = text_of(cells[column + 1]) if column + 1 < len(cells) and is_amount(cells[column]) else ""
+    return text if text == "%" or unit_named(text) else ""
 
 
 def _is_pair(grid: Grid, row: int, column: int) -> bool:

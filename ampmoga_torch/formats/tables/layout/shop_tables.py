@@ -16,6 +16,7 @@ from ampmoga_torch.formats.tables.cells.labels import (
     is_total_label,
     lacking_feature,
     look_like_jobs,
+    role_beside_stages,
     role_of,
     says_parallel,
 )
@@ -183,7 +184,7 @@ def _hours_kind(table: Table) -> Kind | None:
 
 def _lists_stages(table: Table) -> bool:
     """Whether there is a row for each stage or machine, with what holds for it but without times of jobs."""
-    roles = [role_of(heading) for heading in table.headings]
+    roles = list(map(role_beside_stages if stage_columns(table) else role_of, table.headings))
     is_titled = any(says_parallel(title) or role_of(title) in (Role.MACHINE, Role.STEP) for title in table.titles)
     has_counts = any(counts_machines(table, column) for column in range(table.body.width))
     keys = stage_columns(table) or [0] * (is_titled or has_counts)

@@ -8,13 +8,19 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import choose
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.grid import Grid
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, is_numbered_machine, says_product
+from ampmoga_torch.formats.tables.cells.labels import (
+    JOB_FACTS,
+    OPERATION_FACTS,
+    Role,
+    is_numbered_machine,
+    says_product,
+)
 from ampmoga_torch.formats.tables.layout.blocks import check_tables, split
 from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS, check_references, has_time_columns
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import lay_out
 from ampmoga_torch.formats.tables.layout.rows import Parsed, parse_table
-from ampmoga_torch.formats.tables.layout.settings import Setting, take_settings
+from ampmoga_torch.formats.tables.layout.settings import Setting, check_agreement, take_settings
 from ampmoga_torch.formats.tables.layout.shop_tables import ShopTable, recognise
 
 
@@ -64,6 +70,7 @@ def _blocks(grids: list[Grid], wanted: Grid | None) -> tuple[list[Grid], dict[st
     settings: dict[str, Setting] = {}
     for grid in grids:
         rest, found = take_settings(grid)
+        check_agreement(settings, found)
         settings = settings | found if grid is wanted else found | settings
         blocks += split(rest) if rest.height else []
         check_tables(len(blocks))
@@ -91,7 +98,7 @@ def _promise(columns: Columns) -> tuple[object, ...]:
     has_measure = any(table.measure(column) for column in times) if table.body.height else False
     return (
         bool(times and table.body.height),
-        table.topic not in (Role.RATE, Role.SETUP),
+        table.topic not in OPERATION_FACTS,
         has_measure or not (table.body.file and not (columns.numbers[:, times] > 1).any()),
         Role.TIME in columns.chosen.values(),
         has_measure,

@@ -8,28 +8,30 @@ import numpy as np
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, shortlist, warning
-from ampmoga_torch.formats.tables.cells.amounts import NumberReader
-from ampmoga_torch.formats.tables.cells.labels import Role, says_deterioration
+from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_placeholder
+from ampmoga_torch.formats.tables.cells.labels import FOR_ALL, Role, says_deterioration
 from ampmoga_torch.formats.tables.cells.units import unit_in
 from ampmoga_torch.formats.tables.layout.settings import Setting, origin_named
 from ampmoga_torch.formats.tables.layout.shop_tables import Kind, ShopTable
 from ampmoga_torch.formats.tables.shop.changeovers import read_changeovers
 from ampmoga_torch.formats.tables.shop.closures import needs_calendar, read_closures
-from ampmoga_torch.formats.tables.shop.conversion import read_rate
+from ampmoga_torch.formats.tables.shop.conversion import read_length, read_rate, read_share
 from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.formats.tables.shop.shifts import describe_shifts, read_shifts
 from ampmoga_torch.formats.tables.shop.times import read_times
+from ampmoga_torch.formats.tables.shop.uncertainty import read_uncertainty
 from ampmoga_torch.problem.instance import Instance
 
-_FOR_ALL = {"rate": Role.RATE, "setup": Role.SETUP, "changeover": Role.CHANGEOVER}
 _BY_JOB = ("times", "skips", "rates", "due", "release", "weights", "fixed_setups", "families", "jobs")
 
 
 def assemble(data: JobData, tables: list[ShopTable], settings: dict[str, Setting], name: str) -> Instance:
     """The shop of `data`, with the changeovers and working hours in `tables`."""
-    for key, role in _FOR_ALL.items():
+    for key, role in FOR_ALL.items():
         if key in settings and data.wants(role):
             _add_for_all(data, role, settings[key])
+        elif key in settings:
+            data.ignored.append(f"{settings[key].label!r:.60} in {settings[key].place}")
     times, skips = read_times(data)
     arguments = read_changeovers(data, [table for table in tables if table.kind in (Kind.MATRIX, Kind.PAIRS)], skips)
     arguments |= _working_hours(data, tables)
@@ -37,19 +39,25 @@ def assemble(data: JobData, tables: list[ShopTable], settings: dict[str, Setting
     arguments |= {"times": times, "skips": skips, "jobs": np.array(data.shop.job_names, dtype=object)}
     if "deteriorates_from" in settings:
         arguments["deteriorates_from"] = origin_named(settings["deteriorates_from"].value)
+    planned = ~skips.all(1)
     _drop_jobs_without_work(data, arguments)
+    arguments["uncertainty"] = read_uncertainty(data, planned)
     return Instance(**arguments, name=name, machines=data.shop.machine_names)
 
 
 def _add_for_all(data: JobData, role: Role, setting: Setting) -> None:
     grid, row, column = setting
+    if is_placeholder(setting.value):
+        return
     numbers = NumberReader([setting.value], grid.separator, data.options.decimal)
     if role is Role.RATE:
         parser = partial(read_rate, numbers, context=setting.label, is_certain=says_deterioration(setting.label))
+    elif role in (Role.SPREAD, Role.REWORK):
+        parser = partial(read_share, numbers, role=role, context=setting.label)
     else:
-        parser = partial(numbers.duration, column_unit=unit_in(setting.label), unit=data.clock.unit)
+        parser = partial(read_length, numbers, role=role, given_unit=unit_in(setting.label), unit=data.clock.unit)
     value = grid.parse(row, column, parser)
-    data.add(role, [[value]], f"{value:g} for all, {grid.locate(grid.name_row(row))}")
+    data.add(role, [[value]], f"{value:g} for all, {setting.place}")
 
 
 def _working_hours(data: JobData, tables: list[ShopTable]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Turning the cells of a table into the numbers of an instance."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
@@ -10,15 +11,24 @@ from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_dash, is_infinite, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.amounts import (
+    NumberReader,
+    is_dash,
+    is_infinite,
+    is_percentage,
+    is_placeholder,
+    rough_value,
+)
 from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, is_dotted, plan_time, read_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, says_deterioration
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, UNCERTAIN_FACTS, Role, says_deterioration, topic_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
+from ampmoga_torch.formats.tables.cells.uncertain import says_percent
 from ampmoga_torch.formats.tables.cells.units import BULK, PIECES, Basis, Measure, unit_in
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
+from ampmoga_torch.problem.uncertainty import MOST_CV, MOST_REWORK
 
 Values = list[float | None]
 
@@ -96,9 +106,13 @@ class ValueReader:
         match role:
             case Role.RATE:
                 return self._rate_parser(table, column, " ".join([heading, label, *table.titles]))
-            case Role.SETUP | Role.CHANGEOVER:
+            case Role.SPREAD | Role.REWORK:
+                titles = [title for title in table.titles if topic_of(title) is role]
+                self._doubt_percent(table, column, context := " ".join([heading, label, *titles]))
+                return partial(read_share, self._numbers, role=role, context=context)
+            case Role.SETUP | Role.CHANGEOVER | Role.MTBF | Role.MTTR:
                 unit = unit_in(label) or (table.unit(column) if table.unit_column is None else unit_in(heading))
-                return partial(self._numbers.duration, column_unit=unit, unit=self._clock.unit)
+                return partial(read_length, self._numbers, role=role, given_unit=unit, unit=self._clock.unit)
             case Role.WEIGHT:
                 return self._numbers.fraction
             case Role.QUANTITY:
@@ -109,6 +123,11 @@ class ValueReader:
         return partial(self._moment, unit=unit_in(heading), role=role, is_serial=are_serials)
 
     def _rate_parser(self, table: Table, column: int, context: str) -> Callable[[Cell], float]:
+        self._doubt_percent(table, column, context)
+        is_certain = column in self._chosen or says_deterioration(context)
+        return partial(read_rate, self._numbers, context=context, is_certain=is_certain)
+
+    def _doubt_percent(self, table: Table, column: int, context: str) -> None:
         cells = [cell for cell in table.body.column(column) if isinstance(cell, float)]
         if not table.body.has_formats and "%" in context and cells and 0 < max(cells) < 1:
             self._clock.notes.append(
@@ -117,8 +136,6 @@ class ValueReader:
                     f"{100 * max(cells):g}%, take the % out of the heading or save the workbook as xlsx."
                 )
             )
-        is_certain = column in self._chosen or says_deterioration(context)
-        return partial(read_rate, self._numbers, context=context, is_certain=is_certain)
 
     def _time(self, cell: Cell, unit: str | None, measure: Measure | None) -> float | None:
         if is_placeholder(cell) and not is_infinite(cell):
@@ -176,10 +193,29 @@ class ValueReader:
 
 def read_rate(numbers: NumberReader, cell: Cell, *, context: str, is_certain: bool) -> float:
     """A deterioration rate. One above 1 that is just called a rate is more likely a price or a speed."""
-    rate = numbers.fraction(cell, in_percent="%" in context or "percent" in context.lower())
+    rate = numbers.fraction(cell, in_percent=says_percent(context))
     if rate > 1 and not is_certain:
         raise InputError(
             f"{text_of(cell)} is very high for a deterioration rate. If it is one, call it 'deterioration rate'; if it "
             f"is a speed, add its unit, such as (pcs/h); to leave the file's rates out, {advise('rate=0')}"
         )
     return rate
+
+
+def read_share(numbers: NumberReader, cell: Cell, *, role: Role, context: str) -> float:
+    """A spread of the times or a chance of rework. A plain number above 1 has more likely lost its percent sign."""
+    share = numbers.fraction(cell, in_percent=says_percent(context))
+    if share > 1 and not (says_percent(context) or is_percentage(cell)):
+        raise InputError(f"{text_of(cell)} would be {share:.0%}; write {text_of(cell)}% or {share:.0%}, as you mean it")
+    if share > (most := MOST_REWORK if role is Role.REWORK else MOST_CV):
+        raise InputError(f"the {UNCERTAIN_FACTS[role]} must be at most {most:.0%}, not {100 * share:g}%")
+    return share
+
+
+def read_length(numbers: NumberReader, cell: Cell, *, role: Role, given_unit: str | None, unit: str | None) -> float:
+    """A setup, or a mean time between failures or to repair, in `unit`."""
+    if role is Role.MTBF and is_infinite(cell):
+        return math.inf
+    if not (length := numbers.duration(cell, given_unit, unit)) and role is Role.MTBF:
+        raise InputError("the time between failures must be above 0; leave it blank if the stage never fails")
+    return length

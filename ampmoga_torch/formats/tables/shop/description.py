@@ -24,6 +24,8 @@ def describe(instance: Instance, data: JobData, unused: list[Table], other_plans
     lines = [_shop(instance, data), _sources(instance, data)]
     if data.shop_sources:
         lines.append(sentence("; ".join(data.shop_sources)))
+    if data.uncertain_sources:
+        lines.append(data.uncertain_sources)
     if ignored:
         lines.append(f"{IGNORED}{shortlist(ignored, 40)}.")
     if lacking:

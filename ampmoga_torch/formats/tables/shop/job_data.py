@@ -3,22 +3,37 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, STAGE_FACTS, Role, machines_in, subject_of
+from ampmoga_torch.formats.tables.cells.labels import (
+    JOB_FACTS,
+    OPERATION_FACTS,
+    STAGE_FACTS,
+    UNCERTAIN_FACTS,
+    Role,
+    machines_in,
+    subject_of,
+)
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.rows import Parsed
 from ampmoga_torch.formats.tables.shop import matching
 from ampmoga_torch.formats.tables.shop.conversion import Clock, ValueReader, Values
 from ampmoga_torch.formats.tables.shop.operations import Operations, agreed, find_operations
+from ampmoga_torch.problem.validation import Floats
 
 _BLANK_MEANS = {Role.DUE: math.inf, Role.WEIGHT: 1.0, Role.PARALLEL: 1.0}  # and otherwise 0
 _OF_A_JOB = (Role.DUE, Role.RELEASE, Role.WEIGHT)
-_OF_AN_OPERATION = (Role.RATE, Role.SETUP)
+
+
+class Statement(NamedTuple):
+    """`values` [n or 1, m or 1], with NaN for a blank, and where they stand."""
+
+    values: Floats
+    source: str
 
 
 @dataclass
@@ -59,6 +74,7 @@ class JobData:
     Attributes:
         arrays: Facts of jobs are [n]; those of operations and stages [n, m].
         sources: Where each fact of the jobs came from, in words; `shop_sources` likewise for the rest.
+        uncertain: All that is stated of each kind of uncertainty, to be merged in the end.
         ignored: What was left out.
         machines: The stage and the number of each single machine that a list of machines names.
     """
@@ -70,6 +86,8 @@ class JobData:
     arrays: dict[Role, Any] = field(default_factory=dict)
     sources: list[str] = field(default_factory=list)
     shop_sources: list[str] = field(default_factory=list)
+    uncertain: dict[Role, list[Statement]] = field(default_factory=dict)
+    uncertain_sources: str = ""
     ignored: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     machines: dict[str, tuple[int, int]] = field(default_factory=dict)
@@ -78,6 +96,10 @@ class JobData:
     def main(self) -> Link:
         return next(link for link in self.links if link.columns.is_main)
 
+    @property
+    def _fact_count(self) -> int:
+        return len(self.arrays) + sum(map(len, self.uncertain.values()))
+
     def wants(self, role: Role) -> bool:
         is_overridden = {Role.RATE: self.options.rate is not None, Role.WEIGHT: self.options.use_weights is False}
         return role not in self.arrays and not is_overridden.get(role)
@@ -85,6 +107,9 @@ class JobData:
     def add(self, role: Role, values: list[Any], source: str) -> None:
         """Keep [n] values of jobs, or those of operations and stages in the shape [n][m], [n][1] or [1][m]."""
         array, default = np.array(values, dtype=float), _BLANK_MEANS.get(role, 0.0)  # None becomes NaN
+        if role in UNCERTAIN_FACTS:
+            self.uncertain.setdefault(role, []).append(Statement(array, source))
+            return
         if blanks := int(np.isnan(array).sum()):
             source += f" ({blanks:,} blank, so {'never late' if role is Role.DUE else int(default)})"
         array = np.where(np.isnan(array), default, array)
@@ -96,7 +121,7 @@ class JobData:
 
     def take(self, parsed: Parsed, *, lists_the_jobs: bool = False) -> bool:
         """Add what a table knows, and say whether it is about this shop. One of orders `lists_the_jobs` row by row."""
-        columns, known = parsed.columns, len(self.arrays)
+        columns, known = parsed.columns, self._fact_count
         reader = ValueReader.of(columns, self.clock, self.options)
         jobs = range(len(self.shop.rows))
         link = None
@@ -110,9 +135,9 @@ class JobData:
         if link:
             self.links.append(link)
             self._take_columns(link)
-        if link or not columns.table.body.height or columns.table.topic in _OF_AN_OPERATION:
+        if link or not columns.table.body.height or columns.table.topic in OPERATION_FACTS:
             self._take_stage_rows(parsed, reader)
-        return link is not None or len(self.arrays) > known
+        return link is not None or self._fact_count > known
 
     def _is_about_the_jobs(self, columns: Columns) -> bool:
         """Whether a side table adds to the main one, and is not another plan with times of its own."""
@@ -136,7 +161,7 @@ class JobData:
         for role in _OF_A_JOB:
             if role in columns.roles and self.wants(role):
                 self.add(role, link.job_values(column := columns.only(role), role), link.label(column))
-        for role in _OF_AN_OPERATION:
+        for role in OPERATION_FACTS:
             found = columns.having(role) or (columns.having(Role.TIME) if _matrix_role(columns) is role else [])
             if found and self.wants(role):
                 link.used.update(found)
@@ -195,7 +220,7 @@ def _matrix_role(columns: Columns) -> Role | None:
     times = columns.numbers[:, columns.having(Role.TIME)]
     if columns.is_main or not times.size:
         return None
-    if columns.table.topic in _OF_AN_OPERATION:
+    if columns.table.topic in OPERATION_FACTS:
         return columns.table.topic
     is_bare_second_file = bool(columns.table.body.file) and set(JOB_FACTS).isdisjoint(columns.roles)
     return Role.RATE if is_bare_second_file and not (times > 1).any() else None

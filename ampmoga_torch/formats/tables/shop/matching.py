@@ -7,6 +7,7 @@ from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, STAGE_FACTS, Role, subject_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
+from ampmoga_torch.formats.tables.cells.uncertain import mention_in
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.shop.operations import Operations
@@ -19,7 +20,8 @@ def machine_of(shop: Operations, name: str) -> int | None:
         matches = [index for index, machine in enumerate(shop.machine_names) if spell(machine) == spell(name) != ""]
         if len(matches) == 1:
             return matches[0]
-    return None
+    mention = mention_in(name)
+    return machine_of(shop, mention.subject) if mention and mention.subject else None
 
 
 def no_such_machine(shop: Operations, name: str) -> str:

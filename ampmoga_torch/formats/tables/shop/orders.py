@@ -9,7 +9,7 @@ from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, role_of, says_product
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, OPERATION_FACTS, Role, role_of, says_product
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.rows import Parsed
@@ -67,7 +67,7 @@ def apply_routings(routings: Operations, orders: Orders) -> Operations:
 
 def _product_column(routings: Operations, columns: Columns) -> int | None:
     table, job = columns.table, columns.first(Role.JOB)
-    if Role.MACHINE in columns.roles or table.topic in (Role.RATE, Role.SETUP) or shares_machines(routings, columns):
+    if Role.MACHINE in columns.roles or table.topic in OPERATION_FACTS or shares_machines(routings, columns):
         return None
     known = set(map(loosely, routings.job_names))
     key = routings.columns.table.headings[routings.columns.having(Role.JOB)[0]]

@@ -5,7 +5,13 @@ from ampmoga_torch.formats.notes import shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import rough_value
 from ampmoga_torch.formats.tables.cells.grid import carried_down
-from ampmoga_torch.formats.tables.cells.labels import STAGE_FACTS, Role, lacking_feature, role_of
+from ampmoga_torch.formats.tables.cells.labels import (
+    STAGE_FACTS,
+    UNCERTAIN_FACTS,
+    Role,
+    lacking_feature,
+    role_beside_stages,
+)
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.column_options import chosen_columns
 from ampmoga_torch.formats.tables.layout.headings import Table
@@ -28,12 +34,13 @@ def take_stages(data: JobData, table: Table) -> bool:
     rows = [
         [row for row, found in enumerate(stages[key]) if found == stage] for stage in range(data.shop.machine_count)
     ]
-    if not any(rows) and not (Role.RATE in roles and data.wants(Role.RATE)):
+    has_rates = Role.RATE in roles and data.wants(Role.RATE)
+    if not any(rows) and not has_rates and UNCERTAIN_FACTS.keys().isdisjoint(roles):
         return False
     if strangers := [row for row, stage in enumerate(stages[key]) if stage is None]:
         if not all(rows):
             cause = no_such_machine(data.shop, _names(table, key)[strangers[0]])
-            way_out = "" if any(rows) else f". To leave rates out, {advise('rate=0')}"
+            way_out = "" if any(rows) or not has_rates else f". To leave rates out, {advise('rate=0')}"
             raise table.body.fault(strangers[0], key, cause + way_out)
         data.ignored.append(f"{shortlist([_names(table, key)[row] for row in strangers], 5)} in {table.place}")
     facts = {role: roles.index(role) for role in STAGE_FACTS if role in roles and data.wants(role)}
@@ -56,7 +63,7 @@ def take_stages(data: JobData, table: Table) -> bool:
 
 
 def _role(table: Table, column: int) -> Role:
-    role = role_of(table.headings[column])
+    role = role_beside_stages(table.headings[column])
     return Role.PARALLEL if role is Role.QUANTITY or counts_machines(table, column) else role
 
 

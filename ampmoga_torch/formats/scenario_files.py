@@ -1,0 +1,86 @@
+"""Scenarios of the user's own: a NumPy array, or a table with a row for each scenario and job."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ampmoga_torch import limits
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
+from ampmoga_torch.formats.notes import shortlist
+from ampmoga_torch.formats.tables.cells.amounts import NumberReader
+from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
+from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
+from ampmoga_torch.formats.tables.sources.delimited import read_delimited
+from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.validation import Floats
+
+_KEYS = ["scenario", "job"]
+
+
+def read_factors(path: PathLike, instance: Instance) -> Floats:
+    """The factors [S, n, m] in a `.npy` file, or in a table with the columns `scenario`, `job` and one for a stage.
+
+    A job or a stage that a table leaves out, and a blank, have the factor 1.
+    """
+    with naming(path := Path(path).expanduser()):
+        if path.suffix.lower() in (".npy", ".npz"):
+            return _array(path)
+        content = read_bytes(path)
+        grids = read_workbook(content) if is_workbook(content) else [read_delimited(decode(content)[0], None)]
+        tables = [(grid, row) for grid in grids for row, cells in enumerate(grid.cells) if _is_header(cells)]
+        if len(tables) != 1:
+            example = ", ".join([*_KEYS, shortlist(instance.machines, 5)])
+            raise InputError(f"scenarios are a .npy array [S, n, m], or one table with the headings {example}")
+        grid, header = tables[0]
+        return _table(grid.part(range(header, grid.height)), instance)
+
+
+def _array(path: Path) -> Floats:
+    try:
+        return np.lib.format.open_memmap(path, "r")  # so that its size is checked before it is read
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+    except Exception:  # NumPy's parser has many kinds of error
+        raise InputError("this is not one array of numbers as numpy.save writes it") from None
+
+
+def _is_header(cells: list[object]) -> bool:
+    return [normal(cell) for cell in cells if cell is not None][:2] == _KEYS
+
+
+def _table(grid: Grid, instance: Instance) -> Floats:
+    columns, rows = range(len(_KEYS), grid.width), range(1, grid.height)
+    stage_of, job_of = _Finder("stage", instance.machines), _Finder("job", instance.jobs)
+    stages = [grid.parse(0, column, stage_of) for column in columns]
+    if not stages or not rows or len(set(stages)) < len(stages):
+        raise InputError("the table needs rows, and at most one column for each stage")
+    scenarios = {name: index for index, name in enumerate(dict.fromkeys(grid.column(0)[1:]))}
+    shape = len(scenarios), instance.n_jobs, instance.n_machines
+    limits.check_limit("scenarios x jobs x machines", int(np.prod(shape)), limits.SCENARIO_CELLS)
+    numbers = NumberReader((cell for cells in grid.cells[1:] for cell in cells[len(_KEYS) :]), grid.separator)
+    factors, seen = np.ones(shape), dict[tuple[int, int], int]()
+    for row in rows:
+        if grid.cells[row][0] is None:
+            raise grid.fault(row, 0, "the scenario's name or number is blank")
+        place = scenarios[grid.cells[row][0]], grid.parse(row, 1, job_of)
+        if seen.setdefault(place, row) != row:
+            raise grid.fault(row, 1, f"this scenario has the job in {grid.name_row(seen[place])} too")
+        for column, stage in zip(columns, stages, strict=True):
+            if grid.cells[row][column] is not None:
+                factors[*place, stage] = grid.parse(row, column, numbers.fraction)
+    return factors
+
+
+class _Finder:
+    """The index of a name among `names`, also as a spreadsheet may have changed it."""
+
+    def __init__(self, kind: str, names: tuple[str, ...]) -> None:
+        self._kind, self._names = kind, names
+        self._places = {spell(name): index for spell in (loosely, str) for index, name in enumerate(names)}
+
+    def __call__(self, cell: object) -> int:
+        if (index := self._places.get(text_of(cell), self._places.get(loosely(cell)))) is None:
+            raise InputError(f"there is no {self._kind} {text_of(cell)!r:.60}; the shop has {shortlist(self._names)}")
+        return index

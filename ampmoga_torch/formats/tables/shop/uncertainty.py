@@ -1,0 +1,89 @@
+"""What all tables together say of the spread of the times, of rework and of failures."""
+
+from typing import Any
+
+import numpy as np
+
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import sentence, warning
+from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role
+from ampmoga_torch.formats.tables.shop.job_data import JobData, Statement
+from ampmoga_torch.problem.uncertainty import Uncertainty
+from ampmoga_torch.problem.validation import Flags, Floats
+
+
+def read_uncertainty(data: JobData, planned: Flags) -> Uncertainty | None:
+    """The uncertainty of the jobs that are `planned` [n], if any is stated."""
+    sources: list[str] = []
+    values = {role: _merged(data, role, sources)[planned] for role in UNCERTAIN_FACTS if role in data.uncertain}
+    if not sources:
+        return None
+    data.uncertain_sources = sentence(f"uncertainty: {'; '.join(sources)}")
+    shares = (role for role in (Role.SPREAD, Role.REWORK) if role in values)
+    arguments = {str(role): _narrowest(np.nan_to_num(values[role])) for role in shares} | _failures(data, values)
+    uncertainty = Uncertainty(**arguments)
+    return None if uncertainty.is_certain else uncertainty
+
+
+def _merged(data: JobData, role: Role, sources: list[str]) -> Floats:
+    """[n, m] with NaN where nothing is stated. An operation's word comes before its job's, its stage's and all's."""
+    merged = np.full((len(data.shop.rows), data.shop.machine_count), np.nan)
+    used = []
+    for values, source in sorted(data.uncertain[role], key=_generality):
+        fills = np.isnan(merged) & ~np.isnan(values)
+        merged = np.where(fills, values, merged)
+        if fills.any():
+            used.append(source)
+        elif not np.isnan(values).all():
+            data.notes.append(warning(f"Other cells override the {UNCERTAIN_FACTS[role]} given as {source}."))
+    if used:
+        sources.append(f"{UNCERTAIN_FACTS[role]}: {', or else '.join(used)}")
+    return merged
+
+
+def _generality(statement: Statement) -> list[bool]:
+    return [size == 1 for size in statement.values.shape]
+
+
+def _narrowest(values: Floats) -> Any:
+    """[n, m] `values` as one number, or as [m], where that says as much."""
+    if (values != values[0]).any():
+        return values
+    return values[0] if (values[0] != values[0, 0]).any() else values[0, 0].item()
+
+
+def _failures(data: JobData, values: dict[Role, Floats]) -> dict[str, Any]:
+    mtbf, mttr = (_by_stage(data, role, values.get(role)) for role in (Role.MTBF, Role.MTTR))
+    fails = np.isfinite(mtbf)
+    if (lacking := fails & np.isnan(mttr)).any():
+        stage = int(lacking.argmax())
+        raise InputError(
+            f"{_source(data, Role.MTBF, stage)}: {data.shop.machine_names[stage]!r} fails, so it needs an MTTR too, "
+            "the mean time to repair"
+        )
+    if fails.any():
+        return {"mtbf": _narrowest(np.where(fails, mtbf, np.inf)[None]), "mttr": _narrowest(np.nan_to_num(mttr)[None])}
+    if (repaired := ~np.isnan(mttr)).any():
+        source = _source(data, Role.MTTR, int(repaired.argmax()))
+        data.notes.append(warning(f"Nothing fails without an MTBF, so the MTTR has no effect: {source}."))
+    return {}
+
+
+def _by_stage(data: JobData, role: Role, values: Floats | None) -> Floats:
+    """[m] from [n, m], in which a stage must have one value."""
+    if values is None:
+        return np.full(data.shop.machine_count, np.nan)
+    least, most = np.fmin.reduce(values), np.fmax.reduce(values)
+    if (differs := least < most).any():
+        stage = int(differs.argmax())
+        raise InputError(
+            f"{_source(data, role, stage)}: a stage has one {UNCERTAIN_FACTS[role]} for all jobs, but "
+            f"{data.shop.machine_names[stage]!r} has both {least[stage]:g} and {most[stage]:g}"
+        )
+    return most
+
+
+def _source(data: JobData, role: Role, stage: int) -> str:
+    """Where the value of a stage stands."""
+    statements = sorted(data.uncertain[role], key=_generality)
+    return next(source for values, source in statements if not np.isnan(values[:, stage % values.shape[1]]).all())
