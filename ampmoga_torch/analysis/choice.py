@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from torch import Tensor
 
+from ampmoga_torch.analysis.assumptions import measure_name, problem_of
 from ampmoga_torch.analysis.indicators import Points, joint_front
 from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.timetable import ROUNDING
+from ampmoga_torch.problem.uncertainty import Uncertainty
 
 RULES = ("knee", "shortest", "least_late", "least_flow_time", "weights")
 USUAL_RULE = RULES[0]
@@ -26,11 +28,15 @@ Limit = float | datetime | str
 
 
 class Candidates(NamedTuple):
-    """The joint front of some runs: `objectives` [k, 2] by rising makespan, and k `sequences` [n]."""
+    """The joint front of some runs: `objectives` [k, 2] by rising makespan, and k `sequences` [n].
+
+    The objectives are means over scenarios if the runs searched under an `uncertainty`.
+    """
 
     instance: Instance
     objectives: Points
     sequences: list[Tensor]
+    uncertainty: Uncertainty | None = None
 
     @classmethod
     def of(cls, results: Results) -> "Candidates":
@@ -39,10 +45,16 @@ class Candidates(NamedTuple):
             raise InputError(f"expected a Result or a list of them, not {results!r:.60}")
         if len({run.instance.fingerprint for run in runs}) > 1:
             raise InputError("the results are of different instances, so they have no joint front")
+        if len(set(map(problem_of, runs))) > 1:
+            raise InputError("the results were found under different uncertainty, so they have no joint front")
         found = {tuple(point): (run, row) for run in runs[::-1] for row, point in enumerate(run.objectives.tolist())}
         objectives = joint_front(list(found))
         places = (found[tuple(point)] for point in objectives.tolist())
-        return cls(runs[0].instance, objectives, [run.sequences[row] for run, row in places])
+        return cls(runs[0].instance, objectives, [run.sequences[row] for run, row in places], runs[0].uncertainty)
+
+    def row_of(self, schedule: Schedule) -> int | None:
+        """Which of the points `schedule` is, if any."""
+        return next((row for row, sequence in enumerate(self.sequences) if sequence.equal(schedule.sequence)), None)
 
 
 @dataclass(frozen=True)
@@ -77,7 +89,7 @@ class Preference:
             index = int((_scaled(candidates.objectives)[:allowed] @ self.weights).argmin())
         else:
             index = {"knee": knee(candidates.objectives), "shortest": 0}.get(self.choose, allowed - 1)
-        label = self._label(candidates.instance) if len(candidates.sequences) > 1 else "best found"
+        label = self._label(candidates) if len(candidates.sequences) > 1 else "best found"
         return Schedule(candidates.instance, candidates.sequences[index], label)
 
     def _count_short_enough(self, candidates: Candidates) -> int:
@@ -92,18 +104,19 @@ class Preference:
             return count
         end = calendar and calendar.to_moment(makespans[0])
         shortest = limit_for(candidates.objectives, 0) + (f" and ends {end:%Y-%m-%d %H:%M:%S}" if end else "")
-        raise InputError(f"no schedule was found {self._limit_in_words()}: the shortest takes {shortest}")
+        raise InputError(f"no schedule was found {self._limit_in_words(candidates)}: the shortest takes {shortest}")
 
-    def _label(self, instance: Instance) -> str:
-        rule = least_cost_name(instance) if self.choose.startswith("least") else self.choose
+    def _label(self, candidates: Candidates) -> str:
+        rule = least_cost_name(candidates.instance) if self.choose.startswith("least") else self.choose
         if self.weights:
             rule = "weights {:g} : {:g}".format(*self.weights)
-        return rule if self.max_makespan is None else f"{rule} {self._limit_in_words()}"
+        return rule if self.max_makespan is None else f"{rule} {self._limit_in_words(candidates)}"
 
-    def _limit_in_words(self) -> str:
+    def _limit_in_words(self, candidates: Candidates) -> str:
+        measure = measure_name(candidates.uncertainty)
         if isinstance(self.max_makespan, datetime):
-            return f"ending by {self.max_makespan:%Y-%m-%d %H:%M}"
-        return f"with makespan at most {self.max_makespan:.14g}"
+            return f"ending by {self.max_makespan:%Y-%m-%d %H:%M}" + f" ({measure})" * bool(measure)
+        return f"with {f'{measure} makespan'.strip()} at most {self.max_makespan:.14g}"
 
 
 def choose(

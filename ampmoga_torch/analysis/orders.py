@@ -4,7 +4,7 @@ import csv
 import difflib
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import torch
 
@@ -14,6 +14,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.schedule import Schedule
+
+Measure = Callable[[Schedule], list[float]]  # gives a schedule's two objectives
 
 _SEPARATORS = ",;\t "
 _NAMES_IN_MESSAGE = 5
@@ -47,17 +49,24 @@ def baselines(instance: Instance) -> list[Schedule]:
     return found
 
 
-def beats(schedule: Schedule, other: Schedule) -> bool:
+def on_paper(schedule: Schedule) -> list[float]:
+    """The objectives if every time is as given."""
+    return schedule.objectives
+
+
+def beats(schedule: Schedule, other: Schedule, measure: Measure = on_paper) -> bool:
     """Whether `schedule` is as good as `other` in both objectives and better in one, rounding aside."""
-    ours, theirs = ([each.objectives] for each in (schedule, other))
+    ours, theirs = ([measure(each)] for each in (schedule, other))
     return coverage(ours, theirs) > coverage(theirs, ours)
 
 
-def compare(schedule: Schedule, other: Schedule) -> str:
+def compare(schedule: Schedule, other: Schedule, measure: Measure = on_paper, measure_name: str = "") -> str:
     """One line on what `schedule` gains or loses against `other`."""
-    changes = [f"makespan {_change(schedule.makespan, other.makespan)}"]
-    if schedule.instance.has_cost:
-        changes.append(f"{cost_name(schedule.instance)} {_change(schedule.cost, other.cost)}")
+    names = ["makespan", *[cost_name(schedule.instance)] * schedule.instance.has_cost]
+    changes = (
+        f"{measure_name} {name} {_change(ours, theirs)}".lstrip()
+        for name, ours, theirs in zip(names, measure(schedule), measure(other), strict=False)
+    )
     return f"against {other.label}: {', '.join(changes)}"
 
 

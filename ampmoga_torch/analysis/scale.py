@@ -1,10 +1,13 @@
 """A scale that the instance alone fixes, so that all runs compare. Stored hypervolumes rest on every formula here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from ampmoga_torch.analysis import indicators
 from ampmoga_torch.analysis.indicators import Points
@@ -34,13 +37,17 @@ class Scale:
     span: Points
 
     @classmethod
-    def of(cls, instance: Instance) -> "Scale":
-        """The scale of `instance`. It evaluates a few orders, so keep it rather than asking again."""
+    def of(cls, instance: Instance, score: Callable[[Tensor], Tensor] | None = None) -> "Scale":
+        """The scale of `instance`. It evaluates a few orders, so keep it rather than asking again.
+
+        `score` gives orders [k, n] their objectives [k, 2], where those are not the ones on paper.
+        """
         bounds = simple_bounds(instance)
         time_unit = bounds[0] or 1.0
         offset = np.array([time_unit - bounds[0], time_unit * (instance.weights.mean().item() or 1.0)])
         low = np.log(bounds + offset)
-        worst = np.log(_random_objectives(instance).max(axis=0) + offset)
+        random = (score or partial(objectives_in_order, instance))(_random_orders(instance.n_jobs)).numpy()
+        worst = np.log(np.maximum(random.max(axis=0), bounds) + offset)
         return cls(offset, low, (1 + _MARGIN) * (worst - low) + _LEAST_SPAN)
 
     def normalise(self, objectives: Any) -> Points:
@@ -53,7 +60,6 @@ class Scale:
         return indicators.hypervolume(self.normalise(objectives), 1.0)
 
 
-def _random_objectives(instance: Instance) -> Points:
+def _random_orders(jobs: int) -> Tensor:
     stream = np.random.RandomState(0)  # NumPy freezes this generator's streams
-    orders = np.stack([stream.permutation(instance.n_jobs) for _ in range(_RANDOM_ORDERS)])
-    return objectives_in_order(instance, torch.from_numpy(orders).long()).numpy()
+    return torch.from_numpy(np.stack([stream.permutation(jobs) for _ in range(_RANDOM_ORDERS)])).long()

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ampmoga_torch.analysis import budgets
+from ampmoga_torch.analysis.assumptions import NO_ASSUMPTIONS, assumptions, measure_name, problem_of
 from ampmoga_torch.analysis.comparison import EVERY_INDICATOR, Comparison, Indicator
 from ampmoga_torch.analysis.labels import extent, grouped, listing, natural, numbered, spelled
 from ampmoga_torch.analysis.records import assign_records
 from ampmoga_torch.analysis.variants import Configs, Defaults, Variant, find_variants
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.best_known import BestKnown
-from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 
 USUAL_BASELINE = "ampmoga"
@@ -19,7 +19,7 @@ USUAL_BASELINE = "ampmoga"
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The `variants` by label, and their `comparisons`, one for each instance from the smallest up.
+    """The `variants` by label, and their `comparisons`, one for each instance and uncertainty, the smallest first.
 
     Attributes:
         notes: How the best-known values were matched to the instances.
@@ -84,7 +84,7 @@ class Study:
     def caveats(self) -> list[str]:
         """What a reader should know before trusting the tables."""
         counts = [len(runs) for comparison in self.comparisons for runs in comparison.runs.values()]
-        caveats = [*self._repeats(), *self._unequal_budgets()]
+        caveats = [*self._on_uncertainty(), *self._repeats(), *self._unequal_budgets()]
         if len({run.version for variant in self.variants.values() for run in variant.runs}) > 1:
             caveats.append("Several versions of the package made these runs: see the table of variants.")
         if min(counts) < max(counts):
@@ -95,11 +95,29 @@ class Study:
             caveats.append(f"Nothing is tested where the baseline has no runs: {', '.join(absent)}.")
         return [*caveats, *self.notes]
 
+    def _on_uncertainty(self) -> Iterator[str]:
+        found = [
+            (each.name, under)
+            for each in self.comparisons
+            if (under := [run.uncertainty for runs in each.runs.values() for run in runs if run.uncertainty])
+        ]
+        if not found:
+            return
+        kinds = dict.fromkeys(f"the {measure_name(under[0])} ({under[0].describe()})" for _, under in found)
+        yield (
+            f"In {len(found):,} of {len(self.comparisons):,} rows the objectives are taken over scenarios: "
+            f"{listing(kinds)}. Runs are compared only under the same uncertainty, and there with no best-known value."
+        )
+        if mixed := [name for name, under in found if len({(u.seed, u.report_scenarios) for u in under}) > 1]:
+            yield f"Runs were scored on different scenarios, which adds noise, on: {listing(mixed)}."
+        if seen := [name for name, under in found if any(each.reports_on_sample for each in under)]:
+            yield f"Runs were scored on scenarios that their search had seen, which flatters them, on: {listing(seen)}."
+
     def _repeats(self) -> Iterator[str]:
         repeats = [
             (label, first, run)
             for label, variant in self.variants.items()
-            for first, *rest in grouped(variant.runs, lambda run: (run.instance.fingerprint, run.seed))
+            for first, *rest in grouped(variant.runs, lambda run: (problem_of(run), run.seed))
             for run in rest
         ]
         if repeats:
@@ -142,49 +160,50 @@ def _comparisons(
 ) -> tuple[list[Comparison], list[str]]:
     """The comparisons, and notes on their best-known values."""
     labelled = [(label, run) for label, variant in variants.items() for run in variant.runs]
-    groups = {group[0][1].instance: group for group in grouped(labelled, lambda pair: pair[1].instance.fingerprint)}
-    runs = {instance: [run for _, run in group] for instance, group in groups.items()}
-    swept, (records, notes) = _swept_values(runs, configs), assign_records(runs, listed)
+    groups = {group[0][1]: group for group in grouped(labelled, lambda pair: problem_of(pair[1]))}
+    runs = {first: [run for _, run in group] for first, group in groups.items()}
+    swept = _swept_values(runs, configs)
+    records, notes = assign_records(
+        {first.instance: own for first, own in runs.items() if not first.uncertainty}, listed
+    )
 
-    def order(instance: Instance) -> tuple[object, ...]:
-        words = [instance.name, *swept[instance].values()]
+    def order(first: Result) -> tuple[object, ...]:
+        instance = first.instance
+        words = [instance.name, *swept[first].values()]
         return instance.n_jobs, instance.n_machines, list(map(natural, words)), instance.fingerprint
 
-    instances = sorted(groups, key=order)
-    plain = [f"{instance.name}{_distinction(instance, swept)}" for instance in instances]
+    firsts = sorted(groups, key=order)
+    plain = [f"{first.instance.name}{_distinction(first, swept)}" for first in firsts]
     comparisons = []
-    for instance, stem, name in zip(instances, plain, numbered(plain), strict=True):
-        short_name, by_variant = instance.name + name.removeprefix(stem), _one_run_a_seed(groups[instance])
-        comparisons.append(
-            Comparison(name, short_name, instance, by_variant, baseline, swept[instance], records[instance])
-        )
+    for first, stem, name in zip(firsts, plain, numbered(plain), strict=True):
+        short_name, by_variant = first.instance.name + name.removeprefix(stem), _one_run_a_seed(groups[first])
+        known = {} if first.uncertainty else records[first.instance]
+        comparisons.append(Comparison(name, short_name, first.instance, by_variant, baseline, swept[first], known))
     return comparisons, notes
 
 
-def _swept_values(runs: dict[Instance, list[Result]], configs: Configs) -> dict[Instance, dict[str, str]]:
-    """For each instance, the settings of the `instance` section in which the instances differ."""
-    values: dict[str, dict[Instance, set[str]]] = {}
-    for instance, own in runs.items():
-        for run in own:
-            for key, value in spelled(configs.get(run, {}).get("instance", {}), "instance.").items():
-                values.setdefault(key, {}).setdefault(instance, set()).add(value)
+def _swept_values(runs: dict[Result, list[Result]], configs: Configs) -> dict[Result, dict[str, str]]:
+    """For each problem, by its first run: the settings of `instance` and `uncertainty` in which the problems differ."""
+    values: dict[str, dict[Result, set[str]]] = {}
+    for first, own in runs.items():
+        settings = [spelled(configs.get(run, {}).get("instance", {}), "instance.") for run in own]
+        settings.append(spelled(NO_ASSUMPTIONS | assumptions(first.uncertainty), "uncertainty."))
+        for key, value in (pair for each in settings for pair in each.items()):
+            values.setdefault(key, {}).setdefault(first, set()).add(value)
     values.pop("instance.source", None)
-    if len({instance.name for instance in runs}) == len(runs):
+    if len({first.instance.name for first in runs}) == len({first.instance.fingerprint for first in runs}):
         for key in ("instance.path", "instance.instance"):
             values.pop(key, None)  # the names say as much, and are shorter
-    keys = [key for key, by_instance in values.items() if len(set(map(frozenset, by_instance.values()))) > 1]
-    return {
-        instance: {key: ", ".join(sorted(values[key].get(instance, ()), key=natural)) for key in keys}
-        for instance in runs
-    }
+    keys = [key for key, by_problem in values.items() if len(set(map(frozenset, by_problem.values()))) > 1]
+    return {first: {key: ", ".join(sorted(values[key].get(first, ()), key=natural)) for key in keys} for first in runs}
 
 
-def _distinction(instance: Instance, swept: dict[Instance, dict[str, str]]) -> str:
-    """The swept values in which `instance` differs from others of its name, as they follow that name."""
-    namesakes = [values for other, values in swept.items() if other.name == instance.name]
+def _distinction(first: Result, swept: dict[Result, dict[str, str]]) -> str:
+    """The swept values in which a problem differs from others on an instance of its name, as they follow that name."""
+    namesakes = [values for other, values in swept.items() if other.instance.name == first.instance.name]
     return "".join(
-        f" {key.removeprefix('instance.')}={value}"
-        for key, value in swept[instance].items()
+        f" {key.partition('.')[2]}={value}"
+        for key, value in swept[first].items()
         if value and any(other[key] != value for other in namesakes)
     )
 

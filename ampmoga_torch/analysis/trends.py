@@ -14,7 +14,7 @@ from ampmoga_torch.analysis.study import Study
 _MOST_CURVES = 10
 
 _SAMPLED = ("instance.seed", "instance.number", "instance.path", "instance.instance")  # these pick one of many alike
-_NO_AMOUNTS = (*_SAMPLED, "version", "code", "warm_start")
+_NO_AMOUNTS = (*_SAMPLED, "version", "code", "warm_start", "uncertainty.seed")
 _AMOUNT = re.compile(r"(-?\d+\.?\d*(?:e[-+]?\d+)?)(?: ([a-z ]+))?")  # such as 0.3 or 1000 evaluations
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ampmoga_torch.analysis import budgets
+from ampmoga_torch.analysis.assumptions import SAMPLING, problem_of
 from ampmoga_torch.analysis.labels import UNSET, grouped, natural, numbered, spelled
 from ampmoga_torch.problem.result import Result
 
@@ -37,6 +38,9 @@ class Variant:
         first = self.runs[0]
         starts = {_warm_start(run, self.configs) for run in self.runs}
         extras = {"code": _code(first, self.configs), "warm_start": starts.pop() if len(starts) == 1 else "several"}
+        samplings = [_sampling(run) for run in self.runs if run.uncertainty]
+        for name, values in zip(SAMPLING, map(set, zip(*samplings, strict=True)), strict=False):
+            extras[f"uncertainty.{name}"] = str(values.pop()) if len(values) == 1 else "several"
         return spelled(first.settings) | {name: value for name, value in extras.items() if value}
 
     @property
@@ -57,6 +61,7 @@ def find_variants(results: Iterable[Result], defaults: Defaults, configs: Config
     groups = [part for runs in groups for part in _split_where_met(runs, budgets.as_given, budgets.per_operation)]
     groups = [part for runs in groups for part in _split_where_met(runs, lambda run: _warm_start(run, configs))]
     groups = [part for runs in groups for part in _split_where_met(runs, lambda run: run.version)]
+    groups = [part for runs in groups for part in _split_where_met(runs, _sampling)]
     labelled = [
         pair
         for kin in grouped((Variant(runs, configs) for runs in groups), lambda variant: variant.algorithm)
@@ -74,7 +79,7 @@ def _recipe(run: Result, configs: Configs) -> Hashable:
 def _split_where_met(runs: list[Result], *keys: Callable[[Result], Hashable]) -> list[list[Result]]:
     """Split by the key that gives the fewest groups, if two meet on an instance. A value for each is one variant."""
     groups = min((grouped(runs, key) for key in keys), key=len)
-    groups_on = Counter(key for group in groups for key in {run.instance.fingerprint for run in group})
+    groups_on = Counter(key for group in groups for key in set(map(problem_of, group)))
     return groups if max(groups_on.values()) > 1 else [runs]
 
 
@@ -113,6 +118,10 @@ def _code(run: Result, configs: Configs) -> str:
 
 def _warm_start(run: Result, configs: Configs) -> str:
     return str(configs.get(run, {}).get("warm_start") or "")
+
+
+def _sampling(run: Result) -> tuple[object, ...]:
+    return tuple(getattr(run.uncertainty, name) for name in SAMPLING) if run.uncertainty else ()
 
 
 def _device(run: Result) -> str:

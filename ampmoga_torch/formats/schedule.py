@@ -14,6 +14,7 @@ from ampmoga_torch.formats.export.csv_file import write_csv
 from ampmoga_torch.formats.export.xlsx_file import write_xlsx
 from ampmoga_torch.formats.notes import is_warning
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.outlook import Outlook
 from ampmoga_torch.problem.schedule import Schedule
 
 WORKBOOK_OPERATIONS = 50_000  # more rows than this would take longer to write than many searches take
@@ -22,18 +23,21 @@ _DATE = "_date"
 _POINTS_IN_TIME = ("start", "end", "due", "setup_start", "setup_end")
 
 
-def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
+def write_schedule(schedule: Schedule, path: str | os.PathLike[str], outlook: Outlook | None = None) -> None:
     """Write `schedule` to a `.csv` file, with a row per operation, or to an `.xlsx` workbook.
 
     The workbook has the sheets Operations and Jobs, and Warnings if reading the shop gave any. Past
-    `WORKBOOK_OPERATIONS` operations it leaves Operations out.
+    `WORKBOOK_OPERATIONS` operations it leaves Operations out. The schedule's `outlook` adds each job's chance of
+    being late, and the sheet Outlook.
     """
     path = Path(path)
     if path.suffix.lower() == ".csv":
-        write_csv(_operations(schedule), path)
+        write_csv(_operations(schedule, outlook), path)
     elif path.suffix.lower() == ".xlsx":
-        sheets = {"Operations": _operations(schedule)} if fits_workbook(schedule) else {}
-        sheets["Jobs"] = _jobs(schedule)
+        sheets = {"Operations": _operations(schedule, outlook)} if fits_workbook(schedule) else {}
+        sheets["Jobs"] = _jobs(schedule, outlook)
+        if outlook:
+            sheets["Outlook"] = _outlook(outlook)
         if warnings := list(filter(is_warning, schedule.instance.notes)):
             sheets["Warnings"] = {"warning": _texts(warnings)}
         write_xlsx(sheets, path)
@@ -46,14 +50,15 @@ def fits_workbook(schedule: Schedule) -> bool:
     return int((~schedule.instance.skips).sum()) <= WORKBOOK_OPERATIONS
 
 
-def operation_headings(instance: Instance) -> list[str]:
+def operation_headings(instance: Instance, *, with_outlook: bool = False) -> list[str]:
     """The columns of the table of operations. A feature's columns follow those that every shop has."""
     headings = ["job", "machine", "start", "end", "lateness", "due", "deterioration"]
     headings += ["flow_time"] * ("flow_time" in instance.features)
     headings += ["stage"] * ("parallel" in instance.features)
     headings += ["family"] * names_families(instance)
     headings += ["setup", "setup_start", "setup_end"] * ("setups" in instance.features)
-    return headings + [f"{key}{_DATE}" for key in _POINTS_IN_TIME if key in headings and instance.calendar]
+    headings += [f"{key}{_DATE}" for key in _POINTS_IN_TIME if key in headings and instance.calendar]
+    return headings + ["chance_late"] * (with_outlook and instance.has_due_dates)
 
 
 def names_families(instance: Instance) -> bool:
@@ -62,7 +67,7 @@ def names_families(instance: Instance) -> bool:
     return len(names) > 1 and (len(names) < instance.n_jobs or names[0] != "F1")
 
 
-def _operations(schedule: Schedule) -> Columns:
+def _operations(schedule: Schedule, outlook: Outlook | None) -> Columns:
     instance, table, sequence = schedule.instance, schedule.timetable, schedule.sequence.numpy()
     positions, stages = np.nonzero(table.machine.numpy()[sequence] >= 0)
     jobs = sequence[positions]
@@ -74,17 +79,17 @@ def _operations(schedule: Schedule) -> Columns:
         "setup_start": table.setup_start.where(table.setup > 0, np.nan),
         "setup_end": table.setup_end.where(table.setup > 0, np.nan),
     }
-    headings = operation_headings(instance)
-    columns = {key: values[jobs] for key, values in _by_job(schedule).items() if key in headings}
+    headings = operation_headings(instance, with_outlook=True)
+    columns = {key: values[jobs] for key, values in _by_job(schedule, outlook).items() if key in headings}
     columns |= {key: values.numpy()[jobs, stages] for key, values in by_operation.items() if key in headings}
     units = instance.first_unit.numpy()[stages] + table.machine.numpy()[jobs, stages]
     columns |= {"machine": _texts(instance.unit_names)[units], "stage": _texts(instance.machines)[stages]}
     return _under_headings(columns, instance)
 
 
-def _jobs(schedule: Schedule) -> Columns:
+def _jobs(schedule: Schedule, outlook: Outlook | None) -> Columns:
     instance, table = schedule.instance, schedule.timetable
-    columns = _by_job(schedule) | {
+    columns = _by_job(schedule, outlook) | {
         "start": table.start.where(table.machine >= 0, np.inf).amin(1).numpy(),
         "end": table.finish.numpy(),
         "deterioration": schedule.deterioration.sum(1).numpy(),
@@ -94,7 +99,15 @@ def _jobs(schedule: Schedule) -> Columns:
     return {"position": np.arange(1, instance.n_jobs + 1)} | _under_headings(in_order, instance)
 
 
-def _by_job(schedule: Schedule) -> Columns:
+def _outlook(outlook: Outlook) -> Columns:
+    """One row: what was assumed, and when the last job ends."""
+    finishes = {"median_finish": np.array([outlook.finish_by(0.5)]), "finish_90": np.array([outlook.finish_by(0.9)])}
+    if calendar := outlook.instance.calendar:
+        finishes |= {f"{key}{_DATE}": calendar.to_moments(times) for key, times in finishes.items()}
+    return finishes | {"scenarios": np.array([outlook.scenarios]), "assumed": _texts([outlook.uncertainty.describe()])}
+
+
+def _by_job(schedule: Schedule, outlook: Outlook | None) -> Columns:
     """What both tables say of each job, as columns [n]."""
     instance = schedule.instance
     return {
@@ -103,7 +116,7 @@ def _by_job(schedule: Schedule) -> Columns:
         "due": instance.due.numpy(),
         "flow_time": (schedule.timetable.finish - instance.release).numpy(),
         "family": _texts(instance.family_names)[instance.families.numpy()],
-    }
+    } | ({"chance_late": outlook.chance_late} if outlook else {})
 
 
 def _under_headings(columns: Columns, instance: Instance) -> Columns:
@@ -111,7 +124,7 @@ def _under_headings(columns: Columns, instance: Instance) -> Columns:
     if calendar := instance.calendar:
         dates = {f"{key}{_DATE}": calendar.to_moments(columns[key]) for key in _POINTS_IN_TIME if key in columns}
         columns = columns | dates
-    return {heading: columns[heading] for heading in operation_headings(instance) if heading in columns}
+    return {key: columns[key] for key in operation_headings(instance, with_outlook=True) if key in columns}
 
 
 def _texts(names: Sequence[str]) -> NDArray[Any]:

@@ -5,18 +5,27 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Limit, Preference, Results
-from ampmoga_torch.analysis.orders import baselines, beats, compare
+from ampmoga_torch.analysis.orders import Measure, baselines, beats, compare
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.schedule import fits_workbook, write_schedule
+from ampmoga_torch.problem.outlook import Outlook
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.uncertainty import Uncertainty
+from ampmoga_torch.report.forecast import Forecast, measure_like
 from ampmoga_torch.report.plan_page import plan_page
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A chosen schedule, what it is compared with, what the user should know, and where the files are."""
+    """A chosen schedule, what it is compared with, what the user should know, and where the files are.
+
+    Attributes:
+        gains: A line on what the schedule gains over each of the `baselines`.
+        outlook: How it fares under uncertainty, where one is stated.
+    """
 
     schedule: Schedule
     baselines: tuple[Schedule, ...]
@@ -24,11 +33,17 @@ class Plan:
     report: Path
     csv: Path
     xlsx: Path
+    gains: tuple[str, ...] = ()
+    outlook: Outlook | None = None
 
     def summary(self) -> str:
         """A few lines for a person, without the paths."""
-        gains = [compare(self.schedule, baseline) for baseline in self.baselines]
-        return "\n".join([self.schedule.summary(), *gains, *(f"note: {note}" for note in self.notes)])
+        return "\n".join([describe(self.schedule, self.outlook), *self.gains, *(f"note: {n}" for n in self.notes)])
+
+
+def describe(schedule: Schedule, outlook: Outlook | None) -> str:
+    """A schedule's summary, with that of its outlook if there is one."""
+    return schedule.summary() if outlook is None else f"on paper, {schedule.summary()}\n{outlook.summary()}"
 
 
 def write_plan(
@@ -38,34 +53,42 @@ def write_plan(
     choose: str = USUAL_RULE,
     weights: Sequence[float] | None = None,
     max_makespan: Limit | None = None,
+    uncertainty: Uncertainty | None = None,
 ) -> Plan:
     """Write report.html, schedule.csv and schedule.xlsx into `folder`, for the joint front of `results`.
 
     The options are those of `choose`, but if no schedule meets `max_makespan`, the shortest is taken with a note.
+    The files show how the schedules fare under `uncertainty`: by default the search's, or else the instance's.
     """
     preference, candidates = Preference(choose, weights, max_makespan), Candidates.of(results)
     try:
         schedule, notes = preference.pick(candidates), []
     except InputError as unmet:
         schedule, notes = Preference("shortest").pick(candidates), [f"{unmet}. The shortest schedule was chosen."]
-    return write_plan_of(schedule, candidates, Path(folder), notes)
+    return write_plan_of(schedule, candidates, Path(folder), Forecast.of(candidates, uncertainty), notes)
 
 
-def write_plan_of(schedule: Schedule, candidates: Candidates, folder: Path, notes: Sequence[str] = ()) -> Plan:
+def write_plan_of(
+    schedule: Schedule, candidates: Candidates, folder: Path, forecast: Forecast | None, notes: Sequence[str] = ()
+) -> Plan:
     """Write the files for a `schedule` that is already settled."""
     usual = tuple(baselines(schedule.instance))
-    paths = (folder / name for name in ("report.html", "schedule.csv", "schedule.xlsx"))
-    plan = Plan(schedule, usual, (*notes, *_caveats(schedule, usual)), *paths)
+    report, csv, xlsx = (folder / name for name in ("report.html", "schedule.csv", "schedule.xlsx"))
+    measure = measure_like(candidates, [schedule, *usual])
+    notes = (*notes, *_caveats(schedule, usual, measure))
+    page = plan_page(candidates, schedule, usual, notes, forecast, measure)
+    outlook = forecast.outlooks([schedule.sequence])[0] if forecast else None
+    gains = tuple(compare(schedule, baseline, measure, measure_name(candidates.uncertainty)) for baseline in usual)
     make_folder(folder)
-    write_text(plan.report, plan_page(candidates, schedule, plan.baselines, plan.notes))
-    write_schedule(schedule, plan.csv)
-    write_schedule(schedule, plan.xlsx)
-    return plan
+    write_text(report, page)
+    write_schedule(schedule, csv, outlook)
+    write_schedule(schedule, xlsx, outlook)
+    return Plan(schedule, usual, notes, report, csv, xlsx, gains, outlook)
 
 
-def _caveats(schedule: Schedule, usual: Sequence[Schedule]) -> Iterator[str]:
+def _caveats(schedule: Schedule, usual: Sequence[Schedule], measure: Measure) -> Iterator[str]:
     for baseline in usual:
-        if beats(baseline, schedule):
+        if beats(baseline, schedule, measure):
             yield f"{baseline.label} gives a better schedule than this one."
     if not fits_workbook(schedule):
         yield "schedule.xlsx lists only the jobs of so large a shop; schedule.csv has every operation."

@@ -9,12 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import torch
 
+from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import Candidates, cost_name, knee, least_cost_name, limit_for
+from ampmoga_torch.analysis.orders import Measure, on_paper
 from ampmoga_torch.formats.notes import IGNORED, WARNING
 from ampmoga_torch.formats.schedule import names_families, operation_headings
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.timetable import objectives_in_order
 from ampmoga_torch.report.bars import own_downtime
+from ampmoga_torch.report.forecast import Forecast
+from ampmoga_torch.report.outlook_data import outlook_data
 from ampmoga_torch.report.shop_data import packed, shop_data
 
 if TYPE_CHECKING:
@@ -23,15 +28,27 @@ if TYPE_CHECKING:
 MOST_POINTS = 2_000
 MOST_GENES = 2_000_000  # points x jobs; at two bytes each, about 5 MB of the page
 
-_FEWEST_POINTS = 10
+_FEWEST_POINTS, _FEWEST_SIMULATED = 10, 5
 
 
-def plan_page(candidates: Candidates, chosen: Schedule, baselines: Sequence[Schedule], notes: Sequence[str]) -> str:
-    """The HTML of a page that opens at `chosen`, which need not be one of the `candidates`."""
+def plan_page(
+    candidates: Candidates,
+    chosen: Schedule,
+    baselines: Sequence[Schedule],
+    notes: Sequence[str],
+    forecast: Forecast | None = None,
+    measure: Measure = on_paper,
+) -> str:
+    """The HTML of a page that opens at `chosen`, which need not be one of the `candidates`.
+
+    `measure` gives the objectives of `chosen` and the `baselines` in the terms of the front.
+    """
     instance = candidates.instance
     return _template().render(
         instance=instance,
-        data=_page_data(candidates, chosen, baselines),
+        data=_page_data(candidates, chosen, baselines, forecast, measure),
+        shown_under=forecast and forecast.uncertainty.describe(),
+        searched_under=candidates.uncertainty and candidates.uncertainty.describe(),
         found=len(candidates.sequences),
         has_shifts=instance.calendar and (instance.calendar.shifts or instance.calendar.holidays),
         notes=notes,
@@ -51,12 +68,21 @@ def _template() -> "Template":
     )
 
 
-def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Schedule]) -> dict[str, Any]:
+def _page_data(
+    candidates: Candidates, chosen: Schedule, baselines: Sequence[Schedule], forecast: Forecast | None, measure: Measure
+) -> dict[str, Any]:
     """The page numbers its schedules: first the points of the front, then the others."""
     instance, knee_row = candidates.instance, knee(candidates.objectives)
-    chosen_rows = [row for row, sequence in enumerate(candidates.sequences) if sequence.equal(chosen.sequence)]
-    rows = _rows_to_show(len(candidates.sequences), instance.n_jobs, [knee_row, *chosen_rows])
-    others = [*baselines] if chosen_rows else [*baselines, chosen]
+    chosen_row = candidates.row_of(chosen)
+    room = min(MOST_POINTS, max(MOST_GENES // instance.n_jobs, _FEWEST_POINTS))
+    if forecast:
+        room = min(room, max(forecast.room, _FEWEST_SIMULATED))
+    rows = _rows_to_show(len(candidates.sequences), room, [knee_row, chosen_row or 0])
+    others = [*baselines, chosen] if chosen_row is None else baselines
+    sequences = [candidates.sequences[row] for row in rows] + [other.sequence for other in others]
+    on_front = candidates.objectives  # but means do not say which schedule is the longest on paper
+    if candidates.uncertainty:
+        on_front = objectives_in_order(instance, torch.stack(sequences[: len(rows)])).numpy()
     return {
         "jobs": instance.jobs,
         "stages": instance.machines,
@@ -65,24 +91,27 @@ def _page_data(candidates: Candidates, chosen: Schedule, baselines: Sequence[Sch
         "features": sorted(instance.features),
         "costName": cost_name(instance),
         "leastCost": least_cost_name(instance),
-        "headings": operation_headings(instance),
+        "headings": operation_headings(instance, with_outlook=bool(forecast)),
         "downtime": [stops.tolist() for stops in own_downtime(instance)],
         "calendar": instance.calendar and _calendar_data(instance.calendar),
         "shop": shop_data(instance),
         "front": candidates.objectives[rows].tolist(),
+        "horizon": float(max(on_front[:, 0].max(), chosen.makespan, *(other.makespan for other in others))),
         "limits": [limit_for(candidates.objectives, row) for row in rows],
         "others": [other.label for other in others],
-        "sequences": packed(torch.stack([candidates.sequences[row] for row in rows] + [o.sequence for o in others])),
+        "sequences": packed(torch.stack(sequences)),
+        "measure": measure_name(candidates.uncertainty),
+        "measured": list(map(measure, others)),
+        "outlook": forecast and outlook_data(forecast.outlooks(sequences)),
         "knee": rows.index(knee_row),
-        "chosen": rows.index(chosen_rows[0]) if chosen_rows else len(rows) + len(baselines),
+        "chosen": len(rows) + len(baselines) if chosen_row is None else rows.index(chosen_row),
         "chosenLabel": chosen.label,
     }
 
 
-def _rows_to_show(points: int, jobs: int, wanted: list[int]) -> list[int]:
+def _rows_to_show(points: int, room: int, wanted: list[int]) -> list[int]:
     """All rows, or as many as fit, evenly spread, with both ends and the `wanted` ones."""
-    room = min(points, MOST_POINTS, max(MOST_GENES // jobs, _FEWEST_POINTS))
-    return sorted({*np.linspace(0, points - 1, room).round().astype(int).tolist(), *wanted})
+    return sorted({*np.linspace(0, points - 1, min(points, room)).round().astype(int).tolist(), *wanted})
 
 
 def _calendar_data(calendar: Calendar) -> dict[str, Any]:

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import Candidates, Results, cost_name
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.calendar import UNIT_SECONDS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.report.bars import Bars, Spans, Times, bars_of, own_downtime, spans_of
+from ampmoga_torch.report.forecast import measure_like
 from ampmoga_torch.report.text import drawable, keep_as_text
 
 if TYPE_CHECKING:
@@ -30,14 +32,22 @@ _LETTER_WIDTH = 0.62  # of the font size
 
 def plot_front(results: Results, ax: "Axes | None" = None, *, chosen: Schedule | None = None) -> "Axes":
     """Draw the joint front of `results`, with a ring around `chosen`, on `ax` or a new figure. Returns the axes."""
-    instance, objectives, _ = Candidates.of(results)
+    candidates = Candidates.of(results)
+    instance, objectives, measure = candidates.instance, candidates.objectives, measure_name(candidates.uncertainty)
     ax = ax or _new_axes(6.4, 4.2)
     size = 5 if len(objectives) < 100 else 2
     ax.plot(*objectives.T, marker="o", markersize=size, linewidth=0.8, drawstyle="steps-post")
     if chosen is not None:
-        (ring,) = ax.plot(*_checked(chosen).objectives, "o", markersize=12, markerfacecolor="none", color="black")
+        (ring,) = ax.plot(
+            *measure_like(candidates, [_checked(chosen)])(chosen),
+            "o",
+            markersize=12,
+            markerfacecolor="none",
+            color="black",
+        )
         keep_as_text(*ax.legend([ring], [chosen.label]).get_texts())
-    ax.set(xlabel=_with_unit("Makespan", instance), ylabel=_with_unit(f"Total {cost_name(instance)}", instance))
+    across, up = (f"{measure} {name}".strip().capitalize() for name in ("makespan", f"total {cost_name(instance)}"))
+    ax.set(xlabel=_with_unit(across, instance), ylabel=_with_unit(up, instance))
     ax.grid(alpha=0.25)
     keep_as_text(ax.set_title(instance.name))
     return ax

@@ -42,7 +42,7 @@ ABSENT = Cell("n/a")
 
 def instance_header(study: Study) -> list[str]:
     """The headings of `instance_cells`."""
-    return ["Instance", *(key.removeprefix("instance.") for key in study.comparisons[0].swept)]
+    return ["Instance", *(key.partition(".")[2] for key in study.comparisons[0].swept)]
 
 
 def instance_cells(comparison: Comparison) -> list[Cell]:

@@ -2,11 +2,12 @@
 
 const byId = (id) => document.getElementById(id);
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+const measured = (name) => capitalised(`${data.measure} ${name}`.trim());
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
 const isWhole = (values) => values.every((value) => value === Math.round(value));
 // One number of decimals for the whole page, so that columns line up: at most two, and fewer in a long plan.
-const decimals = Object.values(shop).filter(ArrayBuffer.isView).every(isWhole)
+const decimals = !data.outlook && !data.measure && Object.values(shop).filter(ArrayBuffer.isView).every(isWhole)
   ? 0
   : clamp(4 - Math.floor(Math.log10(data.front[0][0])), 0, 2);
 const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;
@@ -71,6 +72,21 @@ function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
+}
+
+function addShape(parent, tag, attributes, text = "") {
+  const node = document.createElementNS(parent.namespaceURI, tag);
+  for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
+  node.textContent = text;
+  return parent.appendChild(node);
+}
+
+// Empties a chart and gives its size, in which it is then drawn.
+function cleared(svg) {
+  const { width, height } = svg.getBoundingClientRect();
+  svg.replaceChildren();
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  return { width, height };
 }
 
 function showTip(lines, x, y) {

@@ -10,7 +10,7 @@ class FrontChart {
     svg.addEventListener("pointerleave", hideTip);
     svg.addEventListener("pointermove", (event) => {
       const { label, makespan, cost } = this.nearest(event);
-      const lines = [label, `Makespan ${inUnits(makespan)}`, `${capitalised(costName)} ${inUnits(cost)}`];
+      const lines = [label, `${measured("makespan")} ${inUnits(makespan)}`, `${measured(costName)} ${inUnits(cost)}`];
       showTip(lines, event.clientX, event.clientY);
     });
   }
@@ -37,17 +37,12 @@ class FrontChart {
     return [low - margin, high + margin];
   }
 
-  add(tag, attributes, text = "") {
-    const node = document.createElementNS(this.svg.namespaceURI, tag);
-    for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
-    node.textContent = text;
-    return this.svg.appendChild(node);
+  add(...shape) {
+    return addShape(this.svg, ...shape);
   }
 
   draw() {
-    const { width, height } = this.svg.getBoundingClientRect();
-    this.svg.replaceChildren();
-    this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    const { width, height } = cleared(this.svg);
     const { toX, toY } = this.drawAxes(width, height);
     this.placed = this.points.map((point) => ({ ...point, x: toX(point.makespan), y: toY(point.cost) }));
     const front = this.placed.slice(0, pointCount);
@@ -82,8 +77,8 @@ class FrontChart {
     }
     const unit = data.calendar ? ` (${data.calendar.unit})` : "";
     const upright = `translate(11 ${(top + bottom) / 2}) rotate(-90)`;
-    this.add("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, `Makespan${unit}`);
-    this.add("text", { class: "cost", transform: upright, "text-anchor": "middle" }, `Total ${costName}${unit}`);
+    this.add("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, measured("makespan") + unit);
+    this.add("text", { class: "cost", transform: upright, "text-anchor": "middle" }, measured(`total ${costName}`) + unit);
     return { toX, toY };
   }
 

@@ -3,6 +3,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const shop = shopOf(data.shop);
 const sequences = unpack(data.sequences);
+const timesLate = data.outlook && unpack(data.outlook.timesLate);
 const { stageCount } = shop;
 const { costName } = data; // the second objective
 const jobCount = data.jobs.length;
@@ -25,6 +26,7 @@ function scheduleAt(index) {
   const jobs = Array.from(sequence, (job, i) => entryOf(table, job, i + 1));
   const byJob = new Array(jobCount);
   for (const entry of jobs) byJob[entry.job] = entry;
+  if (timesLate) for (const entry of jobs) entry.chanceLate = timesLate[index * jobCount + entry.job] / data.outlook.scenarios;
   // Unlike the table's cost, this is 0 where only rounding makes a job late.
   const tardiness = sum(jobs.map(({ job, lateness }) => shop.weights[job] * lateness));
   return {
@@ -32,6 +34,7 @@ function scheduleAt(index) {
     table,
     jobs,
     byJob,
+    outlook: data.outlook?.schedules[index],
     makespan: table.makespan,
     cost: has.flow_time ? table.cost : tardiness,
     late: jobs.filter(({ lateness }) => lateness).length,
@@ -41,6 +44,12 @@ function scheduleAt(index) {
     setupCount: has.setups ? table.setup.filter(Boolean).length : 0,
     busy: sum(table.work) + sumOf(jobs, "setup"),
   };
+}
+
+// What schedules are compared by: their figures on paper, or after a search under uncertainty the front's means.
+function standingOf({ index, makespan, cost, late }) {
+  if (data.measure) [makespan, cost] = data.front[index] ?? data.measured[index - pointCount];
+  return { index, makespan, cost, late };
 }
 
 function entryOf(table, job, position) {
@@ -81,6 +90,7 @@ function csvOf(schedule) {
     due: (entry) => entry.due,
     deterioration: (_, at) => table.lost[at],
     flow_time: (entry) => entry.flowTime,
+    chance_late: (entry) => entry.chanceLate,
     stage: (_, at) => text(data.stages[at % stageCount]),
     family: (entry) => text(entry.family),
     setup: (_, at) => table.setup[at],

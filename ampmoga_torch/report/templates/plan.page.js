@@ -2,11 +2,8 @@
 
 const ROWS_AT_ONCE = 200;
 const MOST_STAGES_IN_ROUTE = 8;
-const others = data.others.map((label, i) => {
-  const { index, makespan, cost, late } = scheduleAt(pointCount + i);
-  return { index, makespan, cost, late, label: capitalised(label) };
-});
-const standstills = standstillsUntil(Math.max(data.front.at(-1)[0], ...others.map(({ makespan }) => makespan)));
+const others = data.others.map((label, i) => ({ ...standingOf(scheduleAt(pointCount + i)), label: capitalised(label) }));
+const standstills = standstillsUntil(data.horizon);
 const frontChart = new FrontChart(byId("front"), others, select);
 const gantt = new GanttChart(byId("gantt"), standstills);
 const ends = [["Shortest", 0], ["Knee", data.knee], [capitalised(data.leastCost), pointCount - 1]];
@@ -28,6 +25,7 @@ const jobColumns = [
   has.due_dates && { heading: "Due", text: (entry) => moment(entry.due) },
   isWeighted && { heading: "Weight", className: "cost", text: (entry) => number(shop.weights[entry.job]) },
   has.due_dates && duration("Late by", "lateness", "lateness"),
+  has.due_dates && data.outlook && { heading: "Chance of being late", text: chanceCell },
   has.setups && duration("Setups", "setup"),
   has.rates && duration("Lost to deterioration", "lost"),
 ].filter(Boolean);
@@ -50,6 +48,7 @@ function select(index) {
   if (index < pointCount) byId("slider").value = index;
   byId("slider").setAttribute("aria-valuetext", `makespan ${number(shown.makespan)}, ${costName} ${number(shown.cost)}`);
   showFigures();
+  if (data.outlook) showOutlook(shown);
   showGains();
   showExport();
   showJobs();
@@ -95,7 +94,7 @@ function showGains() {
   others.forEach((other, row) => {
     const [, ...cells] = byId("gains").rows[row].cells;
     ["makespan", "cost", "late"].forEach((key, column) => {
-      const [value, base] = [shown[key], other[key]];
+      const [value, base] = [standingOf(shown)[key], other[key]];
       const same = Math.abs(value - base) <= ROUNDING * base;
       const className = same ? "" : value < base ? "better" : "worse";
       const change = same ? "the same" : key === "late" ? countChange(value, base) : amountChange(value, base);
@@ -183,6 +182,7 @@ function connectControls() {
   addEventListener("beforeprint", () => showJobsUpTo(Infinity));
   addEventListener("afterprint", () => showJobsUpTo(ROWS_AT_ONCE));
   new ResizeObserver(() => frontChart.draw()).observe(byId("front"));
+  if (data.outlook) new ResizeObserver(() => drawSpread(byId("spread"), shown)).observe(byId("spread"));
   new ResizeObserver(() => gantt.draw()).observe(byId("gantt"));
 }
 
