@@ -5,6 +5,7 @@ defaults:
   - instance: paper
   - algorithm: ampmoga_ls
   - stop: default
+  - uncertainty: default
   - device: auto
   - logging: default
   - experiment: null

@@ -4,27 +4,34 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference, limit_for
 from ampmoga_torch.analysis.orders import beats, compare, score
+from ampmoga_torch.cli.config.uncertainty import SOURCES, Varying
 from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import is_warning
 from ampmoga_torch.formats.results import load_results
 from ampmoga_torch.problem.schedule import Schedule
-from ampmoga_torch.report.plan_files import Plan, write_plan_of
+from ampmoga_torch.report.forecast import Forecast, measure_like
+from ampmoga_torch.report.plan_files import Plan, describe, write_plan_of
 
 _DESCRIPTION = """\
 Choose another schedule from a finished run, without solving again, and replace
 the run's report.html, schedule.csv and schedule.xlsx. A run of several seeds
 offers their joint front.
 
-With --order, score your own order. That writes nothing unless --output is given."""
+With --order, score your own order. That writes nothing unless --output is given.
+
+The options under "uncertainty" show how sure a schedule is, also if the run took
+the times as given. They replace the run's own values, and the front stays as it is."""
 
 _EXAMPLES = """\
 examples:
   ampmoga-plan outputs/week12 --choose least_late
   ampmoga-plan outputs/week12 --weights 3 1
   ampmoga-plan outputs/week12 --max-makespan 480 --output one-shift
+  ampmoga-plan outputs/week12 --time-cv 0.2 --mtbf 600 --mttr 30
   ampmoga-plan outputs/week12 --order "A-17, A-12, B-3\""""
 
 
@@ -38,11 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         candidates = Candidates.of(load_results(options.folder))
         for warning in filter(is_warning, candidates.instance.notes):
             print(printable(warning))
+        forecast = _forecast(options, candidates)
         if options.order:
-            _score_order("\n".join(options.order), candidates, options.output)
+            _score_order("\n".join(options.order), candidates, forecast, options.output)
         else:
             run_folder = options.folder if options.folder.is_dir() else options.folder.parent
-            plan = write_plan_of(preference.pick(candidates), candidates, options.output or run_folder)
+            plan = write_plan_of(preference.pick(candidates), candidates, options.output or run_folder, forecast)
             print(printable(plan.summary()))
             _list_files(plan)
 
@@ -65,25 +73,55 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--order", nargs="+", metavar="JOB", help="score this order of all the jobs, by name")
     add("--output", type=Path, metavar="FOLDER", help="write here, and leave the run's own files as they are")
+    add = parser.add_argument_group("uncertainty", "Give one number for all stages, or one for each.").add_argument
+    for option, meaning in {
+        "--time-cv": "the standard deviation of a time as a share of it, such as 0.2 or 20%%",
+        "--rework": "the chance that an operation is done again",
+        "--mtbf": "the mean working time between failures, in the plan's unit; inf is never",
+        "--mttr": "the mean time to repair",
+    }.items():
+        add(option, nargs="+", type=float if "mt" in option else share, metavar="X", help=meaning)
+    add("--factors", metavar="FILE", help="scenarios of your own, as .npy or as a table")
+    add("--scenarios", type=int, metavar="N", help="how many to simulate (default: 1,000, in a large shop fewer)")
+    add("--seed", type=int, metavar="N", help="of the scenarios")
     return parser
 
 
-def _score_order(order: str, candidates: Candidates, output: Path | None) -> None:
+def share(text: str) -> float:
+    """A fraction or a percentage. argparse puts this function's name into its message."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def _forecast(options: argparse.Namespace, candidates: Candidates) -> Forecast | None:
+    sources = {key: given[0] if len(given) == 1 else given for key in SOURCES if (given := getattr(options, key))}
+    typed = Varying(**sources, factors=options.factors, report_scenarios=options.scenarios, seed=options.seed)
+    stated = typed.over(candidates.uncertainty or candidates.instance.uncertainty, candidates.instance)
+    if stated is None and typed.given().keys() - SOURCES:
+        raise InputError("nothing varies, so there is nothing to simulate; give --time-cv or another source")
+    return stated and Forecast(candidates.instance, stated)
+
+
+def _score_order(order: str, candidates: Candidates, forecast: Forecast | None, output: Path | None) -> None:
     schedule = score(candidates.instance, order)
-    print(printable(f"{schedule.summary()}\n{_standing(schedule, candidates)}"))
-    if output:
-        _list_files(write_plan_of(schedule, candidates, output))
+    plan = write_plan_of(schedule, candidates, output, forecast) if output else None
+    outlook = forecast.outlooks([schedule.sequence])[0] if forecast else None
+    print(printable(f"{describe(schedule, outlook)}\n{_standing(schedule, candidates)}"))
+    if plan:
+        _list_files(plan)
 
 
 def _standing(schedule: Schedule, candidates: Candidates) -> str:
+    own = measure_like(candidates, [schedule])(schedule)
     try:
-        rival = Preference(max_makespan=schedule.makespan).pick(candidates)
+        rival = Preference(max_makespan=own[0]).pick(candidates)
     except InputError:
         return "it is shorter than every schedule of the run"
-    if not beats(rival, schedule):
+    row = candidates.row_of(rival) or 0
+    measure = {schedule: own, rival: candidates.objectives[row].tolist()}.__getitem__
+    if not beats(rival, schedule, measure):
         return "no schedule of the run beats it"
-    row = int(abs(candidates.objectives[:, 0] - rival.makespan).argmin())
-    return f"--max-makespan {limit_for(candidates.objectives, row)} picks a better schedule\n{compare(rival, schedule)}"
+    gain = compare(rival, schedule, measure, measure_name(candidates.uncertainty))
+    return f"--max-makespan {limit_for(candidates.objectives, row)} picks a better schedule\n{gain}"
 
 
 def _list_files(plan: Plan) -> None:

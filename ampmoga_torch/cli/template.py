@@ -15,7 +15,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = command_parser("ampmoga-template", "Write an example workbook, to be overwritten with your own orders.")
     parser.add_argument("path", nargs="?", type=Path, default="orders.xlsx", help="default: %(default)s")
     parser.add_argument(
-        "--full", action="store_true", help="with quantities, routings, parallel machines, changeovers and shifts"
+        "--full",
+        action="store_true",
+        help="with quantities, routings, parallel machines, changeovers, shifts, uncertainty",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
     options = parser.parse_args(arguments)

@@ -20,7 +20,7 @@ from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.stopping import Stop
 
-GROUPS = ("instance", "algorithm", "stop", "device", "logging", "experiment", "hydra/launcher")
+GROUPS = ("instance", "algorithm", "stop", "uncertainty", "device", "logging", "experiment", "hydra/launcher")
 OPTIONS = [f"{group}={path.stem}" for group in GROUPS for path in sorted((files(CONFIGS) / group).iterdir())]
 
 
@@ -43,7 +43,9 @@ def test_every_config_builds(option):
     write_instance(generate(4, 2), "shop.json")
     built = settings(option, *["shop.json"] * (option == "instance=file"))
     assert isinstance(load_algorithm(built.algorithm), Algorithm)
-    assert load_instance(built.instance).instance.n_jobs >= 4
+    assert (shop := load_instance(built.instance).instance).n_jobs >= 4
+    is_preset = option.startswith("uncertainty=") and not option.endswith(("default", "none"))
+    assert (built.uncertainty.over(None, shop) is not None) == is_preset
 
 
 def test_every_algorithm_is_an_option_with_the_defaults_of_its_class():

@@ -18,7 +18,7 @@ from ampmoga_torch.formats.options import ReadOptions
 _OVERRIDE = re.compile(r"[+~]*[A-Za-z_][\w./@-]*=.*|~[A-Za-z_][\w.]*", re.DOTALL | re.ASCII)
 _FLAGS_WITH_A_VALUE = re.compile(r"-(c|p|i|cp|cn|cd)|--(cfg|package|info|config-(path|name|dir)|experimental-rerun)")
 
-PATH_KEYS = ("resume", "warm_start", "reference", "instance.path", "instance.second_file")
+PATH_KEYS = ("resume", "warm_start", "reference", "instance.path", "instance.second_file", "uncertainty.factors")
 
 
 def for_hydra(arguments: Sequence[str]) -> list[str]:

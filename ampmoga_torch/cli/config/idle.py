@@ -8,9 +8,11 @@ from typing import Any
 
 from ampmoga_torch.cli.config.instance import DRAWN_NOTES, load_instance
 from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.config.uncertainty import SOURCES
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
 
 _QUICKLY_READ_BYTES = 2**20
@@ -19,11 +21,13 @@ _ONLY_FOR_SWEEPS = ("hydra.sweep.", "hydra/launcher", "hydra.launcher.", "hydra/
 Reasons = Iterator[tuple[str, str]]
 
 
-def idle_settings(job: Job, instance: Instance, algorithm: Algorithm[Any]) -> list[str]:
+def idle_settings(
+    job: Job, instance: Instance, algorithm: Algorithm[Any], uncertainty: Uncertainty | None = None
+) -> list[str]:
     """A sentence for each typed key that changes nothing in this job."""
     reasons = dict(_of_the_command(job, instance))
     if job.settings.resume is None:
-        reasons |= dict(_of_the_instance(job, instance))
+        reasons |= dict(_of_the_instance(job, instance)) | dict(_of_the_uncertainty(job, uncertainty))
     for key, reason in algorithm.idle_settings(instance).items():
         reasons[key if key in ("seed", "runs") else f"algorithm.{key}"] = reason
     return [f"{key} has no effect: {reason}" for key, reason in reasons.items() if key in job.typed_keys]
@@ -66,6 +70,15 @@ def _of_the_instance(job: Job, instance: Instance) -> Reasons:
     if not any(drawn.values()):
         yield "instance.seed", "nothing is drawn"
     yield from _of_the_readers(job, instance)
+
+
+def _of_the_uncertainty(job: Job, uncertainty: Uncertainty | None) -> Reasons:
+    settings = job.settings
+    if uncertainty is None:
+        keys = (each.name for each in fields(settings.uncertainty) if each.name not in (*SOURCES, "from_instance"))
+        yield from ((f"uncertainty.{key}", "nothing varies; set uncertainty.time_cv or another source") for key in keys)
+    elif not settings.uncertainty.search:
+        yield from _each("uncertainty.worst_share uncertainty.search_scenarios", "uncertainty.search is false")
 
 
 def _of_the_readers(job: Job, instance: Instance) -> Reasons:

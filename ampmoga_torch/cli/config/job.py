@@ -40,10 +40,11 @@ class Job:
         """Whether the command line names a top-level key, or anything below it."""
         return any(key.partition(".")[0] == section for key in self.typed_keys)
 
-    def typed_instance_values(self) -> dict[str, Any]:
-        """The typed numbers that shape the instance, but for those that its name and size show."""
+    def typed_shop_values(self) -> dict[str, Any]:
+        """The typed numbers that shape the instance and its uncertainty, but for those that its name and size show."""
         shown = ("jobs", "machines", "number", "instance")
         values = {f"instance.{key}": value for key, value in self.settings.instance.items() if key not in shown}
+        values |= {f"uncertainty.{key}": value for key, value in self.settings.uncertainty.given().items()}
         return {key: values[key] for key in self.typed_keys if isinstance(values.get(key), int | float)}
 
 

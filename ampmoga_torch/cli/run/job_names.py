@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -10,6 +11,7 @@ from omegaconf import DictConfig, OmegaConf
 from ampmoga_torch.cli.config.algorithm import TARGET, algorithm_class
 from ampmoga_torch.cli.config.defaults import changed_settings
 from ampmoga_torch.cli.config.job import module_folders, typed_keys
+from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.cli.run.recipe import as_in_format_1, digest
 from ampmoga_torch.cli.run.sweep import DECISIVE, swept_values
 from ampmoga_torch.errors import InputError
@@ -39,18 +41,18 @@ def job_folder(*, _root_: DictConfig) -> str:
 
 
 def _part(key: str, value: Any) -> str:
-    name = key if key == "instance.seed" else key.rpartition(".")[2]
+    name = key if key.endswith(".seed") else key.rpartition(".")[2]
     text = f"{value:.6g}" if isinstance(value, float) else str(value)
     return f"{name}=" + re.sub(r"[^\w.+-]+", "-", text, flags=re.ASCII)[:30]
 
 
 def _format_1_endings(config: dict[str, Any], chosen: set[str]) -> list[str]:
     """The first sweeps hashed the defaults too, but for those of an algorithm whose YAML file listed none."""
-    if config["focus"] is not None:
+    if config["focus"] is not None or config["uncertainty"] != asdict(Varying()):
         return []
     names = {f"{kind.__module__}.{kind.__name__}": name for name, kind in Algorithm.known.items()}
     kinds = {"instance": config["instance"].get("source"), "algorithm": names.get(config["algorithm"].get(TARGET))}
-    then = {key: value for key, value in config.items() if key != "focus"}
+    then = {key: value for key, value in config.items() if key not in ("focus", "uncertainty")}
     then |= {key: as_in_format_1(key, str(kinds.get(key, key)), config[key], chosen) for key in (*kinds, "stop")}
     return [digest(each)[:10] for each in (then, then | {"algorithm": config["algorithm"]})]
 

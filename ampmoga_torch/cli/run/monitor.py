@@ -1,6 +1,7 @@
 """Recording how the fronts improve."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
@@ -8,19 +9,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ampmoga_torch.analysis import indicators
+from ampmoga_torch.analysis.assumptions import assumptions
 from ampmoga_torch.analysis.indicators import Points
 from ampmoga_torch.analysis.scale import Scale
 from ampmoga_torch.cli.config.settings import Logging
-from ampmoga_torch.cli.terminal.output import tolerating
+from ampmoga_torch.cli.terminal.output import tolerating, warn
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.results import read_front
+from ampmoga_torch.formats.results import load_results, read_front
+from ampmoga_torch.kernels.simulation import estimates
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Milestone, Result
+from ampmoga_torch.problem.scenarios import Scenarios
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.search import Search
 
 if TYPE_CHECKING:
     from ampmoga_torch.cli.tensorboard.curves import Board
 
+_SCALE_SCENARIOS = 32
 _EARLY_GROWTH = 1.4  # of the evaluations between two records, while that is sooner than the even spacing
 
 
@@ -33,7 +39,7 @@ class Monitor:
 
     def __init__(self, search: Search, folder: Path, logging: Logging, reference: Points | None) -> None:
         self._logging = logging
-        self._scale = Scale.of(search.instance)
+        self._scale = _scale_of(search)
         self.records, reference = _restored(search, reference)
         search.annex |= {"history": self.records, "reference": None if reference is None else reference.tolist()}
         self._part = -1
@@ -59,9 +65,12 @@ class Monitor:
             self.records.pop()
             self._record(search)
 
-    def history(self, run: int) -> tuple[Milestone, ...]:
-        """The milestones of one run of the batch."""
-        return tuple(record[run] for record in self.records)
+    def history(self, run: int, result: Result) -> tuple[Milestone, ...]:
+        """The milestones of one run of the batch. Under uncertainty the last is of its `result`, on fresh scenarios."""
+        *earlier, last = (record[run] for record in self.records)
+        if result.uncertainty:
+            last = self._milestone(last.evaluations, last.seconds, result.objectives.numpy())
+        return *earlier, last
 
     def close(self) -> None:
         board, self._board = self._board, None
@@ -76,10 +85,11 @@ class Monitor:
     def _record(self, search: Search) -> list[Points]:
         fronts = [front.numpy() for front in search.fronts()]
         moment = search.batch.evaluations, search.batch.seconds
-        self.records.append(
-            [Milestone(*moment, self._scale.hypervolume(front), *front.min(axis=0).tolist()) for front in fronts]
-        )
+        self.records.append([self._milestone(*moment, front) for front in fronts])
         return fronts
+
+    def _milestone(self, evaluations: int, seconds: float, front: Points) -> Milestone:
+        return Milestone(evaluations, seconds, self._scale.hypervolume(front), *front.min(axis=0).tolist())
 
     def _show(self, search: Search, fronts: list[Points]) -> None:
         if self._board is not None:
@@ -91,13 +101,16 @@ class Monitor:
                     raise
 
 
-def read_reference(path: str | None, instance: Instance) -> Points | None:
-    """The points [k, 2] of the reference front at `path`."""
+def read_reference(path: str | None, instance: Instance, uncertainty: Uncertainty | None) -> Points | None:
+    """The points [k, 2] of the reference front at `path`, for a search under `uncertainty`."""
     if path is None:
         return None
     objectives, sequences = read_front(str(path), instance.objective)
     if sequences is not None and sequences.shape[1] != instance.n_jobs:
         raise InputError(f"reference: {path} is a front for {sequences.shape[1]} jobs, not {instance.n_jobs}")
+    with suppress(InputError):  # a bare front does not say how it was found
+        if assumptions(load_results(str(path))[0].uncertainty) != assumptions(uncertainty):
+            warn(f"reference: {path} was found under other uncertainty than this search, so the IGD says little")
     return indicators.as_points(objectives)
 
 
@@ -109,6 +122,17 @@ def final_hypervolume(result: Result) -> float:
 def mean_hypervolume(results: Sequence[Result]) -> float:
     """The figure that stands for a job."""
     return fmean(map(final_hypervolume, results))
+
+
+def _scale_of(search: Search) -> Scale:
+    """Under uncertainty it is that of the mean shop, with random orders scored on scenarios that no setting moves."""
+    instance, uncertainty = search.instance, search.uncertainty
+    if uncertainty is None:
+        return Scale.of(instance)
+    count = _SCALE_SCENARIOS if uncertainty.factors is None else min(len(uncertainty.factors), _SCALE_SCENARIOS)
+    scenarios, kernels = Scenarios(instance, uncertainty, count, seed=0), search.kernels
+    mean_shop = instance.stacked(scenarios.mean()[None])
+    return Scale.of(mean_shop, lambda orders: estimates(kernels, scenarios, orders.to(kernels.device))[0])
 
 
 def _restored(search: Search, reference: Points | None) -> tuple[list[list[Milestone]], Points | None]:

@@ -18,6 +18,7 @@ from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.run.folder import HYDRA_FOLDER
 from ampmoga_torch.cli.terminal.output import warn
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.outside import source_digest
 
@@ -28,12 +29,20 @@ FORMAT = 2
 class Recipe:
     """The `settings` of a job by their dotted keys, and the keys that were `chosen` and not left at a default."""
 
-    def __init__(self, job: Job, instance: Instance, algorithm: Algorithm[Any], warm_start: Tensor | None) -> None:
+    def __init__(
+        self,
+        job: Job,
+        instance: Instance,
+        algorithm: Algorithm[Any],
+        warm_start: Tensor | None,
+        uncertainty: Uncertainty | None,
+    ) -> None:
         stop = asdict(job.settings.stop.on(instance, job.settings.runs))
         self._sections = {"algorithm": asdict(algorithm), "stop": stop}
         self._warm_start = None if warm_start is None else warm_start.tolist()
         fixed = {key: getattr(job.settings, key) for key in ("seed", "runs", "device", "backend")}
         fixed |= {"instance": instance.fingerprint, "algorithm": algorithm.name, "warm_start": digest(self._warm_start)}
+        fixed |= {"uncertainty": uncertainty.digest} if uncertainty else {}
         fixed |= {"source": source_digest(type(algorithm))} | dotted({"stop": stop})
         self.settings = fixed | dotted(self._sections)
         self.chosen = [key for key in self.settings if key in fixed or key in job.chosen_keys]
@@ -45,7 +54,7 @@ class Recipe:
         """Whether the run in `folder` was begun by this recipe."""
         try:
             stored = json.loads((folder / HYDRA_FOLDER / FILE_NAME).read_bytes())
-            if stored["format"] == 1:
+            if stored["format"] == 1 and "uncertainty" not in self.settings:
                 if (same := stored["recipe"] == self._format_1()) and self.settings["source"]:
                     warn(f"{folder} has no record of the algorithm's code; if that was edited, use overwrite=true")
                 return same

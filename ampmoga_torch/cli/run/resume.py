@@ -19,7 +19,7 @@ from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
-_FIXED = ("seed", "runs", "focus", "warm_start", "overwrite")
+_FIXED = ("seed", "runs", "focus", "warm_start", "overwrite", "uncertainty")
 
 
 def resume_job(job: Job) -> float:
@@ -33,7 +33,7 @@ def resume_job(job: Job) -> float:
     with folder.holding(place, wait=False):
         search = _saved_search(job, place)
         job.folder, job.settings = place, _merged_settings(job, search.annex.get(SETTINGS_KEY, {}))
-        reference = read_reference(job.settings.reference, search.instance)
+        reference = read_reference(job.settings.reference, search.instance, search.uncertainty)
         folder.check_writable(place)
         for sentence in idle_settings(job, search.instance, search.algorithm):
             warn(sentence)

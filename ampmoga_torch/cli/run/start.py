@@ -1,5 +1,6 @@
 """Starting a search. In a sweep, a job that was done is skipped and one that was cut off goes on."""
 
+from dataclasses import fields
 from typing import Any
 
 from torch import Tensor
@@ -9,6 +10,8 @@ from ampmoga_torch.cli.config.algorithm import load_algorithm
 from ampmoga_torch.cli.config.idle import idle_settings
 from ampmoga_torch.cli.config.instance import load_instance
 from ampmoga_torch.cli.config.job import Job
+from ampmoga_torch.cli.config.settings import naming_keys
+from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.cli.run import folder, recipe
 from ampmoga_torch.cli.run.monitor import mean_hypervolume, read_reference
 from ampmoga_torch.cli.run.supervise import run_search
@@ -18,6 +21,7 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import WARNING, is_warning
 from ampmoga_torch.formats.results import RESULT_FILE, load_results, read_front
 from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.solving import focused, new_search
 
 
@@ -28,15 +32,22 @@ def start_job(job: Job) -> float:
         raise InputError("a sweep takes no resume: run it again into the same hydra.sweep.dir")
     algorithm = focused(load_algorithm(settings.algorithm, job.module_folders), settings.focus)
     instance, notes = load_instance(settings.instance)
-    warm_start, reference = _read_warm_start(settings.warm_start), read_reference(settings.reference, instance)
+    with naming_keys("uncertainty", [each.name for each in fields(Varying)]):
+        stated = settings.uncertainty.over(instance.uncertainty, instance)
+    notes += _on_uncertainty(instance.uncertainty, stated, settings.uncertainty)
+    steering = stated if settings.uncertainty.search else None
+    if steering is None and stated != instance.uncertainty:
+        instance = instance.replace(uncertainty=stated)  # for the plan's files, now and in ampmoga-plan
+    warm_start = _read_warm_start(settings.warm_start)
+    reference = read_reference(settings.reference, instance, steering)
     warned = noted_sweep().setdefault("warned", set())  # a sweep says each once
-    for sentence in idle_settings(job, instance, algorithm):
+    for sentence in idle_settings(job, instance, algorithm, stated):
         if sentence not in warned:
             warned.add(sentence)
             warn(sentence)
     device = spread_device(settings, job.sweep_number)
     where: dict[str, Any] = {"device": device, "backend": settings.backend, "memory_mb": settings.memory_mb}
-    made_by = recipe.Recipe(job, instance, algorithm, warm_start)
+    made_by = recipe.Recipe(job, instance, algorithm, warm_start, steering)
     with folder.holding(job.folder, wait=job.in_sweep):  # a tuner may try the same settings twice at once
         again = job.in_sweep and not settings.overwrite and made_by.began(job.folder)
         if again and (results := _finished_results(job)):
@@ -55,10 +66,25 @@ def start_job(job: Job) -> float:
             say(f"{job.folder}: going on from {search.batch.evaluations:,} evaluations")
         else:
             stop = settings.stop.on(instance, settings.runs)
-            search = new_search(instance, algorithm, settings.seeds, stop, warm_start, **where)
+            search = new_search(
+                instance, algorithm, settings.seeds, stop, warm_start, steering or Uncertainty(), **where
+            )
             folder.begin(job.folder, job.config_files | {recipe.FILE_NAME: made_by.text()})
-        search.annex["hparams"] = job.typed_instance_values() | job.swept
+        search.annex["hparams"] = job.typed_shop_values() | job.swept
         return run_search(search, job, reference)
+
+
+def _on_uncertainty(own: Uncertainty | None, stated: Uncertainty | None, section: Varying) -> tuple[str, ...]:
+    """What becomes of the instance's `own` uncertainty, and whether the search plans for the one that is `stated`."""
+    if stated is None:
+        return ("As set, the instance's own uncertainty is left out.",) if own else ()
+    if not section.search:
+        return ("As set, the search takes the times as given, and only the plan shows the uncertainty.",)
+    if own is None:
+        return ()
+    changed = f", with the {', '.join(section.given())} as set" if section.given() else ""
+    whose = f"the instance's own uncertainty{changed}" if section.from_instance else "the uncertainty as set alone"
+    return (f"The search plans for {whose}. With uncertainty.search=false, only the plan shows its effect.",)
 
 
 def _read_warm_start(path: str | None) -> Tensor | None:

@@ -45,7 +45,7 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
         save_checkpoint(search, job.folder)  # from here on, a killed run can be resumed
         with showing_progress(monitor, job) as progress:
             search.run([monitor, checkpoint_saver(job.folder, settings.checkpoint.seconds), on_notice, progress])
-        results = [replace(result, history=monitor.history(run)) for run, result in enumerate(search.results())]
+        results = [replace(each, history=monitor.history(run, each)) for run, each in enumerate(search.results())]
         _save(results, job.folder)
         say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
         if search.stopped_by == "interrupt":

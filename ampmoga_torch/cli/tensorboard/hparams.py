@@ -6,6 +6,7 @@ from tensorboard.compat.proto.summary_pb2 import Summary
 from tensorboard.plugins.hparams import metadata
 from tensorboard.plugins.hparams.plugin_data_pb2 import HParamsPluginData, SessionStartInfo
 
+from ampmoga_torch.analysis.assumptions import settings_of
 from ampmoga_torch.cli.config.algorithm import label
 from ampmoga_torch.search.search import Search
 
@@ -29,7 +30,8 @@ def hparams_row(search: Search) -> Summary.Value:
 
 def _entries(search: Search) -> dict[str, str | float]:
     instance = search.instance
-    return {
+    varying = " ".join(f"{key}={value}" for key, value in settings_of(search.uncertainty).items())
+    return ({"uncertainty": varying} if varying else {}) | {
         "instance": instance.name,
         "algorithm": search.algorithm.name,
         "settings": label(search.algorithm).partition(" ")[2] or "default",

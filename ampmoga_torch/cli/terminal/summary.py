@@ -3,19 +3,22 @@
 import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import asdict
+from itertools import repeat
 from pathlib import Path
 from statistics import fmean, stdev
 
 import numpy as np
 
+from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.cli.config.algorithm import label
 from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 from ampmoga_torch.cli.run.monitor import final_hypervolume, mean_hypervolume
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.rounding import column_for_people, for_people
+from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.search import Search
 
-_TABLE_ROWS = 8
+_TABLE_ROWS, _NARROWEST = 8, 14
 _SHOP_FEATURES = {
     "parallel": "parallel machines",
     "skips": "skips",
@@ -39,7 +42,7 @@ def heading(search: Search, chosen: Collection[str] | None) -> str:
     kernels = search.kernels
     why = f" ({kernels.choice})" if kernels.choice else ""
     return (
-        f"{instance.name}: {', '.join([shop, *features])}\n"
+        f"{instance.name}: {', '.join([shop, *features])}\n{_planning_for(search.uncertainty)}"
         f"{label(search.algorithm, chosen)}, {runs}, {kernels.name} on {kernels.device}{why}, until {stop}"
     )
 
@@ -68,7 +71,7 @@ def in_full(results: Sequence[Result]) -> str:
         f"{len(best):,} {'point' if len(best) == 1 else 'points'}, {'proven optimal' if best.proven else 'unproven'}, "
         f"hypervolume {final_hypervolume(best):.4f}, after {best.evaluations:,} evaluations in {best.seconds:.2f} s."
     )
-    lines += best.gaps()
+    lines += [best.uncertainty.describe_figures()] if best.uncertainty else best.gaps()
     if any(result.archive_full for result in results):
         lines.append("The archive filled, so crowded points were dropped: raise algorithm.archive_capacity for more.")
     return "\n".join(lines)
@@ -88,5 +91,25 @@ def _table(result: Result) -> list[str]:
     rows = np.linspace(0, len(result) - 1, min(len(result), _TABLE_ROWS)).round().astype(int)
     headings = [name.replace("_", " ") for name in result.objective_names]
     columns = [column_for_people(values) for values in result.objectives[rows].T.tolist()]
-    cells = [("point", *headings), *zip(rows + 1, *columns, strict=True)]
-    return [f"{point:>7} {makespan:>14} {cost:>14}" for point, makespan, cost in cells]
+    if result.standard_errors is not None and result.nominal is not None:
+        errors = (map(for_people, values, repeat(2)) for values in result.standard_errors[rows].T.tolist())
+        columns = [_with_errors(means, list(own)) for means, own in zip(columns, errors, strict=True)]
+        columns += [column_for_people(values) for values in result.nominal[rows].T.tolist()]
+        headings = [f"{measure_name(result.uncertainty)} {name}" for name in headings] + [
+            f"{name} on paper" for name in headings
+        ]
+    table = [[heading, *column] for heading, column in zip(headings, columns, strict=True)]
+    aligned = [[cell.rjust(max(_NARROWEST, 1 + max(map(len, column)))) for cell in column] for column in table]
+    return [" ".join([f"{point:>7}", *cells]) for point, *cells in zip(["point", *rows + 1], *aligned, strict=True)]
+
+
+def _with_errors(means: list[str], errors: list[str]) -> list[str]:
+    return [f"{mean} +- {error:>{max(map(len, errors))}}" for mean, error in zip(means, errors, strict=True)]
+
+
+def _planning_for(uncertainty: Uncertainty | None) -> str:
+    if uncertainty is None:
+        return ""
+    return (
+        f"{uncertainty.describe()}: the {measure_name(uncertainty)} over {uncertainty.search_scenarios:,} scenarios\n"
+    )

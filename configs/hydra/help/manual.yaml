@@ -12,6 +12,7 @@ template: |
     ampmoga                                    a built-in instance
     ampmoga orders.xlsx stop.seconds=10        a workbook, table or benchmark file
     ampmoga orders.xlsx plan.choose=shortest   which schedule to write out
+    ampmoga orders.xlsx uncertainty=medium     plan for times that vary
     ampmoga instance=taillard instance.number=51 instance.draw_due_dates=true
     ampmoga instance=paper instance.jobs=50 algorithm=ampmoga seed=1 runs=30
     ampmoga instance=large stop.evaluations=1e6 hydra.run.dir=outputs/big
@@ -29,6 +30,10 @@ template: |
                      A time limit for each run, per job and machine.
     instance.objective, focus
                      tardiness or flow_time; all effort on one objective.
+    uncertainty.time_cv, .rework, .mtbf, .mttr, .factors
+                     Plan for times that vary, rework, failures, or your own
+                     scenarios. With uncertainty.search=false the report only
+                     shows their effect.
     seed, runs       One batch of runs, with the seeds seed .. seed+runs-1.
     device, backend  auto, cpu, cuda or cuda:N; auto, torch, numba or triton.
     warm_start       Begin from an earlier run's folder or front.csv.

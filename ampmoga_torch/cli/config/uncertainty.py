@@ -1,0 +1,55 @@
+"""The `uncertainty` section: how the times vary, and whether the search plans for that."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from ampmoga_torch.errors import check_choice
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.uncertainty import Uncertainty
+
+SOURCES = ("time_cv", "rework", "mtbf", "mttr")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Varying:
+    """The arguments of `Uncertainty`, with `factors` as a file. None keeps the instance's own, or else the default.
+
+    Attributes:
+        from_instance: Whether what the instance's file states counts.
+        search: Whether the search plans for the uncertainty. If not, only the plan's files show it.
+    """
+
+    time_cv: Any = None
+    rework: Any = None
+    mtbf: Any = None
+    mttr: Any = None
+    factors: str | None = None
+    worst_share: float | None = None
+    search_scenarios: int | None = None
+    report_scenarios: int | None = None
+    seed: int | None = None
+    from_instance: bool = True
+    search: bool = True
+
+    def __post_init__(self) -> None:
+        for key in ("from_instance", "search"):
+            check_choice(key, getattr(self, key), (True, False))
+
+    def given(self) -> dict[str, Any]:
+        """The arguments of `Uncertainty` that are set."""
+        values = asdict(self)
+        return {each.name: values[each.name] for each in fields(Uncertainty) if values[each.name] is not None}
+
+    def over(self, own: Uncertainty | None, instance: Instance) -> Uncertainty | None:
+        """An instance's or a result's `own` uncertainty with these settings in its place. None if nothing varies."""
+        given = self.given()
+        kept = dict(vars(own)) if own and self.from_instance else {}
+        if "factors" in given:
+            from ampmoga_torch.formats.scenario_files import read_factors
+
+            given["factors"] = read_factors(str(self.factors), instance)
+        if "factors" in given or (kept.get("factors") is not None and given.keys() & SOURCES):
+            kept = {}  # scenarios are either given or drawn
+        uncertainty = Uncertainty(**{each.name: kept[each.name] for each in fields(Uncertainty) if kept} | given)
+        uncertainty.check_shape(instance.n_jobs, instance.n_machines)
+        return None if uncertainty.is_certain else uncertainty

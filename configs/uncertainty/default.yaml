@@ -1,0 +1,1 @@
+# None, unless the instance's file states some.

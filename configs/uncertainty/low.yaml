@@ -1,0 +1,2 @@
+# Times that vary a little, as on automatic machines.
+time_cv: 0.1

@@ -1,0 +1,2 @@
+# None, whatever the instance's file states.
+from_instance: false
