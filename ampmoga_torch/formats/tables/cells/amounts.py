@@ -75,8 +75,10 @@ def unit_of(cell: Cell) -> str | None:
 def _parse(text: str) -> _Written | None:
     if len(text) > _LONGEST_NUMBER:
         return None
-    text = unicodedata.normalize("NFKC", text).translate(_SAME_MEANING)
-    text = "".join(str(unicodedata.decimal(c, c)) for c in text.removeprefix('="').removesuffix('"'))
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_SAME_MEANING)
+        text = "".join(str(unicodedata.decimal(c, c)) for c in text)
+    text = text.removeprefix('="').removesuffix('"')
     if clock := _CLOCK.fullmatch(text):
         seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0)
         return _Written(dict.fromkeys(_DIGITS, seconds), "seconds")

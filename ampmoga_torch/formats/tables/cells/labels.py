@@ -101,6 +101,8 @@ _SETTINGS = {
     "times_per": word_set(vocabulary.TIMES_PER),
     "deteriorates_from": word_set(vocabulary.DETERIORATES_FROM),
 }
+_ABOUT_MACHINES = _PARALLEL | _MACHINES | _MACHINE | _HOW_MANY | _FILLER | _STEP | {"units", "available"}
+_NEVER_A_FEATURE = _JOB | _DATE | _DUE | _MONEY | {"id"}
 _NOT_OF_THE_SUBJECT = _RATE | _TIME | _SETUP | _CHANGEOVER | _FILLER | set(UNITS) | {"run", "cycle", "fixed"}
 
 
@@ -241,11 +243,7 @@ def says_parallel(heading: object) -> bool:
     words = normal(BRACKETS.sub(" ", text_of(heading)[:LONGEST_HEADING])).split()
     present = set(words)
     has_count = bool(present & _MACHINE and present & {"count", "qty", "quantity", "anzahl"})
-    is_about_machines = present <= _PARALLEL | _MACHINES | _MACHINE | _HOW_MANY | _FILLER | _STEP | {
-        "units",
-        "available",
-    }
-    return is_about_machines and bool(present & (_PARALLEL | _MACHINES) or has_count)
+    return present <= _ABOUT_MACHINES and bool(present & (_PARALLEL | _MACHINES) or has_count)
 
 
 def machines_in(heading: str) -> tuple[str, int | None]:
@@ -262,7 +260,7 @@ def machines_in(heading: str) -> tuple[str, int | None]:
 def lacking_feature(heading: str) -> str | None:
     """The feature that a heading such as `Batch size` shows and the model lacks."""
     words = normal(heading).split()
-    if not set(words).isdisjoint(_JOB | _DATE | _DUE | _MONEY | {"id"}) or stem_of(heading) in _ONE_WORD_FEATURES:
+    if not set(words).isdisjoint(_NEVER_A_FEATURE) or stem_of(heading) in _ONE_WORD_FEATURES:
         return None
     phrases = {*words, *map("".join, pairwise(words))}
     return next((feature for feature, known in _NOT_MODELLED.items() if phrases & known), None)

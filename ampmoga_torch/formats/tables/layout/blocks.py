@@ -31,6 +31,8 @@ def _stacked(grid: Grid) -> list[Grid]:
             starts.append(row)
             has_data = False
         has_data = has_data or not is_heading_row(cells) or (row > starts[-1] and _is_row_of_words(grid, row))
+    if len(starts) == 1:
+        return [grid.part()] if grid.height else []
     tables: list[list[int]] = []
     first_cells: set[Cell] = set()
     for start, end in pairwise([*starts, grid.height]):

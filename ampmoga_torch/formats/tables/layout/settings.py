@@ -106,7 +106,8 @@ def _is_pair(grid: Grid, row: int, column: int) -> bool:
     cells = grid.cells[row]
     if not isinstance(cells[column], str) or cells[column + 1] is None:
         return False
-    follows = column and cells[column - 1] is not None and grid.columns[column] == grid.columns[column - 1] + 1
+    if column and cells[column - 1] is not None and grid.columns[column] == grid.columns[column - 1] + 1:
+        return False
     above = grid.cells[row - 1][column + 1 : column + 3] if row and grid.rows[row] == grid.rows[row - 1] + 1 else []
     ends_table = sum(map(is_amount, above)) == 2 and is_amount(cells[column + 1])  # a row whose other cells are blank
-    return not (follows or ends_table) and not any(is_amount(cell) or is_date(cell) for cell in cells[column + 2 :])
+    return not ends_table and not any(is_amount(cell) or is_date(cell) for cell in cells[column + 2 :])
