@@ -31,7 +31,7 @@ class Proving(Algorithm[State]):
     def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> NoReturn:
         raise InputError(
             f"{self.name} cannot handle uncertainty: it proves fronts for the times on paper. Choose a heuristic such "
-            "as ampmoga_ls, or solve without uncertainty and simulate that front"
+            "as ampmoga_ls, or plan on paper with uncertainty=Uncertainty(), in the command uncertainty.search=false"
         )
 
 

@@ -67,6 +67,8 @@ def instance_from_dict(document: object, default_name: str | None = None) -> Ins
 
 def uncertainty_from_dict(document: object) -> Uncertainty:
     """The one that `Uncertainty.to_dict` describes."""
+    if not isinstance(document, dict):
+        raise InputError(f'uncertainty must be a JSON object such as {{"time_cv": 0.2}}, not {document!r:.40}')
     settings = strict_json.check_keys("uncertainty", document, [field.name for field in fields(Uncertainty)], ())
     for key, value in settings.items():
         _check_array(key, value)

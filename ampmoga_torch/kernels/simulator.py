@@ -7,7 +7,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.shop.scan import batches
-from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.instance import Instance, stacked
 from ampmoga_torch.problem.validation import Floats
 
 
@@ -20,11 +20,11 @@ class Simulator:
 
     def __init__(self, kernels: Kernels, factors: Floats) -> None:
         self._kernels, self._factors = kernels, factors
-        self._stacked = kernels_for(kernels.instance.stacked(factors), kernels)
+        self._stacked = kernels_for(stacked(kernels.instance, factors), kernels)
         self._offsets = kernels.instance.n_jobs * torch.arange(len(factors), device=kernels.device)[:, None, None]
 
     def objectives(self, sequences: Tensor) -> Tensor:
-        """[R, B, S, 2] of `sequences` [R, B, n]."""
+        """[R, B, S, 2] of `sequences` [R, B, L]."""
         (runs, count, jobs), scenarios, memory = sequences.shape, len(self._factors), self._stacked.memory_bytes
         found = sequences.new_empty(runs, scenarios, count, 2, dtype=torch.float64)
         # A back end may choose its kernel by the size of a run's share, so that must not depend on the other runs.
@@ -37,7 +37,7 @@ class Simulator:
 
     def finish(self, sequences: Tensor) -> Tensor:
         """When each job is finished, [B, S, n] by job, for `sequences` [B, n]."""
-        shops = (self._kernels.instance.stacked(factors[None]) for factors in self._factors)
+        shops = (stacked(self._kernels.instance, factors[None]) for factors in self._factors)
         return torch.stack([kernels_for(shop, self._kernels).evaluate_with_finish(sequences)[1] for shop in shops], 1)
 
 

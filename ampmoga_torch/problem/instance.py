@@ -266,22 +266,6 @@ class Instance:
             kept |= {"families": None, "family_names": None}
         return Instance(**kept | changes)
 
-    def stacked(self, factors: validation.Floats) -> "Instance":
-        """For the kernels: this shop with its jobs once for each of the scenarios `factors` [S, n, m], unchecked."""
-        values = self._arrays | {key: _tiled(self._arrays[key], len(factors)) for key in _BY_JOB}
-        values |= {key: (self._arrays[key] * factors).reshape(-1, self.n_machines) for key in ("times", "rates")}
-        kept = {key: getattr(self, key) for key in (*Instance.__annotations__, "features", "working_hours")}
-        shop = object.__new__(Instance)
-        shop.__dict__.update(kept, _given=values, _arrays=values, jobs=self.jobs * len(factors))
-        shop.__dict__.update(best_known=None, uncertainty=None)
-        return shop
-
-    def overflows(self, factors: validation.Floats) -> bool:
-        """Whether some order could overflow in the scenario `factors` [n, m]."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            scaled = {key: self._arrays[key] * factors for key in ("times", "rates")}
-        return not objective_digits(self._arrays | scaled, self._pauses) <= LARGEST_LOG10
-
     @property
     def _pauses(self) -> WorkingHours | None:
         return self.working_hours if "downtime" in self.features else None
@@ -322,6 +306,24 @@ def check_instance(instance: object) -> Instance:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; read() makes one from a file")
     return instance
+
+
+def stacked(instance: Instance, factors: validation.Floats) -> Instance:
+    """For the kernels: the shop with its jobs once for each of the scenarios `factors` [S, n, m], unchecked."""
+    values = instance._arrays | {key: _tiled(instance._arrays[key], len(factors)) for key in _BY_JOB}
+    values |= {key: (instance._arrays[key] * factors).reshape(-1, instance.n_machines) for key in ("times", "rates")}
+    kept = {key: getattr(instance, key) for key in (*Instance.__annotations__, "features", "working_hours")}
+    shop = object.__new__(Instance)
+    shop.__dict__.update(kept, _given=values, _arrays=values, jobs=instance.jobs * len(factors))
+    shop.__dict__.update(best_known=None, uncertainty=None)
+    return shop
+
+
+def overflows(instance: Instance, factors: validation.Floats) -> bool:
+    """Whether some order could overflow in the scenario `factors` [n, m]."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        scaled = {key: instance._arrays[key] * factors for key in ("times", "rates")}
+    return not objective_digits(instance._arrays | scaled, instance._pauses) <= LARGEST_LOG10
 
 
 def _in_effect(given: dict[str, Any], deteriorates_from: str) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError, check_whole
-from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.instance import Instance, check_instance, overflows
 from ampmoga_torch.problem.uncertainty import DEFAULT_SCENARIOS, Uncertainty, as_uncertainty
 from ampmoga_torch.problem.validation import Floats, Integers
 
@@ -25,7 +25,7 @@ class Scenarios:
     """The first `count` scenarios of a `seed`, or the given ones from `first` on. None is drawn until it is needed.
 
     Attributes:
-        is_sample: Whether these are for a search, whose random streams are apart from all others.
+        is_sample: Whether these are for a search, which has its own random streams and evens out their luck.
     """
 
     instance: Instance
@@ -64,10 +64,10 @@ class Scenarios:
 
     def parts(self, size: int) -> Iterator[Floats]:
         """The factors [size, n, m] in turn; the last part may be smaller. A scenario that could overflow is refused."""
-        drawn = itertools.chain.from_iterable(self._blocks())
+        drawn = itertools.chain.from_iterable([self._evened] if self.is_sample and self._is_drawn else self._blocks())
         for start in range(0, self.count, size):
             stop = min(start + size, self.count)
-            if self.uncertainty.factors is None:
+            if self._is_drawn:
                 factors = np.array(list(itertools.islice(drawn, stop - start)))
             else:
                 factors = self.uncertainty.factors[self.first + start : self.first + stop]
@@ -82,18 +82,27 @@ class Scenarios:
     def mean(self) -> Floats:
         """[n, m] each operation's expected factor."""
         uncertainty = self.uncertainty
-        if uncertainty.factors is not None:
+        if not self._is_drawn:
             return uncertainty.factors[self.first : self.first + self.count].mean(0)
         return np.broadcast_to((1 + uncertainty.repair_share) / (1 - self._rework), self._times.shape)
 
     def _check(self, factors: Floats) -> None:
-        if not self.instance.overflows(factors.max(0)):
+        if not overflows(self.instance, factors.max(0)):
             return
-        if any(map(self.instance.overflows, factors)):
+        if any(overflows(self.instance, each) for each in factors):
             raise InputError(
                 f"in some scenarios the completion times of {self.instance.name} could overflow float64. Use lower "
                 "rates, or less uncertainty: a factor multiplies the deterioration too"
             )
+
+    @cached_property
+    def _evened(self) -> Floats:
+        """All factors, scaled to each operation's true mean, so that a search cannot count on a job being lucky."""
+        factors = np.concatenate(list(itertools.islice(self._blocks(), -(-self.count // self._block))))[: self.count]
+        means = factors.mean(0)
+        np.divide(factors, means, out=factors, where=means > 0)
+        factors[:, means == 0] = 1
+        return np.multiply(factors, self.mean(), out=factors)
 
     def _blocks(self) -> Iterator[Floats]:
         """Drawn factors without end. Each source has its own stream, so a change of one leaves the others' luck."""
@@ -126,6 +135,10 @@ class Scenarios:
     def _stream(self, block: int, source: int) -> np.random.Generator:
         key = np.random.SeedSequence(self.seed, spawn_key=(int(self.is_sample), source, block))
         return np.random.Generator(np.random.PCG64(key))
+
+    @property
+    def _is_drawn(self) -> bool:
+        return self.uncertainty.factors is None
 
     @property
     def _block(self) -> int:

@@ -18,7 +18,8 @@ MOST_REWORK = 0.99
 DEFAULT_SCENARIOS = 1000
 SEARCH_SETTINGS = ("worst_share", "search_scenarios", "report_scenarios")
 
-_SEARCH_SCENARIOS = 64
+_FEWEST_SEARCHED, _MOST_SEARCHED = 32, 256
+_SEARCHED_CELLS = 2**17
 _FEWEST_REPORTED = 100
 _REPORTED_CELLS = 10_000_000  # a larger shop gets fewer scenarios, as its operations even each other out
 _SOURCES = ("time_cv", "rework", "mtbf", "mttr")
@@ -37,7 +38,8 @@ class Uncertainty:
         mttr: The mean time that a repair takes: one number or [m].
         factors: [S, n, m] scenarios of your own, in place of the four above.
         worst_share: Each objective is its mean over this share of the scenarios in which it is worst.
-        search_scenarios: The sample on which a search scores schedules; by default 64, and more for a worst share.
+        search_scenarios: The sample on which a search scores schedules; by default from 256 in a small shop
+            down to 32, and more for a worst share.
         report_scenarios: The fresh ones on which its front is scored again; by default 1,000, in a large shop fewer.
         seed: Of the scenarios. It is the same for all runs, so that they can be compared.
     """
@@ -101,7 +103,8 @@ class Uncertainty:
         """With both counts of scenarios filled in for a shop of this size."""
         self.check_shape(jobs, stages)
         cells, tail = jobs * stages, math.ceil(min(self.worst_share**-0.5, 8))
-        search = self.search_scenarios or max(min(_SEARCH_SCENARIOS * tail, limits.SCENARIO_CELLS // cells), 1)
+        usual = min(max(_SEARCHED_CELLS // cells // 8 * 8, _FEWEST_SEARCHED), _MOST_SEARCHED)
+        search = self.search_scenarios or max(min(usual * tail, limits.SCENARIO_CELLS // cells), 1)
         report = self.report_scenarios or min(max(_REPORTED_CELLS // cells, _FEWEST_REPORTED * tail), DEFAULT_SCENARIOS)
         if self.factors is not None:
             given = len(self.factors)

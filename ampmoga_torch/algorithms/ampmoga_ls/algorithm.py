@@ -116,7 +116,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         return Work(operations, work.at_once, work.evaluations and work.evaluations * width // jobs + 1, widens=True)
 
     def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> Hedging:
-        return Hedging(drafter=self, focus=self._focus(instance), scenarios=uncertainty.search_scenarios or 1)
+        scenarios = uncertainty.search_scenarios or 1
+        return Hedging(drafter=self, scenarios=scenarios, focus=self._focus(instance), spent=self._spent)
 
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         idle: dict[str, str] = {}

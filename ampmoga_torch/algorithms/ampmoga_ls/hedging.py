@@ -1,37 +1,48 @@
 """The default search under uncertainty.
 
-Scoring every try on every scenario would be far too dear. So the usual search first drafts a front for the shop with
-mean times, and then walkers anneal that front on the sample, with moves that look good in the mean shop.
+Scoring every try in every scenario would be far too dear. So the usual search first drafts a front for a stand-in
+shop, and walkers then anneal that front on the sample. Only what the sample has scored enters the archive.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import torch
+from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import STEPS_PER_SECOND, Sizes
+from ampmoga_torch.kernels.select import Work
 from ampmoga_torch.kernels.simulator import kernels_for
-from ampmoga_torch.kernels.tensors import pick
+from ampmoga_torch.kernels.tensors import pick, places
 from ampmoga_torch.kernels.torch_backend.shop.insertion import moved, window
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
-from ampmoga_torch.search.stopping import Stop
+from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 
-SHARE = 0.4
-WALKERS = 16
-TRIES = 4
-WIDTH = 32
-HEAT = 0.01
-CYCLES = 4
-SCREEN = True
 _DRAFT_POINTS = 256
-_LOOKS = 8
+_LOOKS = 16  # at the draft while it is made, so that there is a front at any time
+_WALKERS = 16
+_TRIES = 2  # of a walker in one step
+_WIDTH = 32  # places around a job that it may move to
+_CYCLES = 6
+_HEAT = 0.02  # in operations, as is the next
+_DARING = 0.05  # how much worse than the best place in the stand-in shop the one that is tried may be
 
 
 @dataclass
 class HedgingState:
+    """The drafter's state in `drafting`, and the `walkers` with their `aims`.
+
+    Attributes:
+        looks: How often points of the draft have been scored.
+        cycle: The walkers' present cooling; -1 during the draft.
+    """
+
     drafting: Any
     walkers: Population
     aims: Aims
@@ -41,79 +52,115 @@ class HedgingState:
 
 @dataclass(frozen=True, kw_only=True)
 class Hedging(Algorithm[HedgingState]):
+    """An evaluation is a sequence on all the `scenarios`. The tries of the `drafter` count by the time that they take.
+
+    Attributes:
+        focus: The number of the only objective that counts, if there is one.
+        spent: The share of a batch's budget that is spent.
+    """
+
     drafter: Algorithm[Any]
-    focus: int | None
     scenarios: int
+    focus: int | None
+    spent: Callable[[Batch], float]
+
+    @property
+    def individuals(self) -> int:
+        return _WALKERS * _TRIES
 
     def default_stop(self, instance: Instance) -> Stop:
-        stop = self.drafter.default_stop(instance)
-        return Stop(max((stop.evaluations or 0) // self.scenarios, 1), stop.seconds)
+        width = instance.n_machines if instance.is_plain else 5 * int(instance.parallel.sum())
+        steps = 3 * self.scenarios * instance.n_jobs * width + 200_000  # of an evaluation, with its share of a step
+        evaluations = int(Sizes(instance).default_seconds * STEPS_PER_SECOND / steps)
+        return Stop(max(evaluations, 8 * _DRAFT_POINTS), self.drafter.default_stop(instance).seconds)
+
+    def work(self, instance: Instance, stop: Stop) -> Work:
+        return super().work(instance, stop)._replace(operations=self.drafter.work(instance, stop).operations)
 
     def start(self, batch: Batch) -> HedgingState:
         assert batch.sample is not None
-        kernels = kernels_for(batch.instance.stacked(batch.sample.scenarios.mean()[None]), batch.kernels)
+        kernels = kernels_for(batch.sample.stand_in(), batch.kernels)
         batch.draft = draft = Batch(kernels, batch.seeds, _DRAFT_POINTS, Stop(), batch.warm_start)
         self._allow(batch, draft)
         if len(draft.warm_start):
             draft.evaluate(draft.warm_start.expand(batch.runs, -1, -1))
         drafting = self.drafter.start(draft)
-        self._adopt(batch, draft, WALKERS)
-        aims, between = Aims.along(batch, WALKERS, self.focus)
+        _adopt(batch, draft, _WALKERS)
+        aims, between = Aims.along(batch, _WALKERS, self.focus)
         return HedgingState(drafting, between.nearest(batch.archive), aims)
 
     def step(self, batch: Batch, state: HedgingState) -> None:
-        draft = batch.draft
-        assert draft is not None
-        if batch.progress < SHARE:
-            self._allow(batch, draft)
-            before = draft.evaluations // self.scenarios
-            self.drafter.step(draft, state.drafting)
-            batch.evaluations += min(draft.evaluations // self.scenarios - before, batch.evaluations_left)
-            if state.looks < int(batch.progress / SHARE * _LOOKS):
-                state.looks += 1
-                self._adopt(batch, draft, WALKERS)
+        assert batch.draft is not None
+        spent, share = self._spent(batch), _draft_share(batch.instance)
+        if spent < share:
+            self._draft(batch, batch.draft, state, spent / share)
             return
-        cycle, phase = divmod((batch.progress - SHARE) / (1 - SHARE) * CYCLES, 1)
         if state.cycle < 0:
-            self._adopt(batch, draft, _DRAFT_POINTS)
+            _adopt(batch, batch.draft, _DRAFT_POINTS)
+        cycle, phase = divmod((spent - share) / (1 - share) * _CYCLES, 1)
         if cycle != state.cycle:
-            state.aims, between = Aims.along(batch, WALKERS, self.focus)
+            state.aims, between = Aims.along(batch, _WALKERS, self.focus)
             state.walkers, state.cycle = between.nearest(batch.archive), int(cycle)
-        self._move(batch, draft, state, HEAT * (1 - phase))
+        state.walkers = _moved(batch, batch.draft, state.walkers, state.aims, _HEAT * (1 - phase))
 
-    def _allow(self, batch: Batch, draft: Batch) -> None:
-        stop = batch.stop
-        left = stop.evaluations and max(int((SHARE * stop.evaluations - batch.evaluations) * self.scenarios), 1)
-        draft.stop = Stop(left and draft.evaluations + left, stop.seconds and SHARE * stop.seconds)
-        draft.seconds, draft.progress = batch.seconds, batch.progress / SHARE
+    def metrics(self, batch: Batch, state: HedgingState) -> dict[str, Tensor]:
+        assert batch.draft is not None
+        drafted = self.drafter.metrics(batch.draft, state.drafting)
+        return drafted if state.cycle < 0 else drafted | {"diversity": state.walkers.diversity()}
 
-    def _adopt(self, batch: Batch, draft: Batch, count: int) -> None:
-        shares = torch.linspace(0, 1 - 1e-9, count, dtype=torch.float64, device=batch.device)
-        batch.evaluate(batch.kernels.sample(draft.archive, shares.repeat(batch.runs, 1)))
+    def _draft(self, batch: Batch, draft: Batch, state: HedgingState, progress: float) -> None:
+        rate = self._allow(batch, draft)
+        counted, draft.progress = draft.evaluations // rate, progress
+        self.drafter.step(draft, state.drafting)
+        batch.evaluations += min(draft.evaluations // rate - counted, batch.evaluations_left)
+        looks, state.cycle = int(progress * _LOOKS), -1
+        if looks != state.looks or batch.stop.patience:  # which would else run out between two looks
+            _adopt(batch, draft, _WALKERS)
+        state.looks = looks
 
-    def _move(self, batch: Batch, draft: Batch, state: HedgingState, heat: float) -> None:
-        instance, walkers, aims = batch.instance, state.walkers, state.aims
-        jobs, width = instance.n_jobs, min(WIDTH, instance.n_jobs)
-        draws = batch.random(WALKERS, 2 * TRIES + 1)
-        origins = pick(draws[..., :TRIES], jobs)
-        sequences = walkers.sequences[:, :, None].expand(-1, -1, TRIES, -1)
-        targets = window(origins, jobs, width)
-        weights = aims.weights(walkers.objectives)
-        if SCREEN:
-            values = (draft.kernels.insertions(sequences, origins, width) * weights[:, :, None, None]).sum(-1)
-            noise = batch.random(WALKERS, TRIES, width)
-            share = 1 / (instance.n_jobs + instance.n_machines) + instance.mean_rate
-            size = (walkers.objectives.cumsum(-1) * weights).sum(-1)[..., None, None]
-            values = values + SCREEN * share * size * (-noise.log()).log()
-            best = values.masked_fill(targets == origins[..., None], torch.inf).argmin(-1, keepdim=True)
-        else:
-            best = pick(draws[..., TRIES:-1, None], width)
-        tries = batch.evaluate(moved(sequences, origins, targets.gather(-1, best)).flatten(1, 3))
-        values = (tries.objectives.unflatten(1, (WALKERS, TRIES)) * weights[:, :, None]).sum(-1)
-        chosen = tries.at(values.argmin(-1) + TRIES * torch.arange(WALKERS, device=batch.device))
-        share = 1 / (instance.n_jobs + instance.n_machines) + instance.mean_rate
-        size = (walkers.objectives.cumsum(-1) * aims.normals).sum(-1)
-        luck = -heat * share * size * (1 - draws[..., -1]).log()
-        state.walkers = walkers.replaced(
-            aims.values(chosen.objectives) <= aims.values(walkers.objectives) + luck, chosen
-        )
+    def _allow(self, batch: Batch, draft: Batch) -> int:
+        """Give the `draft` what is left of its share of the budget; return how many of its tries are an evaluation."""
+        own, theirs = (each.default_stop(batch.instance).evaluations or 1 for each in (self, self.drafter))
+        stop, rate = batch.stop if batch.stop.is_budget else Stop(own), max(theirs // own, 1)
+        share, tries = _draft_share(batch.instance), None
+        if stop.evaluations:
+            left = max(math.ceil(share * stop.evaluations) - batch.evaluations, 1)
+            tries = min((draft.evaluations // rate + left) * rate, MOST_EVALUATIONS)
+        draft.stop, draft.seconds = Stop(tries, stop.seconds and share * stop.seconds), batch.seconds
+        return rate
+
+    def _spent(self, batch: Batch) -> float:
+        """Without a budget, the default one is spent again and again."""
+        if batch.stop.is_budget:
+            return self.spent(batch)
+        return batch.evaluations / (self.default_stop(batch.instance).evaluations or 1)
+
+
+def _draft_share(instance: Instance) -> float:
+    """Of the budget. In a large shop the sample can judge only a few moves for each job."""
+    return min(max(0.25 * math.log10(instance.n_jobs * instance.n_machines) - 0.25, 0.25), 0.9)
+
+
+def _adopt(batch: Batch, draft: Batch, count: int) -> None:
+    """Score so many points from all along the draft's front on the sample."""
+    count = max(min(count, batch.evaluations_left), 1)
+    shares = torch.linspace(0, 1 - 1e-9, count, dtype=torch.float64, device=batch.device)
+    batch.evaluate(batch.kernels.sample(draft.archive, shares.repeat(batch.runs, 1)))
+
+
+def _moved(batch: Batch, draft: Batch, walkers: Population, aims: Aims, heat: float) -> Population:
+    """Each walker tries some jobs in places that suit the stand-in shop, and may take the best try."""
+    instance, width = batch.instance, min(_WIDTH, batch.instance.n_jobs)
+    weights, sizes = aims.weights(walkers.objectives), walkers.objectives.cumsum(-1)
+    operation = sizes * (1 / (instance.n_jobs + instance.n_machines) + instance.mean_rate)  # what one more would cost
+    sequences = walkers.sequences[:, :, None].expand(-1, -1, _TRIES, -1)
+    origins = pick(batch.random(_WALKERS, _TRIES), instance.n_jobs)
+    targets = window(origins, instance.n_jobs, width)
+    luck = _DARING * operation[:, :, None, None] * (1 - batch.random(_WALKERS, _TRIES, width, 1)).log()
+    promise = ((draft.kernels.insertions(sequences, origins, width) + luck) * weights[:, :, None, None]).sum(-1)
+    best = promise.masked_fill(targets == origins[..., None], torch.inf).argmin(-1, keepdim=True)
+    tries = batch.evaluate(moved(sequences, origins, targets.gather(-1, best)).flatten(1, 3))
+    values = (tries.objectives.unflatten(1, (_WALKERS, _TRIES)) * weights[:, :, None]).sum(-1)
+    chosen = tries.at(values.argmin(-1) + _TRIES * places(values[..., 0]))
+    tolerance = -heat * (operation * aims.normals).sum(-1) * (1 - batch.random(_WALKERS)).log()
+    return walkers.replaced(aims.values(chosen.objectives) <= aims.values(walkers.objectives) + tolerance, chosen)

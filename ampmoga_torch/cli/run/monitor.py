@@ -17,7 +17,7 @@ from ampmoga_torch.cli.terminal.output import tolerating, warn
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.results import load_results, read_front
 from ampmoga_torch.kernels.simulation import estimates
-from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.instance import Instance, stacked
 from ampmoga_torch.problem.result import Milestone, Result
 from ampmoga_torch.problem.scenarios import Scenarios
 from ampmoga_torch.problem.uncertainty import Uncertainty
@@ -131,7 +131,7 @@ def _scale_of(search: Search) -> Scale:
         return Scale.of(instance)
     count = _SCALE_SCENARIOS if uncertainty.factors is None else min(len(uncertainty.factors), _SCALE_SCENARIOS)
     scenarios, kernels = Scenarios(instance, uncertainty, count, seed=0), search.kernels
-    mean_shop = instance.stacked(scenarios.mean()[None])
+    mean_shop = stacked(instance, scenarios.mean()[None])
     return Scale.of(mean_shop, lambda orders: estimates(kernels, scenarios, orders.to(kernels.device))[0])
 
 

@@ -57,7 +57,7 @@ def simulate(
 
     Task t is sequence t % B in group t // B, whose factors so stay in the cache.
     """
-    (count, jobs), machines, scenarios = sequences.shape, machine_count(table), objectives.shape[2]
+    count, jobs, machines, scenarios = len(sequences), len(table), machine_count(table), objectives.shape[2]
     free = new_lanes(machines)
     for task in range(first, last):
         group, row = divmod(task, count)
