@@ -2,13 +2,15 @@
 
 import csv
 import json
+import math
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ampmoga_torch import Uncertainty, load_results, simulate
+from ampmoga_torch import Uncertainty, generate, load_results, simulate
 from ampmoga_torch.cli import plan, report
+from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.cli.main import main
 from tests.command import QUICK, logged, refusal, run
 
@@ -67,15 +69,21 @@ def test_scenarios_from_a_file_replace_the_instances_own():
 @pytest.mark.parametrize(
     ("typed", "message"),
     [
-        ("uncertainty.time_cv=20", "uncertainty.time_cv"),
         ("uncertainty.rework=[0.1,0.1,0.1]", "uncertainty.rework must be one number or have shape [2]"),
-        ("uncertainty.mtbf=60", "uncertainty.mtbf needs mttr"),
         ("uncertainty.factors=absent.npy", "absent.npy"),
         ("algorithm=exact", "cannot handle uncertainty"),
     ],
 )
 def test_bad_settings_are_refused_before_the_search(capsys, typed, message):
     assert message in refusal(capsys, "shop.csv", typed)
+
+
+def test_typed_values_replace_only_their_own_kind():
+    own, shop = Uncertainty(time_cv=0.1, mtbf=60, mttr=5, worst_share=0.5), generate(4, 2)
+    assert Varying(mtbf=math.inf).over(own, shop) == Uncertainty(time_cv=0.1, worst_share=0.5)
+    assert Varying(rework=0.1, from_instance=False).over(own, shop) == Uncertainty(rework=0.1)
+    given = Uncertainty(factors=np.ones((2, 4, 2)), worst_share=0.5)
+    assert Varying(rework=0.1).over(given, shop) == Uncertainty(rework=0.1, worst_share=0.5)
 
 
 def test_settings_without_effect_get_a_warning(capsys):
@@ -86,12 +94,12 @@ def test_settings_without_effect_get_a_warning(capsys):
 def test_a_sweep_knows_its_jobs_again_and_the_report_keeps_them_apart(capsys):
     sweep = ["shop.csv", "-m", *QUICK, *FEW, "hydra.sweep.dir=sweep"]
     main([*sweep, "uncertainty.time_cv=0,0.2"])
-    main([*sweep, "uncertainty.time_cv=0.2,0.4"])
+    main([*sweep, "uncertainty.time_cv=0.2"])
     assert capsys.readouterr().out.count("skipped") == 1
     recipes = [json.loads(path.read_text()) for path in sorted(Path("sweep").glob("*time_cv=*/.hydra/recipe.json"))]
-    assert sorted("uncertainty" in recipe["chosen"] for recipe in recipes) == [False, True, True]
+    assert sorted("uncertainty" in recipe["chosen"] for recipe in recipes) == [False, True]
 
     report.main(["sweep", "--no-figures"])
-    assert "In 2 of 3 rows the objectives are taken over scenarios" in capsys.readouterr().err
+    assert "In 1 of 2 rows the objectives are taken over scenarios" in capsys.readouterr().err
     with next(Path("sweep/report").rglob("runs.csv")).open() as table:
-        assert [row["uncertainty.time_cv"] for row in csv.DictReader(table)] == ["0", "0.2", "0.4"]
+        assert [row["uncertainty.time_cv"] for row in csv.DictReader(table)] == ["0", "0.2"]

@@ -1,5 +1,6 @@
 """The `uncertainty` section: how the times vary, and whether the search plans for that."""
 
+import math
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -43,13 +44,15 @@ class Varying:
     def over(self, own: Uncertainty | None, instance: Instance) -> Uncertainty | None:
         """An instance's or a result's `own` uncertainty with these settings in its place. None if nothing varies."""
         given = self.given()
-        kept = dict(vars(own)) if own and self.from_instance else {}
+        kept = {each.name: getattr(own, each.name) for each in fields(Uncertainty) if own and self.from_instance}
         if "factors" in given:
             from ampmoga_torch.formats.scenario_files import read_factors
 
             given["factors"] = read_factors(str(self.factors), instance)
         if "factors" in given or (kept.get("factors") is not None and given.keys() & SOURCES):
-            kept = {}  # scenarios are either given or drawn
-        uncertainty = Uncertainty(**{each.name: kept[each.name] for each in fields(Uncertainty) if kept} | given)
+            kept = {key: kept[key] for key in kept.keys() & {"worst_share"}}  # scenarios are either given or drawn
+        if self.mtbf == math.inf:
+            kept.pop("mttr", None)
+        uncertainty = Uncertainty(**kept | given)
         uncertainty.check_shape(instance.n_jobs, instance.n_machines)
         return None if uncertainty.is_certain else uncertainty
