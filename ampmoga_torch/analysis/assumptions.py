@@ -53,4 +53,4 @@ def _short(value: object) -> str:
     array = np.asarray(value, dtype=np.float64)
     if array.size <= _LONGEST_TEXT and len(text := spelled({"": array.tolist()})[""]) <= _LONGEST_TEXT:
         return text
-    return f"{'x'.join(map(str, array.shape))}#{hashlib.sha256(np.ascontiguousarray(array)).hexdigest()[:8]}"
+    return f"{'x'.join(map(str, array.shape))}#{hashlib.sha256(array.tobytes()).hexdigest()[:8]}"

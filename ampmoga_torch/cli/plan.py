@@ -98,7 +98,7 @@ def _forecast(options: argparse.Namespace, candidates: Candidates) -> Forecast |
     stated = typed.over(candidates.uncertainty or candidates.instance.uncertainty, candidates.instance)
     if stated is None and typed.given().keys() - SOURCES:
         raise InputError("nothing varies, so there is nothing to simulate; give --time-cv or another source")
-    return stated and Forecast(candidates.instance, stated)
+    return Forecast(candidates.instance, stated) if stated else None
 
 
 def _score_order(order: str, candidates: Candidates, forecast: Forecast | None, output: Path | None) -> None:

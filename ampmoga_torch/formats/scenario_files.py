@@ -9,7 +9,7 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader
-from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, text_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
@@ -34,7 +34,9 @@ def read_factors(path: PathLike, instance: Instance) -> Floats:
             example = ", ".join([*_KEYS, shortlist(instance.machines, 5)])
             raise InputError(f"scenarios are a .npy array [S, n, m], or one table with the headings {example}")
         grid, header = tables[0]
-        return _table(grid.part(range(header, grid.height)), instance)
+        keys = [list(map(normal, grid.cells[header])).index(key) for key in _KEYS]
+        keys_first = [*keys, *(column for column in range(grid.width) if column not in keys)]
+        return _table(grid.part(range(header, grid.height), keys_first), instance)
 
 
 def _array(path: Path) -> Floats:
@@ -46,8 +48,8 @@ def _array(path: Path) -> Floats:
         raise InputError("this is not one array of numbers as numpy.save writes it") from None
 
 
-def _is_header(cells: list[object]) -> bool:
-    return [normal(cell) for cell in cells if cell is not None][:2] == _KEYS
+def _is_header(cells: list[Cell]) -> bool:
+    return set(_KEYS) <= set(map(normal, cells))
 
 
 def _table(grid: Grid, instance: Instance) -> Floats:
@@ -55,7 +57,7 @@ def _table(grid: Grid, instance: Instance) -> Floats:
     stage_of, job_of = _Finder("stage", instance.machines), _Finder("job", instance.jobs)
     stages = [grid.parse(0, column, stage_of) for column in columns]
     if not stages or not rows or len(set(stages)) < len(stages):
-        raise InputError("the table needs rows, and at most one column for each stage")
+        raise InputError("the table needs rows of factors, and a stage may have only one column")
     scenarios = {name: index for index, name in enumerate(dict.fromkeys(grid.column(0)[1:]))}
     shape = len(scenarios), instance.n_jobs, instance.n_machines
     limits.check_limit("scenarios x jobs x machines", int(np.prod(shape)), limits.SCENARIO_CELLS)

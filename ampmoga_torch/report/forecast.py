@@ -69,7 +69,7 @@ class Forecast:
                 times_late[rows] += (finish - instance.due > ROUNDING * finish).sum(1)
             done += count
         figures = zip(objectives.numpy(), times_late.numpy(), strict=True)
-        return [Outlook(instance, self.uncertainty, *both, late) for both, late in figures]
+        return [Outlook(instance, self.uncertainty, both[0], both[1], late) for both, late in figures]
 
 
 def measure_like(candidates: Candidates, schedules: Sequence[Schedule]) -> Measure:

@@ -12,7 +12,7 @@ FACTORS = [[[1, 1.5], [1, 1]], [[1, 1], [0.5, 2]]]
     "content",
     [
         "Last month\nScenario;Job;oven;Saw\nMon;a;1,5;\nTue;007;200%;0,5\n",
-        {"Log": [["scenario", "job", "Saw", "Oven"], [1, "A", 1, 1.5], [2, 7, 0.5, 2]]},
+        {"Log": [["job", "Saw", "Oven", "scenario"], ["A", 1, 1.5, 1], [7, 0.5, 2, 2]]},
     ],
 )
 def test_a_table_is_matched_by_names_and_what_it_leaves_out_stays(file, content):

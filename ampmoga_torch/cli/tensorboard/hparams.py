@@ -31,7 +31,8 @@ def hparams_row(search: Search) -> Summary.Value:
 def _entries(search: Search) -> dict[str, str | float]:
     instance = search.instance
     varying = " ".join(f"{key}={value}" for key, value in settings_of(search.uncertainty).items())
-    return ({"uncertainty": varying} if varying else {}) | {
+    return {
+        **({"uncertainty": varying} if varying else {}),
         "instance": instance.name,
         "algorithm": search.algorithm.name,
         "settings": label(search.algorithm).partition(" ")[2] or "default",

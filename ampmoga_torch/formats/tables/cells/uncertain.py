@@ -10,6 +10,7 @@ from ampmoga_torch.formats.tables.cells.units import UNITS
 
 SHARES = ("time_cv", "rework")
 
+_MOST_WORDS = 8  # a longer text is a remark
 _PERCENT = word_set(vocabulary.PERCENT)
 _OF_NO_MACHINE = word_set(vocabulary.FILLER, "time times jobs operation operations") | _PERCENT | set(UNITS)
 
@@ -30,6 +31,8 @@ def mention_in(heading: str) -> Mention | None:
     """What a heading such as `MTBF (h)` or `Saw spread (%)` says."""
     heading = heading[:LONGEST_HEADING]
     words = normal(BRACKETS.sub(" ", heading))
+    if len(words.split()) > _MOST_WORDS:
+        return None
     for is_vague, patterns in enumerate((vocabulary.UNCERTAIN, vocabulary.PERHAPS_UNCERTAIN)):
         for key, pattern in patterns.items():
             rest, found = re.subn(rf"\b({pattern})\b", " ", words, count=1)

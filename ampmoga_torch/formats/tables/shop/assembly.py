@@ -39,7 +39,7 @@ def assemble(data: JobData, tables: list[ShopTable], settings: dict[str, Setting
     arguments |= {"times": times, "skips": skips, "jobs": np.array(data.shop.job_names, dtype=object)}
     if "deteriorates_from" in settings:
         arguments["deteriorates_from"] = origin_named(settings["deteriorates_from"].value)
-    planned = ~skips.all(1)
+    planned = np.flatnonzero(~skips.all(1))
     _drop_jobs_without_work(data, arguments)
     arguments["uncertainty"] = read_uncertainty(data, planned)
     return Instance(**arguments, name=name, machines=data.shop.machine_names)
@@ -55,7 +55,9 @@ def _add_for_all(data: JobData, role: Role, setting: Setting) -> None:
     elif role in (Role.SPREAD, Role.REWORK):
         parser = partial(read_share, numbers, role=role, context=setting.label)
     else:
-        parser = partial(read_length, numbers, role=role, given_unit=unit_in(setting.label), unit=data.clock.unit)
+        parser = partial(
+            read_length, numbers, role=role, given_unit=unit_in(setting.label.lower()), unit=data.clock.unit
+        )
     value = grid.parse(row, column, parser)
     data.add(role, [[value]], f"{value:g} for all, {setting.place}")
 

@@ -21,7 +21,14 @@ from ampmoga_torch.formats.tables.cells.amounts import (
 )
 from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, is_dotted, plan_time, read_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, UNCERTAIN_FACTS, Role, says_deterioration, topic_of
+from ampmoga_torch.formats.tables.cells.labels import (
+    JOB_FACTS,
+    UNCERTAIN_FACTS,
+    Role,
+    role_beside_stages,
+    says_deterioration,
+    topic_of,
+)
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.uncertain import says_percent
 from ampmoga_torch.formats.tables.cells.units import BULK, PIECES, Basis, Measure, unit_in
@@ -111,7 +118,8 @@ class ValueReader:
                 self._doubt_percent(table, column, context := " ".join([heading, label, *titles]))
                 return partial(read_share, self._numbers, role=role, context=context)
             case Role.SETUP | Role.CHANGEOVER | Role.MTBF | Role.MTTR:
-                unit = unit_in(label) or (table.unit(column) if table.unit_column is None else unit_in(heading))
+                own = label or heading * (role_beside_stages(heading) is role)  # the H of `MTBF (H)` names no machine
+                unit = unit_in(own.lower()) or (table.unit(column) if table.unit_column is None else unit_in(heading))
                 return partial(read_length, self._numbers, role=role, given_unit=unit, unit=self._clock.unit)
             case Role.WEIGHT:
                 return self._numbers.fraction

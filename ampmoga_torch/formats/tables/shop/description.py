@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from ampmoga_torch.formats.notes import IGNORED, count, sentence, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.grid import filled, letters
-from ampmoga_torch.formats.tables.cells.labels import Role, is_numbered_machine, lacking_feature
+from ampmoga_torch.formats.tables.cells.labels import (
+    UNCERTAIN_FACTS,
+    Role,
+    is_numbered_machine,
+    lacking_feature,
+    role_of,
+)
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.rows import Parsed
 from ampmoga_torch.formats.tables.layout.shop_tables import hinted_kind
@@ -58,7 +64,8 @@ def _not_understood(table: Table) -> str | None:
         feature := next(filter(None, map(lacking_feature, [*table.titles, *table.headings])), None)
     ):
         return warning(f"Not modelled, and so not in the plan: {table.source.area}, {feature}.")
-    if kind := hinted_kind(table.source):
+    is_uncertain = any(role_of(text) in UNCERTAIN_FACTS for text in [*table.titles, *table.headings])
+    if kind := "uncertainty" if is_uncertain else hinted_kind(table.source):
         cause = f"The table in {table.source.area} may hold {kind}, but was not understood and is not in the plan"
         return warning(f"{cause}. `ampmoga-template --full` writes an example of each kind of table.")
     return None

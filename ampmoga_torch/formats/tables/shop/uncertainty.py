@@ -9,11 +9,11 @@ from ampmoga_torch.formats.notes import sentence, warning
 from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Statement
 from ampmoga_torch.problem.uncertainty import Uncertainty
-from ampmoga_torch.problem.validation import Flags, Floats
+from ampmoga_torch.problem.validation import Floats, Integers
 
 
-def read_uncertainty(data: JobData, planned: Flags) -> Uncertainty | None:
-    """The uncertainty of the jobs that are `planned` [n], if any is stated."""
+def read_uncertainty(data: JobData, planned: Integers) -> Uncertainty | None:
+    """The uncertainty of the jobs whose indices are `planned`, if any is stated."""
     sources: list[str] = []
     values = {role: _merged(data, role, sources)[planned] for role in UNCERTAIN_FACTS if role in data.uncertain}
     if not sources:
