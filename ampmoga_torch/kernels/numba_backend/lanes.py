@@ -16,7 +16,10 @@ from numba.extending import intrinsic as numba_intrinsic
 from numba.extending import models, register_model
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
+from ampmoga_torch.kernels.numba_backend.jit import helper
+
 LANES = 8
+CACHED = 2**16  # values of a table that stay near the core without being fetched ahead
 
 intrinsic: Callable[[Callable[..., Any]], Any] = numba_intrinsic  # callers do not pass the first argument
 as_tuple: Any = to_fixed_tuple  # a tuple stays in registers, where an array would be read again
@@ -62,7 +65,7 @@ def _call(operation: str, builder: Any, *values: Any) -> Any:
     return builder.call(function, values)
 
 
-def _arithmetic(emit: Callable[..., Any], *operands: Any) -> tuple[Any, Any]:
+def arithmetic(emit: Callable[..., Any], *operands: Any) -> tuple[Any, Any]:
     """An operation on lanes if any operand is lanes, and else on floats."""
     is_vector = _lanes in operands
 
@@ -133,25 +136,48 @@ def first_lanes(typing: Any, count: Any, chosen: Any, others: Any) -> Any:
 @intrinsic
 def larger(typing: Any, a: Any, b: Any) -> Any:
     """`max(a, b)` in one instruction, with no care for NaN."""
-    return _arithmetic(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
+    return arithmetic(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
 
 
 @intrinsic
 def plus(typing: Any, a: Any, b: Any) -> Any:
-    return _arithmetic(lambda builder, x, y: builder.fadd(x, y), a, b)
+    return arithmetic(lambda builder, x, y: builder.fadd(x, y), a, b)
 
 
 @intrinsic
 def minus(typing: Any, a: Any, b: Any) -> Any:
-    return _arithmetic(lambda builder, x, y: builder.fsub(x, y), a, b)
+    return arithmetic(lambda builder, x, y: builder.fsub(x, y), a, b)
 
 
 @intrinsic
 def magnitude(typing: Any, a: Any) -> Any:
-    return _arithmetic(partial(_call, "fabs"), a)
+    return arithmetic(partial(_call, "fabs"), a)
 
 
 @intrinsic
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """`a * b + c`, fused where the machine can."""
-    return _arithmetic(partial(_call, "fmuladd"), a, b, c)
+    return arithmetic(partial(_call, "fmuladd"), a, b, c)
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring the value at a flat `index` into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data, number = context.make_array(array)(context, builder, values[0]).data, ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, number(0), number(3), number(1)])  # data to read, and to keep near
+
+    return types.none(array, types.intp), generate
+
+
+@helper
+def block_starts(first: int, last: int) -> range:
+    """The first rows of the blocks of lanes that begin from row `first` to before `last`.
+
+    A thread takes such a block whole, so however rows are shared, only a batch's last block has spare lanes.
+    """
+    return range(first + -first % LANES, last, LANES)

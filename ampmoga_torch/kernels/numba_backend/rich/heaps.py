@@ -11,12 +11,15 @@ import numpy as np
 
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, as_tuple, larger, load, load_pairs, plus, spread, store
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, block_starts, larger, load, load_pairs, plus, spread, store
 from ampmoga_torch.kernels.numba_backend.rich.rules import routine, stage_count, steady_end, with_cost
 from ampmoga_torch.kernels.numba_backend.rich.vectors import (
     fill_lanes,
     new_lanes,
+    offsets_of,
+    place_of,
     prefetch_rows,
+    tag_of,
     where_less,
     where_sooner,
 )
@@ -30,9 +33,6 @@ from ampmoga_torch.kernels.torch_backend.rich.tables import (
     Tables,
 )
 
-# A tag holds a job's place, which breaks ties, above its offset in the table. With this bit set, tags compare as
-# floats as they do as whole numbers.
-_TAGGED, _PLACE, _OFFSET = 2**62, 2**32, 2**32 - 1
 _NEVER = np.finfo(np.float64).max  # when the blanks come that push the last jobs out
 
 MAKESPAN, COST, LATEST = range(-3, 0)
@@ -59,8 +59,8 @@ def evaluate(first: int, last: int, shop: Tables, sequences: Integers, objective
     """Fill `objectives` [B, 2] of `sequences` [B, L], and `finish` [B, n] unless it is empty."""
     length, units, stages = sequences.shape[1], len(shop.rows), stage_count(shop)
     heaps, jobs, ends = new_heaps(units), np.empty((length, LANES), np.int64), np.empty((length, LANES))
-    for block in range(first, last, LANES):
-        lanes = min(LANES, last - block)
+    for block in block_starts(first, last):
+        lanes = min(LANES, len(sequences) - block)
         fill_lanes(sequences[block : block + lanes], jobs)
         clear(shop, heaps)
         step(shop, jobs, 0, length + units, heaps, ends)
@@ -78,7 +78,7 @@ def evaluate(first: int, last: int, shop: Tables, sequences: Integers, objective
 def clear(shop: Tables, heaps: Heaps) -> None:
     """Every machine has ended a blank at time 0."""
     for index in range(heaps.ends.size):
-        heaps.ends.flat[index], heaps.tags.flat[index] = 0.0, _TAGGED + shop.jobs.size - shop.jobs[0].size
+        heaps.ends.flat[index], heaps.tags.flat[index] = 0.0, tag_of(shop.jobs, -1, len(shop.jobs) - 1)
 
 
 @routine
@@ -88,7 +88,7 @@ def step(shop: Tables, jobs: Integers, first: int, last: int, heaps: Heaps, fini
     After n + U steps all have left, and `finishes` [n, LANES] says when, unless it is empty.
     """
     table, edges, (ends, tags) = shop.jobs, shop.first_unit, heaps
-    stages, units, count, width = stage_count(shop), len(shop.rows), len(jobs), shop.jobs[0].size
+    stages, units, count = stage_count(shop), len(shop.rows), len(jobs)
     totals, exit_at = ends.size, (1 + edges[stages - 1]) * LANES
     from_release = shop.from_release[0]
     low = high = 0  # the stages that hold jobs
@@ -96,15 +96,17 @@ def step(shop: Tables, jobs: Integers, first: int, last: int, heaps: Heaps, fini
         prefetch_rows(table, jobs, place + 2)
         for lane in range(LANES):
             job = jobs[np.uint64(place), lane] if place < count else count
-            tags[0, lane] = _TAGGED + (place + 1) * _PLACE + job * width
+            tags[0, lane] = tag_of(table, place, job)
             ends[0, lane] = table[np.uint64(job), np.uint64(stages), RELEASE] if place < count else _NEVER
         if place >= units:
             finish = load(ends, exit_at)
-            cost_from, weight = load_pairs(table, _offsets(tags, exit_at), stages * FIELDS + COST_FROM)
+            cost_from, weight = load_pairs(
+                table, offsets_of(tags[np.uint64(exit_at // LANES)]), stages * FIELDS + COST_FROM
+            )
             store(ends, totals + COST * LANES, with_cost(load(ends, totals + COST * LANES), finish, cost_from, weight))
             store(ends, totals + MAKESPAN * LANES, finish)
             for lane in range(LANES if finishes.size else 0):
-                left = (tags[exit_at // LANES, lane] - _TAGGED) // _PLACE - 1
+                left = place_of(tags[exit_at // LANES, lane])
                 finishes[np.uint64(left), lane] = ends[exit_at // LANES, lane]
             if place >= count + edges[stages - 1]:
                 store(ends, totals + LATEST * LANES, plus(load(ends, totals + LATEST * LANES), finish))
@@ -115,7 +117,7 @@ def step(shop: Tables, jobs: Integers, first: int, last: int, heaps: Heaps, fini
         for stage in range(high - 1, low - 1, -1):
             source = (1 + edges[np.uint64(stage - 1)]) * LANES if stage else 0
             top, bottom = (1 + edges[np.uint64(stage)]) * LANES, edges[np.uint64(stage + 1)] * LANES
-            rows, origin = _offsets(tags, source), spread(0.0)
+            rows, origin = offsets_of(tags[np.uint64(source // LANES)]), spread(0.0)
             time, rate = load_pairs(table, rows, stage * FIELDS + TIME)
             if from_release:
                 _, origin = load_pairs(table, rows, stage * FIELDS + FIXED_SETUP)
@@ -127,9 +129,3 @@ def step(shop: Tables, jobs: Integers, first: int, last: int, heaps: Heaps, fini
                 end, tag = larger(end, rival), where_sooner(end, tag, rival, rival_tag, rival_tag, tag)
             store(ends, bottom, end)
             store(tags, bottom, tag)
-
-
-@helper
-def _offsets(tags: Integers, at: int) -> tuple[int, ...]:
-    a, b, c, d, e, f, g, h = as_tuple(tags[np.uint64(at) // np.uint64(LANES)], LANES)
-    return a & _OFFSET, b & _OFFSET, c & _OFFSET, d & _OFFSET, e & _OFFSET, f & _OFFSET, g & _OFFSET, h & _OFFSET

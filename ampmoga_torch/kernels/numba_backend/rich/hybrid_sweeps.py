@@ -6,7 +6,7 @@ from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.evolution.merge import Fronts
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES
-from ampmoga_torch.kernels.numba_backend.rich import heaps
+from ampmoga_torch.kernels.numba_backend.rich import heaps, hybrid
 from ampmoga_torch.kernels.numba_backend.rich.heaps import new_heaps
 from ampmoga_torch.kernels.numba_backend.rich.hybrid import new_floor, pass_shop
 from ampmoga_torch.kernels.numba_backend.rich.moves import (
@@ -32,23 +32,20 @@ def sweep(first_walker: int, last_walker: int, shop: Tables, fronts: Fronts, wal
     """In any hybrid shop. Move -1 only finds the walker's own value."""
     jobs = walkers.sequences.shape[1]
     tries, spans, scores = np.empty((jobs, LANES), np.int64), np.empty((LANES, 2), np.int64), np.empty((3, LANES))
-    floor, tried = new_floor(jobs, len(shop.rows)), np.empty(jobs, np.int64)
-    machines = min(shop.first_unit[-1] - shop.first_unit[-2], jobs)
+    floor, machines = new_floor(shop, jobs), min(shop.first_unit[-1] - shop.first_unit[-2], jobs)
     for walker in range(first_walker, last_walker):
         sequence, key, value = walkers.sequences[walker], walkers.keys[walker], np.inf
         for move in range(-1, moves):
             first = first_place(key, move, jobs, True) if move >= 0 else jobs
+            write_same(sequence, 0, first, tries)
             if move >= 0:
                 draw_spans(shop, sequence, key, move, first, spans)
                 write_tries(sequence, first, jobs, spans, tries)
-            for lane in range(LANES if move >= 0 else 1):
-                for place in range(jobs):
-                    tried[place] = sequence[place] if place < first else tries[place, lane]
-                makespan, cost = pass_shop(shop, tried, floor)
-                latest = 0.0
-                for turn in range(jobs - machines, jobs):
-                    latest += floor.arrival[floor.queue[turn]]
-                _score(scores, lane, walkers.weights[walker], makespan, cost, latest / machines)
+            pass_shop(shop, tries, floor)
+            for lane in range(LANES):
+                makespan, cost = floor.totals[hybrid.MAKESPAN, lane], floor.totals[hybrid.COST, lane]
+                latest = floor.totals[hybrid.LATEST, lane] / machines
+                _score(scores, lane, walkers.weights[walker], makespan, cost, latest)
             value = _settle(walkers, walker, fronts, move, first, tries, scores, value)
 
 

@@ -6,7 +6,7 @@ from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import (
     LANES,
-    as_tuple,
+    block_starts,
     larger,
     load,
     load_pairs,
@@ -30,6 +30,7 @@ from ampmoga_torch.kernels.numba_backend.rich.vectors import (
     new_lanes,
     prefetch_rows,
     product,
+    row_starts,
     where_less,
 )
 from ampmoga_torch.kernels.torch_backend.rich.tables import COST_FROM, FIELDS, FIXED_SETUP, RELEASE, TIME, Tables
@@ -52,8 +53,8 @@ def evaluate(first: int, last: int, shop: Tables, sequences: Integers, objective
     length = sequences.shape[1]
     state, jobs = new_state(stage_count(shop)), np.empty((length, LANES), np.int64)
     stride = 1 if finish.size else length
-    for block in range(first, last, LANES):
-        lanes = min(LANES, last - block)
+    for block in block_starts(first, last):
+        lanes = min(LANES, len(sequences) - block)
         fill_lanes(sequences[block : block + lanes], jobs)
         clear(shop, state)
         for place in range(0, length, stride):
@@ -81,7 +82,7 @@ def pass_jobs(shop: Tables, jobs: Integers, first: int, last: int, state: Floats
     totals = stages * FIELDS * LANES
     for place in range(first, last):
         prefetch_rows(table, jobs, place + 2)
-        rows = _rows(as_tuple(jobs[np.uint64(place)], LANES), (stages + 1) * FIELDS)
+        rows = row_starts(table, jobs[np.uint64(place)])
         clock, family = load_pairs(table, rows, stages * FIELDS + RELEASE)
         for stage in range(stages):
             machine = stage * FIELDS * LANES
@@ -118,9 +119,3 @@ def _pause(shop: Tables, jobs: Integers, stage: int, state: Floats) -> None:
         if pause < totals[_END, lane] * CLEAR_OF_PAUSE and shop.jobs[job, stage, TIME] >= 0:
             arrival, free, last = totals[FINISH, lane], machine[FREE, lane], np.int64(machine[LAST, lane])
             totals[_END, lane], machine[PAUSE, lane] = pausing_end(shop, job, stage, stage, arrival, free, last, pause)
-
-
-@helper
-def _rows(jobs: tuple[int, ...], width: int) -> tuple[int, ...]:
-    a, b, c, d, e, f, g, h = jobs
-    return a * width, b * width, c * width, d * width, e * width, f * width, g * width, h * width

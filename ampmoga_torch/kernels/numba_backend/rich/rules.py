@@ -73,20 +73,25 @@ def pausing_end(
 def _work(shop: Tables, unit: int, earliest: float, time: float, rate: float, origin: float) -> tuple[float, float]:
     """When work that may start from `earliest` on ends, and when the window closes in which it does."""
     low, high, period = shop.rows[unit, 0], shop.rows[unit, 1], shop.period[0]
-    moment = earliest * (1 + ROUNDING)
-    laps = np.floor((moment - shop.repeat_from[unit]) / period) if moment > shop.repeat_from[unit] else 0.0
-    row = _first_above(shop.closes, low, high, moment - laps * period)
+    row, laps = window_after(shop, unit, earliest * (1 + ROUNDING))
     start = max(earliest, shop.opens[row] + laps * period)
     end, close = start + working_time(start, time, rate, origin), shop.closes[row] + laps * period
     over, slack = end - close, end * ROUNDING
     if over <= slack:
         return end, close
-    target = _worked_by_close(shop, row) + over
-    more = max(0.0, np.ceil((target - slack - _worked_by_close(shop, high)) / shop.period[1]))
+    target = worked_by_close(shop, row) + over
+    more = max(0.0, np.ceil((target - slack - worked_by_close(shop, high)) / shop.period[1]))
     target -= more * shop.period[1]
     row = _first_above(shop.before, low + 1, high + 1, np.nextafter(target - slack, -np.inf)) - 1
     later = (laps + more) * period
     return max(end, shop.opens[row] + (target - shop.before[row]) + later), shop.closes[row] + later
+
+
+@helper
+def window_after(shop: Tables, unit: int, moment: float) -> tuple[int, float]:
+    """The row of the unit's first window that closes after the `moment`, and by how many periods it is put off."""
+    laps = np.floor((moment - shop.repeat_from[unit]) / shop.period[0]) if moment > shop.repeat_from[unit] else 0.0
+    return _first_above(shop.closes, shop.rows[unit, 0], shop.rows[unit, 1], moment - laps * shop.period[0]), laps
 
 
 @helper
@@ -99,5 +104,5 @@ def _first_above(column: Any, low: int, high: int, value: float) -> int:
 
 
 @helper
-def _worked_by_close(shop: Tables, row: int) -> float:
+def worked_by_close(shop: Tables, row: int) -> float:
     return shop.before[row] + (shop.closes[row] - shop.opens[row])

@@ -5,14 +5,26 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, LanesType, _arithmetic, intrinsic, load, store
+from ampmoga_torch.kernels.numba_backend.lanes import (
+    CACHED,
+    LANES,
+    LanesType,
+    arithmetic,
+    as_tuple,
+    intrinsic,
+    load,
+    prefetch,
+    store,
+)
+from ampmoga_torch.kernels.torch_backend.rich.tables import FIELDS
 
 _lanes = LanesType()
-_CACHED = 2**16  # values
+# A tag holds a job's place, which breaks ties, above its offset in the table. With this bit set, tags compare as
+# floats as they do as whole numbers.
+_TAGGED, _PLACE_BIT, _OFFSET = 2**62, 32, 2**32 - 1
 
 
 @kernel
@@ -41,7 +53,7 @@ def copy_lanes(source: Any, target: Any) -> None:
 @intrinsic
 def product(typing: Any, a: Any, b: Any) -> Any:
     """`a * b`, never fused with a sum."""
-    return _arithmetic(lambda builder, x, y: builder.fmul(x, y), a, b)
+    return arithmetic(lambda builder, x, y: builder.fmul(x, y), a, b)
 
 
 @intrinsic
@@ -51,7 +63,7 @@ def where_less(typing: Any, a: Any, b: Any, chosen: Any, other: Any) -> Any:
     def emit(builder: Any, x: Any, y: Any, *choices: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", x, y), *choices)
 
-    return _arithmetic(emit, a, b, chosen, other)
+    return arithmetic(emit, a, b, chosen, other)
 
 
 @intrinsic
@@ -62,7 +74,7 @@ def where_sooner(typing: Any, time: Any, tag: Any, rival_time: Any, rival_tag: A
         on_tie = builder.and_(builder.fcmp_ordered("==", a, b), builder.fcmp_ordered("<", a_tag, b_tag))
         return builder.select(builder.or_(builder.fcmp_ordered("<", a, b), on_tie), *choices)
 
-    return _arithmetic(emit, time, tag, rival_time, rival_tag, chosen, other)
+    return arithmetic(emit, time, tag, rival_time, rival_tag, chosen, other)
 
 
 @intrinsic
@@ -91,24 +103,47 @@ def gather(typing: Any, array: Any, indices: Any) -> Any:
     return _lanes(array, _lanes), generate
 
 
-@intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start to bring the value at a flat `index` into the cache."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data, number = context.make_array(array)(context, builder, values[0]).data, ir.IntType(32)
-        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, number(0), number(3), number(1)])  # data to read, and to keep near
-
-    return types.none(array, types.intp), generate
-
-
 @helper
 def prefetch_rows(table: Floats, jobs: Integers, place: int) -> None:
     """The rows of the `jobs` [L, LANES] at `place`, if there is one, from a `table` that is too large for the cache."""
     width = table[0].size
-    for lane in range(LANES if table.size > _CACHED and place < len(jobs) else 0):
+    for lane in range(LANES if table.size > CACHED and place < len(jobs) else 0):
         for offset in range(0, width, LANES):
             prefetch(table, jobs[np.uint64(place), lane] * width + offset)
+
+
+@helper
+def prefetch_tagged(table: Floats, tags: Integers, stage: int) -> None:
+    """Likewise, for the jobs with the `tags` [LANES], their operations at `stage` and their own numbers."""
+    for lane in range(LANES if table.size > CACHED else 0):
+        prefetch(table, offset_of(tags[lane]) + stage * FIELDS)
+        prefetch(table, offset_of(tags[lane]) + table[0].size - FIELDS)
+
+
+@helper
+def row_starts(table: Floats, jobs: Integers) -> tuple[int, ...]:
+    """The offsets in the `table` of the `jobs` [LANES]."""
+    (a, b, c, d, e, f, g, h), width = as_tuple(jobs, LANES), table[0].size
+    return a * width, b * width, c * width, d * width, e * width, f * width, g * width, h * width
+
+
+@helper
+def tag_of(table: Floats, place: int, job: int) -> int:
+    """The `place` may be -1, for what comes before all jobs."""
+    return _TAGGED + ((place + 1) << _PLACE_BIT) + job * table[0].size
+
+
+@helper
+def place_of(tag: int) -> int:
+    return ((tag - _TAGGED) >> _PLACE_BIT) - 1
+
+
+@helper
+def offset_of(tag: int) -> int:
+    return tag & _OFFSET
+
+
+@helper
+def offsets_of(tags: Integers) -> tuple[int, ...]:
+    a, b, c, d, e, f, g, h = as_tuple(tags, LANES)
+    return a & _OFFSET, b & _OFFSET, c & _OFFSET, d & _OFFSET, e & _OFFSET, f & _OFFSET, g & _OFFSET, h & _OFFSET

@@ -5,14 +5,19 @@ import numpy as np
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import (
+    CACHED,
     LANES,
     as_tuple,
+    block_starts,
     load,
     load_pairs,
+    prefetch,
     spread,
     store,
 )
 from ampmoga_torch.kernels.numba_backend.shop.table import DUE, GROWTH, RELEASE, machine_count, operation, with_lateness
+
+_AHEAD = 2  # the job whose row is fetched meanwhile
 
 
 @kernel
@@ -23,9 +28,9 @@ def evaluate(
     jobs, machines = sequences.shape[1], machine_count(table)
     free, spill = np.empty(machines * LANES), np.empty((2, LANES))
     rows, starts, seen = np.empty(LANES, np.uint64), np.empty(LANES, np.int64), np.full(jobs, -1)
-    for block in range(first, last, LANES):
+    for block in block_starts(first, last):
         for lane in range(LANES):
-            rows[lane] = min(block + lane, last - 1)  # spare lanes repeat the last row
+            rows[lane] = min(block + lane, len(sequences) - 1)  # spare lanes repeat the last row
             if check and not _is_permutation(sequences[rows[lane]], seen, block + lane):
                 return False
         free[:] = 0.0
@@ -33,6 +38,9 @@ def evaluate(
         for position in range(jobs):
             for lane in range(LANES):
                 starts[lane] = sequences[rows[lane], np.uint64(position)] * table.shape[1]
+            if table.size > CACHED and position + _AHEAD < jobs:
+                for lane in range(LANES):
+                    _prefetch_row(table, sequences[rows[lane], np.uint64(position + _AHEAD)])
             at = as_tuple(starts, LANES)
             clock, _ = load_pairs(table, at, RELEASE)
             for machine in range(machines):
@@ -50,6 +58,12 @@ def evaluate(
         for lane in range(LANES):
             objectives[rows[lane], 0], objectives[rows[lane], 1] = spill[0, lane], spill[1, lane]
     return True
+
+
+@helper
+def _prefetch_row(table: Floats, job: int) -> None:
+    for column in range(0, table.shape[1], LANES):
+        prefetch(table, job * table.shape[1] + column)
 
 
 @helper

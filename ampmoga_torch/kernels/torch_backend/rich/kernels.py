@@ -9,7 +9,7 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.kernels.sweep import Sweep
-from ampmoga_torch.kernels.tensors import places
+from ampmoga_torch.kernels.tensors import places, total
 from ampmoga_torch.kernels.torch_backend.rich import moves as neighbourhood
 from ampmoga_torch.kernels.torch_backend.rich import stages
 from ampmoga_torch.kernels.torch_backend.rich.heat import Thermometer
@@ -111,8 +111,7 @@ class RichKernels(Kernels):
             order = rows[part]
             ends = self._pass_shop(order, jobs[order, RELEASE])
             cost = jobs[order, WEIGHT] * (ends - jobs[order, COST_FROM]).clamp(min=0)
-            # Unlike `sum`, `cumsum` adds in the same order whatever the batch and the threads.
-            objectives[part] = torch.stack([ends.amax(-1), cost.cumsum(-1)[:, -1]], dim=-1)
+            objectives[part] = torch.stack([ends.amax(-1), total(cost)], dim=-1)
             if finish is not None:
                 finish.view(-1, length)[part].scatter_(1, order, ends)
         return objectives.view(*sequences.shape[:-1], 2)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from ampmoga_torch.kernels.tensors import pick, places
+from ampmoga_torch.kernels.tensors import pick, places, total
 
 TRIES = 8
 REACH = 10  # a move spans up to so many places, and up to k times as many in one move of k
@@ -78,7 +78,7 @@ def guiding_makespan(finish: Tensor, machines: int) -> Tensor:
     The makespan alone is the same for many neighbours, and gives no credit for ending the other machines sooner.
     """
     latest = finish.topk(min(machines, finish.shape[-1])).values
-    return (1 - LATEST_SHARE) * latest[..., 0] + LATEST_SHARE * (latest.cumsum(-1)[..., -1] / latest.shape[-1])
+    return (1 - LATEST_SHARE) * latest[..., 0] + LATEST_SHARE * (total(latest) / latest.shape[-1])
 
 
 def _runs(families: Tensor) -> tuple[Tensor, Tensor]:
