@@ -23,7 +23,7 @@ FEATURES: dict[str, dict[str, Any]] = {
     "deterioration from release": {"release_range": 0.3, "deteriorates_from": "release"},
 }
 ALL_FEATURES = {key: value for settings in FEATURES.values() for key, value in settings.items()}
-_OPERATIONS = 4_000_000  # in a timed batch
+_OPERATIONS = 6_400_000  # in a timed batch, which at every size fills whole vectors on up to 8 threads
 
 
 def hybrid_makespans(seeds: int, folder: Path, seconds: float = 10.0, peer_seeds: int | None = None) -> None:

@@ -62,7 +62,7 @@ class Floor(NamedTuple):
     Attributes:
         queues: [4 * (L + 1) * 2, LANES] a stage's two queues and the next one's, and in `bits` the same memory as whole
             numbers. Each queue ends in blanks that never come, which also even out lanes with different jobs.
-        cursors: [2, LANES] how many served jobs a merge has taken, and how many it has put before the next stage.
+        cursors: [2, LANES] where a merge takes the next served job from, and where it puts the next one to be served.
         machines: [U, STATE, LANES], and in `fresh` the same at time 0.
         finish: [L, LANES] when the job at each place is finished.
         totals: [4, LANES] the objectives, the sum of the last stage's latest ends, and room for a value on its way.
@@ -128,22 +128,25 @@ def pass_shop(shop: Tables, jobs: Integers, floor: Floor) -> None:
 @helper
 def _merge(shop: Tables, stage: int, floor: Floor, source: int, target: int) -> tuple[int, int]:
     """Merge the queues from row `source` on into those of `stage` from row `target` on; return their lengths."""
-    bits, cursors, length, room = floor.bits, floor.cursors, len(floor.finish), len(floor.queues) // 4
-    one, is_stage = np.uint64(1), stage < stage_count(shop)
+    bits, cursors, length, room = floor.bits.flat, floor.cursors, len(floor.finish), len(floor.queues) // 4
+    times, column, step = shop.jobs.flat, stage * FIELDS + TIME, _ENTRY * LANES  # a release stands for a last stage
     for lane in range(LANES):
-        cursors[0, lane] = cursors[1, lane] = 0
+        cursors[0, lane], cursors[1, lane] = source * LANES + lane, target * LANES + lane
     for turn in range(length):
+        # The flat indices of two queues' ends have a known sum. Masks stand for choices, which would be mispredicted.
+        sources, targets = (2 * source + room) * LANES + turn * step, (2 * target + room) * LANES + turn * step
         for lane in range(LANES):
-            taken, put = cursors[0, lane], cursors[1, lane]
-            served, passed = np.uint64(source + taken * _ENTRY), np.uint64(source + room + (turn - taken) * _ENTRY)
-            # Times compare as their bits do, and without branches, which would be mispredicted.
-            is_sooner = bits[served, lane] - (bits[served + one, lane] < bits[passed + one, lane]) < bits[passed, lane]
-            head = served if is_sooner else passed
-            time, tag = bits[head, lane], bits[head + one, lane]
-            skips = is_stage & (shop.jobs.flat[offset_of(tag) + stage * FIELDS + TIME] < 0)
-            row = np.uint64(target + put * _ENTRY + skips * (room + (turn - 2 * put) * _ENTRY))
-            bits[row, lane], bits[row + one, lane] = time, tag
-            cursors[0, lane], cursors[1, lane] = taken + is_sooner, put + 1 - skips
+            served, put = cursors[0, lane], cursors[1, lane]
+            passed = sources + 2 * lane - served
+            is_sooner = _is_less(bits[served] + _is_less(bits[served + LANES], bits[passed + LANES]), bits[passed])
+            head = passed + (served - passed & is_sooner)
+            time, tag = bits[head], bits[head + LANES]
+            skips = np.int64(min(times[offset_of(tag) + column], 0.0))
+            end = put + (targets + 2 * (lane - put) & skips)
+            bits[end], bits[end + LANES] = time, tag
+            cursors[0, lane], cursors[1, lane] = served + (step & is_sooner), put + (step & ~skips)
+    for lane in range(LANES):
+        cursors[1, lane] = (cursors[1, lane] - target * LANES) // step
     fewest, most = length, 0
     for lane in range(LANES):
         fewest, most = min(fewest, cursors[1, lane]), max(most, cursors[1, lane])
@@ -153,6 +156,12 @@ def _merge(shop: Tables, stage: int, floor: Floor, source: int, target: int) -> 
         for turn in range(length - cursors[1, lane], length - fewest + 1):
             _put_blank(shop.jobs, floor, target + room + turn * _ENTRY, lane)
     return most, length - fewest
+
+
+@helper
+def _is_less(a: int, b: int) -> int:
+    """-1 if it is, and else 0. Times compare as their bits do."""
+    return np.int64(np.uint64(a) - np.uint64(b)) >> 63
 
 
 @helper
@@ -170,7 +179,7 @@ def _serve(shop: Tables, stage: int, floor: Floor, queue: int, count: int) -> No
         rows, arrival = offsets_of(floor.bits[np.uint64(row + 1)]), load(floor.queues, row * LANES)
         time, rate = load_pairs(table, rows, stage * FIELDS + TIME)
         fixed_setup, origin = load_pairs(table, rows, stage * FIELDS + FIXED_SETUP)
-        _, family = load_pairs(table, rows, stages * FIELDS + RELEASE)
+        family = load_pairs(table, rows, stages * FIELDS + RELEASE)[1] if families > 1 else spread(0.0)
         soonest, idle_since, chosen = spread(np.inf), spread(-1.0), spread(-1.0)
         for unit in range(low, high):
             machine, setup = floor.machines[np.uint64(unit)], fixed_setup

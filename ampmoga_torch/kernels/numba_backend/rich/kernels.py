@@ -28,7 +28,7 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
 
     @property
     def steps_per_call(self) -> int:
-        return 50_000_000
+        return 150_000_000
 
     def evaluate_in_order(self, sequences: Tensor) -> Tensor:
         return self.evaluate(sequences.cpu())
@@ -77,7 +77,8 @@ class NumbaRichKernels(NumbaEvolution, RichKernels):
     def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
         rows = as_rows(sequences)
         objectives, ends = np.empty((len(rows), 2)), _NO_FINISH if finish is None else as_rows(finish)
-        arguments = len(rows), len(rows) * self.move_steps(1), self._arrays, rows, objectives, ends
+        steps = len(rows) * max(self.move_steps(1), self._steps_per_move // self._tries)
+        arguments = len(rows), steps, self._arrays, rows, objectives, ends
         if self._kind is Kind.HEAPS:
             self._share(heaps.evaluate, *arguments)
         # A time that vanishes in the rounding of its start is as good as 0.

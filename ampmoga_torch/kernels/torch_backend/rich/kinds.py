@@ -21,12 +21,12 @@ class Kind(Enum):
 
 
 def steps_per_try(instance: Instance) -> int:
-    """About what one neighbour costs Numba, in job-machine steps of a plain shop. Measured at 50 to 500 jobs."""
+    """About what one neighbour costs Numba, in job-machine steps of a plain shop."""
     jobs, stages, units = instance.n_jobs, instance.n_machines, int(instance.parallel.numpy().sum())
-    pauses = 2 if "downtime" in instance.features else 1
+    pauses = "downtime" in instance.features
     return {
-        Kind.LINE: 100 + 4 * stages * pauses * min(jobs // 2, 80),
-        Kind.TAILS: 20 + 20 * stages,
-        Kind.HYBRID: 100 + jobs * (20 * stages + 6 * units * pauses),
-        Kind.HEAPS: 100 + (jobs + 2 * units // stages) * (2 * stages + units) // 2,
+        Kind.LINE: 300 + 12 * stages * (1 + pauses) * min(jobs // 2, 80),
+        Kind.TAILS: 60 + 60 * stages,
+        Kind.HYBRID: 300 + jobs * (30 * stages + 15 * units) + pauses * units * (600 + 4 * jobs),
+        Kind.HEAPS: 300 + 3 * (jobs + 2 * units // stages) * (2 * stages + units) // 2,
     }[Kind.of(instance)]
