@@ -40,6 +40,28 @@ def test_many_jobs_that_skip_the_first_stage_queue_by_their_releases():
     assert_follows_the_rules(select_kernels(shop.replace(release=shop.release.floor() // 20 * 20), "cpu"), 2, 0)
 
 
+@pytest.mark.parametrize("rate", [0, 0.002])
+def test_lanes_pause_over_many_shifts_and_stops(rate):
+    """Whole times end right at a pause, long ones reach past the next, and the weeks repeat."""
+    calendar = Calendar(datetime(2027, 3, 1), "hours", [("mon-sat", "06:00", "22:00")])
+    shop = generate(60, 3, max_rate=rate, parallel=[2, 3, 2], skip_share=0.2, max_setup=4, downtime_share=0.1)
+    for each in shop, shop.replace(calendar=calendar):
+        assert_follows_the_rules(select_kernels(each, "cpu"), 9, 0)
+
+
+def test_partial_sequences_in_one_vector_may_hold_different_jobs():
+    kernels, parts = select_kernels(rich_shop(12, 3, 0), "cpu"), random_orders(8, 12)[:, :5]
+    assert torch.equal(kernels.evaluate(parts), torch.stack([kernels.evaluate(part) for part in parts]))
+
+
+@pytest.mark.parametrize("kind", ["plain", "line", "hybrid", "heaps"])
+def test_threads_whose_parts_cut_through_vectors_evaluate_every_row(kind, monkeypatch):
+    shop, orders = KINDS[kind](6) if kind in KINDS else generate(6, 2), random_orders(21, 6)
+    monkeypatch.setattr(threads, "STEPS_PER_THREAD", 1)
+    monkeypatch.setattr(torch, "get_num_threads", lambda: 2)
+    torch.testing.assert_close(select_kernels(shop, "cpu").evaluate(orders), objectives_in_order(shop, orders))
+
+
 @on_both
 def test_batches_have_any_shape_and_rows_are_checked(backend):
     shop, orders = rich_shop(5, 2, 0), random_orders(2, 3, 5)

@@ -1,10 +1,15 @@
 """What `ampmoga_ls` chooses for a shop with further features, whose moves are its own and dearer."""
 
+import math
+
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import FEWEST_SWEEPS, MOST_AIMS, STEPS_PER_SECOND, Sizes
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.rich.kinds import steps_per_try
 from ampmoga_torch.kernels.torch_backend.rich.moves import TRIES
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
+
+_FEWEST_WALKERS = 4
+_CALL_STEPS = 5_000_000  # what a sweep costs beside its tries
 
 
 class RichSizes(Sizes):
@@ -19,16 +24,21 @@ class RichSizes(Sizes):
         return 30 * self.instance.n_jobs, 200 * self.instance.n_jobs
 
     def walkers(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
-        each = FEWEST_SWEEPS * self.instance.n_jobs * self.width
-        if has_front:
-            tries = stop.evaluations or self._tries_within(stop.seconds or self.default_seconds)
-            return min(max(tries // each, 4), MOST_AIMS)
-        return max(4, min(kernels.walkers_to_fill(self.width), (stop.evaluations or MOST_EVALUATIONS) // each))
+        jobs = self.instance.n_jobs
+        each, tries = FEWEST_SWEEPS * jobs * self.width, stop.evaluations
+        if not has_front:
+            return max(_FEWEST_WALKERS, min(kernels.walkers_to_fill(self.width), (tries or MOST_EVALUATIONS) // each))
+        tries = tries or self._tries_within(stop.seconds or self.default_seconds)
+        return min(max(tries // each, _FEWEST_WALKERS), MOST_AIMS)
 
     def default_stop(self, pieces: int) -> Stop:
         seconds = self.default_seconds
         return Stop(evaluations=self._tries_within(seconds) + 2 * MOST_AIMS, seconds=2 * seconds)
 
     def _tries_within(self, seconds: float) -> int:
-        """About how many neighbours the walkers try in that time, with all that a search does besides."""
-        return int(min(seconds * STEPS_PER_SECOND / (3 * steps_per_try(self.instance) + 3000), MOST_EVALUATIONS))
+        """About how many neighbours the walkers try in that time."""
+        jobs, steps, each = self.instance.n_jobs, seconds * STEPS_PER_SECOND, steps_per_try(self.instance)
+        # A call makes as many sweeps as its cycle has temperatures, which in a small shop are few tries.
+        at_once = _FEWEST_WALKERS * math.sqrt(self.cycle_sweeps[1]) * jobs * self.width
+        tries = steps / (each + _CALL_STEPS / at_once)
+        return int(min(tries, MOST_EVALUATIONS))

@@ -98,7 +98,7 @@ def evaluate(first: int, last: int, shop: Tables, sequences: Integers, objective
         for lane in range(min(LANES, len(sequences) - block)):
             objectives[block + lane, 0] = floor.totals[MAKESPAN, lane]
             objectives[block + lane, 1] = floor.totals[COST, lane]
-            for place in range(finish.shape[1]):
+            for place in range(len(jobs) if finish.size else 0):
                 finish[block + lane, jobs[place, lane]] = floor.finish[place, lane]
 
 
@@ -129,7 +129,7 @@ def pass_shop(shop: Tables, jobs: Integers, floor: Floor) -> None:
 def _merge(shop: Tables, stage: int, floor: Floor, source: int, target: int) -> tuple[int, int]:
     """Merge the queues from row `source` on into those of `stage` from row `target` on; return their lengths."""
     bits, cursors, length, room = floor.bits.flat, floor.cursors, len(floor.finish), len(floor.queues) // 4
-    times, column, step = shop.jobs.flat, stage * FIELDS + TIME, _ENTRY * LANES  # a release stands for a last stage
+    times, column, step = shop.jobs.flat, stage * FIELDS + TIME, _ENTRY * LANES  # past the last stage, a release
     for lane in range(LANES):
         cursors[0, lane], cursors[1, lane] = source * LANES + lane, target * LANES + lane
     for turn in range(length):
@@ -141,7 +141,7 @@ def _merge(shop: Tables, stage: int, floor: Floor, source: int, target: int) -> 
             is_sooner = _is_less(bits[served] + _is_less(bits[served + LANES], bits[passed + LANES]), bits[passed])
             head = passed + (served - passed & is_sooner)
             time, tag = bits[head], bits[head + LANES]
-            skips = np.int64(min(times[offset_of(tag) + column], 0.0))
+            skips = np.int64(min(times[offset_of(tag) + column], 0.0))  # `SKIPPED` is -1
             end = put + (targets + 2 * (lane - put) & skips)
             bits[end], bits[end + LANES] = time, tag
             cursors[0, lane], cursors[1, lane] = served + (step & is_sooner), put + (step & ~skips)

@@ -24,7 +24,7 @@ FREE, LAST, PAUSE, _WORKED, _OPENS, _LATER, _NEXT_PAUSE = range(STATE)
 def look_up(shop: Tables, unit: int, machine: Floats, lane: int) -> None:
     """Note in one `lane` of the unit's state `machine` the windows from when it is free."""
     free = machine[FREE, lane]
-    row, laps = window_after(shop, unit, free / CLEAR_OF_PAUSE)
+    row, laps = window_after(shop, unit, free * (1 / CLEAR_OF_PAUSE))
     later = laps * shop.period[0]
     if shop.opens[row] + later > free:  # it begins with a pause
         machine[PAUSE, lane] = -1.0

@@ -5,19 +5,15 @@ import numpy as np
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import (
-    CACHED,
     LANES,
     as_tuple,
     block_starts,
     load,
     load_pairs,
-    prefetch,
     spread,
     store,
 )
 from ampmoga_torch.kernels.numba_backend.shop.table import DUE, GROWTH, RELEASE, machine_count, operation, with_lateness
-
-_AHEAD = 2  # the job whose row is fetched meanwhile
 
 
 @kernel
@@ -38,9 +34,6 @@ def evaluate(
         for position in range(jobs):
             for lane in range(LANES):
                 starts[lane] = sequences[rows[lane], np.uint64(position)] * table.shape[1]
-            if table.size > CACHED and position + _AHEAD < jobs:
-                for lane in range(LANES):
-                    _prefetch_row(table, sequences[rows[lane], np.uint64(position + _AHEAD)])
             at = as_tuple(starts, LANES)
             clock, _ = load_pairs(table, at, RELEASE)
             for machine in range(machines):
@@ -58,12 +51,6 @@ def evaluate(
         for lane in range(LANES):
             objectives[rows[lane], 0], objectives[rows[lane], 1] = spill[0, lane], spill[1, lane]
     return True
-
-
-@helper
-def _prefetch_row(table: Floats, job: int) -> None:
-    for column in range(0, table.shape[1], LANES):
-        prefetch(table, job * table.shape[1] + column)
 
 
 @helper
