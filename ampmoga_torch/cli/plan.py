@@ -8,7 +8,7 @@ from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference, limit_for
 from ampmoga_torch.analysis.orders import beats, compare, score
 from ampmoga_torch.cli.config.uncertainty import SOURCES, Varying
-from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
+from ampmoga_torch.cli.terminal.output import command_parser, reporting_errors, say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import is_warning
 from ampmoga_torch.formats.results import load_results
@@ -44,14 +44,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise InputError("--order fixes the schedule, so leave out --choose, --weights and --max-makespan")
         candidates = Candidates.of(load_results(options.folder))
         for warning in filter(is_warning, candidates.instance.notes):
-            print(printable(warning))
+            say(warning)
         forecast = _forecast(options, candidates)
         if options.order:
             _score_order("\n".join(options.order), candidates, forecast, options.output)
         else:
             run_folder = options.folder if options.folder.is_dir() else options.folder.parent
             plan = write_plan_of(preference.pick(candidates), candidates, options.output or run_folder, forecast)
-            print(printable(plan.summary()))
+            say(plan.summary())
             _list_files(plan)
 
 
@@ -105,7 +105,7 @@ def _score_order(order: str, candidates: Candidates, forecast: Forecast | None, 
     schedule = score(candidates.instance, order)
     plan = write_plan_of(schedule, candidates, output, forecast) if output else None
     outlook = forecast.outlooks([schedule.sequence])[0] if forecast else None
-    print(printable(f"{describe(schedule, outlook)}\n{_standing(schedule, candidates)}"))
+    say(f"{describe(schedule, outlook)}\n{_standing(schedule, candidates)}")
     if plan:
         _list_files(plan)
 
@@ -125,4 +125,4 @@ def _standing(schedule: Schedule, candidates: Candidates) -> str:
 
 
 def _list_files(plan: Plan) -> None:
-    print(printable(f"report: {plan.report}\nschedule: {plan.xlsx} and {plan.csv.name}"))
+    say(f"report: {plan.report}\nschedule: {plan.xlsx} and {plan.csv.name}")

@@ -13,7 +13,7 @@ from ampmoga_torch.analysis.trends import trends
 from ampmoga_torch.analysis.variants import Configs, Defaults
 from ampmoga_torch.cli.config.instance import Features
 from ampmoga_torch.cli.run.found import find_runs
-from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors
+from ampmoga_torch.cli.terminal.output import command_parser, printable, reporting_errors, say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.best_known_csv import USUAL_NAMES, read_best_known
 from ampmoga_torch.problem.best_known import BestKnown
@@ -63,7 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if not options.list:
             output = options.output or options.folders[0] / "report"
             page = write_report(study, output, notes=[*notes, *doubts], figures=not options.no_figures, plotted=plotted)
-            print(printable(f"report: {page}"))
+            say(f"report: {page}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -155,7 +155,7 @@ def _list_variants(study: Study) -> None:
     for label in study.variants:
         counts = [len(each.runs[label]) for each in study.comparisons if label in each.runs]
         role = ", baseline" if label == study.baseline else ""
-        print(printable(f"{label}  (instances: {len(counts):,}, runs: {sum(counts):,}{role})"), flush=True)
+        say(f"{label}  (instances: {len(counts):,}, runs: {sum(counts):,}{role})")
 
 
 def _warn(notes: Sequence[str]) -> None:
