@@ -6,7 +6,6 @@ checksums show damage.
 
 import json
 import math
-import os
 import time
 import warnings
 import zipfile
@@ -23,6 +22,7 @@ from torch import Tensor
 from ampmoga_torch.algorithms import AmpMogaLs, as_algorithm
 from ampmoga_torch.errors import InputError, check_number
 from ampmoga_torch.formats.atomic import replacing
+from ampmoga_torch.formats.files import PathLike
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
@@ -44,13 +44,11 @@ DEFAULT_SECONDS = 60
 _COUNTERS = ("evaluations", "seconds", "drawn", "proven")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, OSError)
 
-Location = str | os.PathLike[str]
-
 
 class Checkpointer:
     """An observer that saves into `folder` every `seconds`, and when the search ends."""
 
-    def __init__(self, folder: Location, seconds: float = DEFAULT_SECONDS) -> None:
+    def __init__(self, folder: PathLike, seconds: float = DEFAULT_SECONDS) -> None:
         self.folder = Path(folder)
         self.seconds = check_number("checkpoint.seconds", seconds, 0)
         self._saved_at = time.monotonic()
@@ -63,7 +61,7 @@ class Checkpointer:
                 self._saved_at = time.monotonic()
 
 
-def save_checkpoint(search: Search, folder: Location) -> None:
+def save_checkpoint(search: Search, folder: PathLike) -> None:
     """Replace the checkpoint in `folder` atomically."""
     batch = search.batch
     values = {name: getattr(owner, key) for name, owner, key in _leaves(search)}
@@ -92,7 +90,7 @@ def save_checkpoint(search: Search, folder: Location) -> None:
 
 
 def load_checkpoint(
-    location: Location,
+    location: PathLike,
     *,
     instance: Instance | None = None,
     stop: Stop | None = None,

@@ -131,7 +131,7 @@ def planned_for(instance: Instance, uncertainty: Any) -> Uncertainty | None:
         return None
     if chosen.is_certain and (idle := chosen.to_dict().keys() & set(SEARCH_SETTINGS)):
         raise InputError(f"{min(idle)} has no effect, since nothing varies; give time_cv, rework, mtbf or factors too")
-    return None if chosen.is_certain else chosen.fitted(instance.n_jobs, instance.n_machines)
+    return None if chosen.is_certain else chosen.fitted(instance.n_jobs, instance.n_machines, instance.is_plain)
 
 
 def focused(algorithm: Algorithm[Any], focus: str | None) -> Algorithm[Any]:

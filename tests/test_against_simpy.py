@@ -19,3 +19,10 @@ def test_means_and_quantiles_agree_within_sampling_error(max_rate, risk):
     for share in 0.1, 0.5, 0.9:
         below = (theirs < np.quantile(ours, share, axis=0)).mean(0)
         assert (abs(below - share) < 3 * (share * (1 - share) / count) ** 0.5).all()
+
+
+def test_breakdowns_stay_near_interrupts_under_deterioration():
+    shop, risk = generate(12, 2, max_rate=0.25), Uncertainty(mtbf=150, mttr=20)
+    theirs, ours = simulate_in_simpy(shop, range(12), risk, 500), simulate(shop, range(12), risk, 20_000).numpy()
+    assert ours[:, 0].mean() == pytest.approx(theirs[:, 0].mean(), rel=0.04)
+    assert ours[:, 0].std() == pytest.approx(theirs[:, 0].std(), rel=0.3)

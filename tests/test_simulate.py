@@ -81,14 +81,14 @@ def test_factors_have_the_moments_of_their_laws(settings, mean, variance):
 def test_each_stage_and_operation_has_its_own_settings():
     shop = Instance([[5, 5, 5], [5, 5, 0]], rates=0.1)
     risk = Uncertainty(time_cv=[[0.2, 0, 0], [0, 0, 0]], rework=[0, 0, 0], mtbf=[None, None, 10], mttr=2)
-    factors = draw_scenarios(shop, risk, 200)
-    assert (np.ptp(factors, axis=0) > 0).tolist() == [[True, False, True], [False, False, False]]
-    assert factors[0, 1].tolist() == [1, 1, 1.2]  # work that is all deterioration gets the mean share of repairs
+    factors = draw_scenarios(shop, risk, 500)
+    assert (np.ptp(factors, axis=0) > 0).tolist() == [[True, False, True], [False, False, True]]
+    assert factors[0, 1, :2].tolist() == [1, 1]
 
 
 def test_a_seed_still_names_the_same_scenarios():
     """Checkpoints hold only the seed of their sample."""
-    assert draw_scenarios(PLAIN, RISK, 2000)[[0, -1]].sum((1, 2)).tolist() == pytest.approx([23.3922210, 26.7082342])
+    assert draw_scenarios(PLAIN, RISK, 2000)[[0, -1]].sum((1, 2)).tolist() == pytest.approx([24.9675435, 34.3438999])
 
 
 @pytest.mark.parametrize(

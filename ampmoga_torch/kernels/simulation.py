@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.simulator import Simulator
+from ampmoga_torch.kernels.long_shop import Simulator
 from ampmoga_torch.kernels.tensors import total
 from ampmoga_torch.problem.scenarios import Scenarios
 

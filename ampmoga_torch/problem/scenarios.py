@@ -1,6 +1,7 @@
 """Drawing scenarios. The host draws them for every back end, so that a seed gives the same ones everywhere."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,7 +48,7 @@ class Scenarios:
         given = 0 if uncertainty.factors is None else len(uncertainty.factors)
         if given and seed is not None:
             raise InputError("a seed has no effect on scenarios of your own; leave it out")
-        count = given or DEFAULT_SCENARIOS if count is None else count
+        count = (given or DEFAULT_SCENARIOS) if count is None else count
         seed = uncertainty.seed if seed is None else check_whole("seed", seed, 0, 2**63 - 1)
         return cls(instance, uncertainty, check_whole("scenarios", count, 1, given or limits.SCENARIOS), seed)
 
@@ -84,7 +85,7 @@ class Scenarios:
         uncertainty = self.uncertainty
         if not self._is_drawn:
             return uncertainty.factors[self.first : self.first + self.count].mean(0)
-        return np.broadcast_to((1 + uncertainty.repair_share) / (1 - self._rework), self._times.shape)
+        return np.broadcast_to((1 + uncertainty.repair_share) / (1 - self._rework), self._shape)
 
     def _check(self, factors: Floats) -> None:
         if not overflows(self.instance, factors.max(0)):
@@ -106,7 +107,7 @@ class Scenarios:
 
     def _blocks(self) -> Iterator[Floats]:
         """Drawn factors without end. Each source has its own stream, so a change of one leaves the others' luck."""
-        shape = self._block, *self._times.shape
+        shape = self._block, *self._shape
         for block in itertools.count():
             factors = _passes(self._stream(block, _NOISE), np.ones(()), self._spread, shape)
             if self._rework.any():
@@ -121,16 +122,14 @@ class Scenarios:
         factors.flat[failed] += _passes(stream, stream.geometric(1 - chance), spread, failed.shape)
 
     def _add_repairs(self, stream: np.random.Generator, factors: Floats) -> None:
-        """Failures are a Poisson process in the working time without deterioration, and repairs are exponential."""
+        """Failures are a Poisson process in an operation's typical working time, and repairs are exponential."""
         shares = self.uncertainty.repair_share
         with np.errstate(over="ignore"):
-            expected = factors * np.minimum(self._times / self.uncertainty.mtbf, _MOST_FAILURES)
+            expected = factors * np.minimum(self._typical_times / self.uncertainty.mtbf, _MOST_FAILURES)
             after_first = expected - stream.standard_exponential(factors.shape)
             hit = np.flatnonzero(after_first > 0)
             repairs = stream.standard_gamma(1 + stream.poisson(after_first.take(hit)))
             factors.flat[hit] *= 1 + _at(hit, shares) * repairs / expected.take(hit)
-            if (timeless := self._times == 0).any():  # all its work is deterioration, which gets the mean
-                factors *= 1 + shares * timeless
 
     def _stream(self, block: int, source: int) -> np.random.Generator:
         key = np.random.SeedSequence(self.seed, spawn_key=(int(self.is_sample), source, block))
@@ -142,11 +141,22 @@ class Scenarios:
 
     @property
     def _block(self) -> int:
-        return max(_BLOCK_CELLS // self._times.size, 1)
+        return max(_BLOCK_CELLS // math.prod(self._shape), 1)
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return self.instance.n_jobs, self.instance.n_machines
 
     @cached_property
-    def _times(self) -> Floats:
-        return self.instance.times.numpy()
+    def _typical_times(self) -> Floats:
+        """[n, m] what each operation takes halfway through a schedule of mean jobs, whatever the order."""
+        shop, stages = self.instance, np.arange(self.instance.n_machines)
+        times, rates, origin = shop.times.numpy(), shop.rates.numpy(), shop.origin.numpy().mean()
+        before = shop.n_jobs / (2 * shop.parallel.numpy()) + stages  # operations, one after another
+        if not origin and (growth := np.log1p(rates).mean()):
+            before = np.expm1(before * growth) / np.expm1(growth)
+        starts = np.maximum(before * times.mean(), shop.release.numpy().mean() + stages * times.mean())
+        return times + rates * (starts - origin)
 
     @cached_property
     def _spread(self) -> Floats:

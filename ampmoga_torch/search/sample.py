@@ -5,8 +5,8 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.long_shop import kernels_for
 from ampmoga_torch.kernels.simulation import estimates, simulators, worst_terms
-from ampmoga_torch.kernels.simulator import kernels_for
 from ampmoga_torch.kernels.tensors import total
 from ampmoga_torch.kernels.torch_backend.shop.scan import batches
 from ampmoga_torch.problem.instance import Instance, stacked

@@ -62,10 +62,11 @@ class Search:
         self.kernels = kernels
         self.instance = kernels.instance
         self.algorithm = algorithm = algorithm.fitted(kernels, stop)
-        self.uncertainty = uncertainty = uncertainty and uncertainty.fitted(
-            self.instance.n_jobs, self.instance.n_machines
-        )
-        self._stepper = algorithm if uncertainty is None else algorithm.under_uncertainty(self.instance, uncertainty)
+        self._stepper = algorithm
+        if uncertainty is not None:
+            uncertainty = uncertainty.fitted(self.instance.n_jobs, self.instance.n_machines, self.instance.is_plain)
+            self._stepper = algorithm.under_uncertainty(self.instance, uncertainty)
+        self.uncertainty = uncertainty
         self.seeds = checked_seeds(seeds)
         self.stopped_by: str | None = None
         self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}

@@ -44,13 +44,13 @@ def simulation_speed(device: str = "cpu", repeats: int = 5) -> None:
         row(name, *ratios)
 
 
-def agreement_with_simpy(scenarios: int = 1500) -> None:
+def agreement_with_simpy(scenarios: int = 2000) -> None:
     """How far the makespans of `simulate` are from SimPy's at 20x5, whose breakdowns are interrupts."""
     failing = Uncertainty(mtbf=200, mttr=20)
     cases = [
         ("spread and rework", 0.15, Uncertainty(time_cv=0.3, rework=0.1), False),
         ("breakdowns", 0, failing, False),
-        *(("breakdowns", rate, failing, False) for rate in (0.05, 0.15)),
+        *(("breakdowns", rate, failing, False) for rate in (0.05, 0.15, 0.3)),
         ("breakdowns, in SimPy also while idle", 0, failing, True),
     ]
     heading("uncertainty", "top rate", "mean", "its standard error", "median", "90%", "standard deviation")
@@ -89,7 +89,7 @@ def planning_gains(seeds: int) -> None:
 
 def _gains(shop: Instance, risk: Uncertainty, nominal: Tensor, planned: Tensor) -> Tensor:
     """[3] for the fronts' sequences: at each end, and in both objectives at once from the nominal front's middle."""
-    count = 2000 if shop.n_jobs < 1000 else 200
+    count = 1000 if shop.n_jobs < 1000 else 200
     outcomes = simulate(shop, torch.cat([nominal, planned]), risk, count, _JUDGE_SEED)
     means = outcomes.topk(round(risk.worst_share * count), dim=1).values.mean(1)
     before, after = means.split([len(nominal), len(planned)])

@@ -14,8 +14,8 @@ from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import STEPS_PER_SECOND, Sizes
+from ampmoga_torch.kernels.long_shop import kernels_for
 from ampmoga_torch.kernels.select import Work
-from ampmoga_torch.kernels.simulator import kernels_for
 from ampmoga_torch.kernels.tensors import pick, places
 from ampmoga_torch.kernels.torch_backend.shop.insertion import moved, window
 from ampmoga_torch.problem.instance import Instance
@@ -26,6 +26,7 @@ from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 
 _DRAFT_POINTS = 256
 _LOOKS = 16  # at the draft while it is made, so that there is a front at any time
+_SCORING_SHARE = 0.05  # of the budget may go to all looks, and as much to the finished draft
 _WALKERS = 16
 _TRIES = 2  # of a walker in one step
 _WIDTH = 32  # places around a job that it may move to
@@ -69,10 +70,8 @@ class Hedging(Algorithm[HedgingState]):
         return _WALKERS * _TRIES
 
     def default_stop(self, instance: Instance) -> Stop:
-        width = instance.n_machines if instance.is_plain else 5 * int(instance.parallel.sum())
-        steps = 3 * self.scenarios * instance.n_jobs * width + 200_000  # of an evaluation, with its share of a step
-        evaluations = int(Sizes(instance).default_seconds * STEPS_PER_SECOND / steps)
-        return Stop(max(evaluations, 8 * _DRAFT_POINTS), self.drafter.default_stop(instance).seconds)
+        evaluations = self._evaluations_within(instance, Sizes(instance).default_seconds)
+        return Stop(max(evaluations, _DRAFT_POINTS), self.drafter.default_stop(instance).seconds)
 
     def work(self, instance: Instance, stop: Stop) -> Work:
         return super().work(instance, stop)._replace(operations=self.drafter.work(instance, stop).operations)
@@ -85,18 +84,18 @@ class Hedging(Algorithm[HedgingState]):
         if len(draft.warm_start):
             draft.evaluate(draft.warm_start.expand(batch.runs, -1, -1))
         drafting = self.drafter.start(draft)
-        _adopt(batch, draft, _WALKERS)
+        self._adopt(batch, draft, _LOOKS)
         aims, between = Aims.along(batch, _WALKERS, self.focus)
         return HedgingState(drafting, between.nearest(batch.archive), aims)
 
     def step(self, batch: Batch, state: HedgingState) -> None:
         assert batch.draft is not None
-        spent, share = self._spent(batch), _draft_share(batch.instance)
+        spent, share = self._spent(batch), self._draft_share(batch)
         if spent < share:
             self._draft(batch, batch.draft, state, spent / share)
             return
         if state.cycle < 0:
-            _adopt(batch, batch.draft, _DRAFT_POINTS)
+            self._adopt(batch, batch.draft, 1)
         cycle, phase = divmod((spent - share) / (1 - share) * _CYCLES, 1)
         if cycle != state.cycle:
             state.aims, between = Aims.along(batch, _WALKERS, self.focus)
@@ -115,37 +114,46 @@ class Hedging(Algorithm[HedgingState]):
         batch.evaluations += min(draft.evaluations // rate - counted, batch.evaluations_left)
         looks, state.cycle = int(progress * _LOOKS), -1
         if looks != state.looks or batch.stop.patience:  # which would else run out between two looks
-            _adopt(batch, draft, _WALKERS)
+            self._adopt(batch, draft, _LOOKS)
         state.looks = looks
 
     def _allow(self, batch: Batch, draft: Batch) -> int:
         """Give the `draft` what is left of its share of the budget; return how many of its tries are an evaluation."""
         own, theirs = (each.default_stop(batch.instance).evaluations or 1 for each in (self, self.drafter))
         stop, rate = batch.stop if batch.stop.is_budget else Stop(own), max(theirs // own, 1)
-        share, tries = _draft_share(batch.instance), None
+        share, tries = self._draft_share(batch), None
         if stop.evaluations:
             left = max(math.ceil(share * stop.evaluations) - batch.evaluations, 1)
             tries = min((draft.evaluations // rate + left) * rate, MOST_EVALUATIONS)
         draft.stop, draft.seconds = Stop(tries, stop.seconds and share * stop.seconds), batch.seconds
         return rate
 
+    def _adopt(self, batch: Batch, draft: Batch, times: int) -> None:
+        """Score points from all along the draft's front on the sample; fewer if that is done several `times`."""
+        count = max(int(min(_SCORING_SHARE * self._budget(batch), _DRAFT_POINTS) / times), 2)
+        shares = torch.linspace(0, 1 - 1e-9, count, dtype=torch.float64, device=batch.device)
+        batch.evaluate(batch.kernels.sample(draft.archive, shares.repeat(batch.runs, 1)))
+
+    def _draft_share(self, batch: Batch) -> float:
+        """The walkers need many moves for each job to be of use. A rich shop's draft is slower to settle."""
+        rest = min(max(0.25 * math.log10(self._budget(batch) / batch.instance.n_jobs), 0.1), 0.75)
+        return 1 - (rest if batch.instance.is_plain else max(rest / 2, 0.1))
+
+    def _budget(self, batch: Batch) -> int:
+        """A run's evaluations in all, or about as many as its seconds allow."""
+        seconds = batch.stop.seconds / batch.sharers if batch.stop.seconds else Sizes(batch.instance).default_seconds
+        return batch.stop.evaluations or self._evaluations_within(batch.instance, seconds)
+
+    def _evaluations_within(self, instance: Instance, seconds: float) -> int:
+        width = instance.n_machines if instance.is_plain else 5 * int(instance.parallel.sum())
+        steps = 3 * self.scenarios * instance.n_jobs * width + 200_000  # with its share of a step's small operations
+        return max(int(min(seconds * STEPS_PER_SECOND / steps, MOST_EVALUATIONS)), 1)
+
     def _spent(self, batch: Batch) -> float:
         """Without a budget, the default one is spent again and again."""
         if batch.stop.is_budget:
             return self.spent(batch)
         return batch.evaluations / (self.default_stop(batch.instance).evaluations or 1)
-
-
-def _draft_share(instance: Instance) -> float:
-    """Of the budget. In a large shop the sample can judge only a few moves for each job."""
-    return min(max(0.25 * math.log10(instance.n_jobs * instance.n_machines) - 0.25, 0.25), 0.9)
-
-
-def _adopt(batch: Batch, draft: Batch, count: int) -> None:
-    """Score so many points from all along the draft's front on the sample."""
-    count = max(min(count, batch.evaluations_left), 1)
-    shares = torch.linspace(0, 1 - 1e-9, count, dtype=torch.float64, device=batch.device)
-    batch.evaluate(batch.kernels.sample(draft.archive, shares.repeat(batch.runs, 1)))
 
 
 def _moved(batch: Batch, draft: Batch, walkers: Population, aims: Aims, heat: float) -> Population:

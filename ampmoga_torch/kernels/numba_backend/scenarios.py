@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.long_shop import Simulator
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers, as_rows
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, load, multiply_add, spread, store
@@ -23,14 +24,14 @@ from ampmoga_torch.kernels.numba_backend.shop.table import (
     with_lateness,
 )
 from ampmoga_torch.kernels.numba_backend.threads import share, thread_count
-from ampmoga_torch.kernels.simulator import Simulator
 
 
 class NumbaSimulator(Simulator):
     def __init__(self, kernels: Kernels, factors: Floats) -> None:
         self._table, self._count = job_table(kernels.instance), len(factors)
-        padded = np.concatenate([factors, factors[-1:].repeat(-len(factors) % LANES, axis=0)])
-        groups = padded.reshape(-1, LANES, factors[0].size).transpose(0, 2, 1)
+        if spare := -len(factors) % LANES:
+            factors = np.concatenate([factors, factors[-1:].repeat(spare, axis=0)])
+        groups = factors.reshape(-1, LANES, factors[0].size).transpose(0, 2, 1)
         self._factors = new_lanes(groups.size // LANES).reshape(groups.shape)
         self._factors[:] = groups
 
