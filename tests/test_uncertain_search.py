@@ -23,9 +23,8 @@ from ampmoga_torch import (
     write_instance,
 )
 from ampmoga_torch.formats.results import read_front
-from ampmoga_torch.kernels.select import select_kernels
+from ampmoga_torch.kernels.simulation import worst_terms
 from ampmoga_torch.problem.scenarios import Scenarios
-from ampmoga_torch.search.sample import Sample
 from tests.oracle import HEURISTICS
 from tests.test_checkpoint import interrupt_after
 
@@ -75,11 +74,11 @@ def test_the_sample_is_apart_from_the_fresh_scenarios_and_has_the_true_means():
 def test_a_worst_share_is_the_mean_of_the_worst_scenarios_with_an_honest_error():
     risk = replace(RISK, worst_share=0.1)
     result = solve(SHOP, "nsga2", uncertainty=risk, evaluations=200)
-    worst = simulate(SHOP, result.sequences, risk, 200 * 60).unflatten(1, (60, 200)).topk(20, dim=2).values.mean(2)
-    assert torch.allclose(result.objectives, worst[:, 0])
-    samples = (Sample(select_kernels(SHOP), replace(risk, seed=seed)) for seed in range(12))
-    errors = torch.stack([sample.report(result.sequences)[1] for sample in samples]).mean(0)
-    assert torch.allclose(errors, worst.std(1), rtol=0.35)
+    repeats = simulate(SHOP, result.sequences[0], risk, 300 * 200).T.unflatten(1, (300, 200))
+    means, errors = repeats.topk(20).values.mean(-1), worst_terms(repeats, 0.1).std(-1) / 200**0.5
+    assert torch.allclose(result.objectives[0], means[:, 0])
+    assert torch.allclose(result.standard_errors[0], errors[:, 0])
+    assert torch.allclose(errors.square().mean(1).sqrt(), means.std(1), rtol=0.12)
 
 
 def test_it_matches_talwars_rule():

@@ -1,5 +1,6 @@
 """Scenarios as one long shop, which every back end can evaluate with the kernels that it has."""
 
+import math
 from itertools import product
 
 import torch
@@ -9,6 +10,8 @@ from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.shop.scan import batches
 from ampmoga_torch.problem.instance import Instance, stacked
 from ampmoga_torch.problem.validation import Floats
+
+_MOST_ROOM = 2**20  # floats
 
 
 class Simulator:
@@ -37,8 +40,16 @@ class Simulator:
 
     def finish(self, sequences: Tensor) -> Tensor:
         """When each job is finished, [B, S, n] by job, for `sequences` [B, n]."""
-        shops = (stacked(self._kernels.instance, factors[None]) for factors in self._factors)
-        return torch.stack([kernels_for(shop, self._kernels).evaluate_with_finish(sequences)[1] for shop in shops], 1)
+        # Only a rich shop's kernels give the finish of partial sequences, with room for all jobs of the stacked shop.
+        room = min(self._stacked.memory_bytes // 8, _MOST_ROOM) // sequences.numel()
+        size = 1 if self._kernels.instance.is_plain else max(math.isqrt(room), 1)
+        groups = (self._factors[first : first + size] for first in range(0, len(self._factors), size))
+        return torch.cat([self._finish(sequences, factors) for factors in groups], dim=1)
+
+    def _finish(self, sequences: Tensor, factors: Floats) -> Tensor:
+        kernels = kernels_for(stacked(self._kernels.instance, factors), self._kernels)
+        finish = kernels.evaluate_with_finish(sequences + self._offsets[: len(factors)])[1]
+        return finish.unflatten(2, (len(factors), -1)).diagonal(dim1=0, dim2=2).transpose(1, 2).contiguous()
 
 
 def kernels_for(shop: Instance, model: Kernels) -> Kernels:

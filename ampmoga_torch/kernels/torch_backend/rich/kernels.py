@@ -38,7 +38,7 @@ class RichKernels(Kernels):
         return self._evaluate(sequences)
 
     def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
-        finish = torch.empty_like(sequences, dtype=torch.float64, memory_format=torch.contiguous_format)
+        finish = sequences.new_empty(*sequences.shape[:-1], self.instance.n_jobs, dtype=torch.float64)
         return self._evaluate(sequences, finish), finish
 
     def insertions(self, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
@@ -113,7 +113,7 @@ class RichKernels(Kernels):
             cost = jobs[order, WEIGHT] * (ends - jobs[order, COST_FROM]).clamp(min=0)
             objectives[part] = torch.stack([ends.amax(-1), total(cost)], dim=-1)
             if finish is not None:
-                finish.view(-1, length)[part].scatter_(1, order, ends)
+                finish.view(-1, finish.shape[-1])[part].scatter_(1, order, ends)
         return objectives.view(*sequences.shape[:-1], 2)
 
     def _pass_shop(self, sequences: Tensor, arrival: Tensor) -> Tensor:
