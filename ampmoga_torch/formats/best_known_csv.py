@@ -8,7 +8,7 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_placeholder
 from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
-from ampmoga_torch.formats.tables.cells.labels import normal
+from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.problem.best_known import BestKnown
 

@@ -11,11 +11,8 @@ from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    Role,
-    stem_of,
-)
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role
+from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS
 from ampmoga_torch.formats.tables.layout.headings import Table
 

@@ -17,15 +17,13 @@ from ampmoga_torch.formats.tables.cells.labels import (
     OPERATION_FACTS,
     STAGE_FACTS,
     Role,
-    look_like_jobs,
-    look_like_machines,
     role_of,
     says_due_or_release,
     says_parallel,
     setting_named,
-    stem_of,
     topic_of,
 )
+from ampmoga_torch.formats.tables.cells.numbering import look_like_jobs, look_like_machines, stem_of
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS
 from ampmoga_torch.formats.tables.cells.units import Measure, measure_of, unit_in, unit_named
 

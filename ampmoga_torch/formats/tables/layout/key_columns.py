@@ -7,13 +7,8 @@ import numpy as np
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import carried_down, filled
-from ampmoga_torch.formats.tables.cells.labels import (
-    UNCERTAIN_FACTS,
-    Role,
-    is_numbered_machine,
-    look_like_machines,
-    says_parallel,
-)
+from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role, says_parallel
+from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine, look_like_machines
 from ampmoga_torch.formats.tables.cells.spelling import normal, says
 from ampmoga_torch.formats.tables.cells.units import unit_in
 from ampmoga_torch.formats.tables.layout.columns import (

@@ -18,8 +18,8 @@ from ampmoga_torch.formats.tables.cells.labels import (
     lacking_feature,
     role_of,
     stage_fact_named,
-    stem_of,
 )
+from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table, is_value

@@ -15,11 +15,11 @@ from ampmoga_torch.formats.tables.cells.labels import (
     Role,
     is_total_label,
     lacking_feature,
-    look_like_jobs,
     role_beside_stages,
     role_of,
     says_parallel,
 )
+from ampmoga_torch.formats.tables.cells.numbering import look_like_jobs
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.cells.units import Basis, measure_of
 from ampmoga_torch.formats.tables.layout.headings import Table, is_value

@@ -8,13 +8,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import choose
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.grid import Grid
-from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    OPERATION_FACTS,
-    Role,
-    is_numbered_machine,
-    says_product,
-)
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, OPERATION_FACTS, Role, says_product
+from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine
 from ampmoga_torch.formats.tables.layout.blocks import check_tables, split
 from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS, check_references, has_time_columns
 from ampmoga_torch.formats.tables.layout.columns import Columns

@@ -9,13 +9,8 @@ from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    Role,
-    by_number,
-    is_numbered_machine,
-    subject_of,
-)
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, subject_of
+from ampmoga_torch.formats.tables.cells.numbering import by_number, is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, normal
 from ampmoga_torch.formats.tables.cells.units import measure_of, unit_in
 from ampmoga_torch.formats.tables.layout.columns import (

@@ -5,13 +5,8 @@ from collections.abc import Iterator
 from ampmoga_torch.formats.notes import IGNORED, count, sentence, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.grid import filled, letters
-from ampmoga_torch.formats.tables.cells.labels import (
-    UNCERTAIN_FACTS,
-    Role,
-    is_numbered_machine,
-    lacking_feature,
-    role_of,
-)
+from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role, lacking_feature, role_of
+from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.rows import Parsed
 from ampmoga_torch.formats.tables.layout.shop_tables import hinted_kind

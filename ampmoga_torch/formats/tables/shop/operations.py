@@ -12,14 +12,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.grid import filled, text_of
-from ampmoga_torch.formats.tables.cells.labels import (
-    Role,
-    by_number,
-    is_numbered_machine,
-    machines_in,
-    role_of,
-    says_product,
-)
+from ampmoga_torch.formats.tables.cells.labels import Role, machines_in, role_of, says_product
+from ampmoga_torch.formats.tables.cells.numbering import by_number, is_numbered_machine
 from ampmoga_torch.formats.tables.cells.units import without_measure
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table

@@ -11,7 +11,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import SEPARATORS
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.grid import Grid, SparseRows, as_cell, check_cells
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of, stem_of
+from ampmoga_torch.formats.tables.cells.labels import Role, role_of
+from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.text.lines import is_comment, is_decoration
 
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n', re.IGNORECASE)
