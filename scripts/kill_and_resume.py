@@ -2,9 +2,10 @@
 
     python scripts/kill_and_resume.py --kills 200
 
-The kills are shared among the cases: the searches, on plain shops and those with each further feature, alone and as a
-batch of runs. A kill counts only if it lands before the results are written. A checkpoint follows every step, so some
-kills land while one is being written. Each killed command is a fork of this process, which has done the imports.
+The kills are shared among the cases: the searches, on plain shops and those with each further feature, under
+uncertainty, alone and as a batch of runs. A kill counts only if it lands before the results are written. A checkpoint
+follows every step, so some kills land while one is being written. Each killed command is a fork of this process, which
+has done the imports, and the cases are shared among the cores.
 """
 
 import argparse
@@ -18,6 +19,8 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from pathlib import Path
 
 import torch
@@ -48,14 +51,19 @@ CASES = {
     "focus": (3_000_000, "instance=large instance.jobs=100 algorithm.focus=tardiness"),
     "flow_time": (3_000_000, "instance=large instance.objective=flow_time"),
     **{name: (200_000, settings) for name, settings in FEATURES.items()},
-    "all_features": (40_000, ALL_FEATURES),
-    "all_features_batch": (20_000, f"{ALL_FEATURES} runs=3"),
+    "all_features": (30_000, ALL_FEATURES),
+    "all_features_batch": (10_000, f"{ALL_FEATURES} runs=3"),
+    "uncertainty": (60_000, "uncertainty=medium uncertainty.search_scenarios=16"),
+    "uncertainty_batch": (10_000, f"uncertainty=breakdowns uncertainty.search_scenarios=8 {FEATURES['setups']} runs=2"),
+    "uncertainty_nsga2": (2_000, "uncertainty=high uncertainty.worst_share=0.25 algorithm=nsga2"),
     "ampmoga": (20_000, "algorithm=ampmoga"),
     "ampmoga_batch": (10_000, "algorithm=ampmoga runs=3"),
     "nsga2": (10_000, f"algorithm=nsga2 {ALL_FEATURES}"),
     "moead": (15_000, "algorithm=moead runs=3"),
     "bmsa": (3_000, "algorithm=bmsa runs=3"),
 }
+
+_FORK = multiprocessing.get_context("fork")
 
 
 def check_case(case: str, kills: int, folder: Path, chance: random.Random) -> list[str]:
@@ -67,12 +75,18 @@ def check_case(case: str, kills: int, folder: Path, chance: random.Random) -> li
     faults, attempt = [], 0
     while kills:
         broken = folder / f"broken{(attempt := attempt + 1)}"
-        command, longest = [*settings, "checkpoint.seconds=0", f"hydra.run.dir={broken}"], 2 * seconds / kills / attempt
+        command = [*settings, "checkpoint.seconds=0", f"hydra.run.dir={broken}"]
+        longest = 2 * seconds / (kills + 1) / attempt
         while kills and _kill(command, broken, chance.uniform(0, longest)):
             command, kills = [f"resume={broken}"], kills - 1
         _run([f"resume={broken}"])
         faults += _differences(broken, folder / "unbroken")
     return faults
+
+
+def _check_in_scratch(case: str, kills: int, seed: int) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        return check_case(case, kills, Path(folder), random.Random(f"{case} {seed}"))
 
 
 def _run(arguments: list[str]) -> None:
@@ -88,7 +102,7 @@ def _run_in_fork(arguments: list[str]) -> None:
 def _kill(arguments: list[str], folder: Path, delay: float) -> bool:
     """Kill the command `delay` seconds after it has saved a checkpoint. Returns whether the run was unfinished."""
     before = _saved_at(folder)
-    process = multiprocessing.get_context("fork").Process(target=_run_in_fork, args=[arguments])
+    process = _FORK.Process(target=_run_in_fork, args=[arguments])
     process.start()
     while process.is_alive() and _saved_at(folder) == before:
         time.sleep(0.005)
@@ -127,14 +141,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"there is no case {min(unknown)!r}")
-    cases, chance, failed = options.cases or list(CASES), random.Random(options.seed), 0
+    cases, failed = (options.cases or list(CASES))[: options.kills], 0
+    shares = [len(range(number, options.kills, len(cases))) for number in range(len(cases))]
     gc.freeze()  # or each fork would copy the pages of all objects
-    for number, case in enumerate(cases[: options.kills]):
-        kills = len(range(number, options.kills, len(cases)))
-        with tempfile.TemporaryDirectory() as folder:
-            faults = check_case(case, kills, Path(folder), chance)
-        print(f"{case}, kills={kills}: {'; '.join(faults) or 'same as unbroken'}", flush=True)
-        failed += bool(faults)
+    with ProcessPoolExecutor(None, _FORK, torch.set_num_threads, (1,)) as pool:
+        outcomes = pool.map(_check_in_scratch, cases, shares, repeat(options.seed))
+        for case, kills, faults in zip(cases, shares, outcomes, strict=True):
+            print(f"{case}, kills={kills}: {'; '.join(faults) or 'same as unbroken'}", flush=True)
+            failed += bool(faults)
     if failed:
         raise SystemExit(f"{failed} cases failed")
 
