@@ -10,6 +10,7 @@ from torch import Tensor
 from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
+from ampmoga_torch.algorithms.ampmoga_ls.generations import first_generation, next_generation
 from ampmoga_torch.algorithms.ampmoga_ls.hedging import Hedging
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
 from ampmoga_torch.algorithms.ampmoga_ls.rich_sizes import RichSizes
@@ -110,7 +111,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
     def work(self, instance: Instance, stop: Stop) -> Work:
         work, jobs, width = super().work(instance, stop), instance.n_jobs, self._width(instance)
         if not instance.is_plain:
-            return work
+            return work._replace(operations=(*work.operations, *["crowded_order"] * self._has_generations(instance)))
         grows = bool(self.construct and self.beam and self._sizes(instance).suits_forward_beam)
         operations = *self.operations, "exact_sweep" if width == jobs else "sweep", *["grow"] * grows
         return Work(operations, work.at_once, work.evaluations and work.evaluations * width // jobs + 1, widens=True)
@@ -124,6 +125,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         sizes = self._sizes(instance)
         if not (self.construct and (sizes.suits_two_ends or sizes.suits_forward_beam)):
             idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
+        if self._has_generations(instance):
+            idle |= dict.fromkeys(("temperature", "meetings", "destroy"), "this shop's front is bred, not annealed")
         if not instance.is_plain:
             idle |= dict.fromkeys(("width", "segments"), "this shop has moves of its own")
         elif instance.n_jobs < 4 * self._width(instance):
@@ -135,6 +138,10 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         shares = torch.linspace(0, 1, min(count, MOST_AIMS), dtype=torch.float64)
         shares = shares if focus is None else torch.full_like(shares, focus)
         beam_search, sizes = None, self._sizes(instance)
+        if self._has_generations(instance):
+            parents = first_generation(batch, count, self.construct)
+            walkers = replace(Walkers.placed(batch, count, focus), present=parents)
+            return AmpMogaLsState(walkers, Cycle(instance.n_jobs, *sizes.cycle_sweeps), None)
         if self.construct:
             orders = priority_orders(instance, shares) if instance.is_plain else shop_orders(instance)
             batch.evaluate(orders.to(batch.device).repeat(batch.runs, 1, 1))
@@ -149,7 +156,9 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
         spent, width = self._spent(batch), self._width(batch.instance)
-        if state.beam_search and not state.beam_search.is_over:
+        if self._has_generations(batch.instance):
+            state.walkers.present = next_generation(batch, state.walkers.present)
+        elif state.beam_search and not state.beam_search.is_over:
             state.beam_search.advance(batch, spent, self.beam, self.beam_memory_mb)
         elif batch.evaluations_left < self.individuals * (1 + width) or _moves_in_time(batch, state) < 1:
             self._spend_the_rest(batch, state)
@@ -226,6 +235,9 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def _sizes(self, instance: Instance) -> Sizes:
         return (Sizes if instance.is_plain else RichSizes)(instance, self.width)
+
+    def _has_generations(self, instance: Instance) -> bool:
+        return self.focus is None and self._sizes(instance).suits_generations
 
     def _width(self, instance: Instance) -> int:
         return self._sizes(instance).width

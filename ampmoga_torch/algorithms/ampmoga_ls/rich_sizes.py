@@ -4,12 +4,15 @@ import math
 
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import FEWEST_SWEEPS, MOST_AIMS, STEPS_PER_SECOND, Sizes
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.torch_backend.rich.kinds import steps_per_try
+from ampmoga_torch.kernels.torch_backend.rich.kinds import Kind, steps_per_try
 from ampmoga_torch.kernels.torch_backend.rich.moves import TRIES
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 
 _FEWEST_WALKERS = 4
-_CALL_STEPS = 5_000_000  # what a sweep costs beside its tries
+_GENERATIONS = 10  # for each job, that the budget must give to walkers that breed
+_FEWEST_PARENTS, _MOST_PARENTS = 32, 2048
+_CALL_STEPS = 5_000_000  # what a sweep or a generation costs beside its tries
+_CHILD_STEPS = 300  # what breeding costs for each job
 
 
 class RichSizes(Sizes):
@@ -23,12 +26,18 @@ class RichSizes(Sizes):
     def cycle_sweeps(self) -> tuple[float, float]:
         return 30 * self.instance.n_jobs, 200 * self.instance.n_jobs
 
+    @property
+    def suits_generations(self) -> bool:
+        return self.instance.has_cost and Kind.of(self.instance) is Kind.HYBRID
+
     def walkers(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
         jobs = self.instance.n_jobs
         each, tries = FEWEST_SWEEPS * jobs * self.width, stop.evaluations
         if not has_front:
             return max(_FEWEST_WALKERS, min(kernels.walkers_to_fill(self.width), (tries or MOST_EVALUATIONS) // each))
         tries = tries or self._tries_within(stop.seconds or self.default_seconds)
+        if self.suits_generations:
+            return min(max(tries // (_GENERATIONS * jobs), _FEWEST_PARENTS), _MOST_PARENTS)
         return min(max(tries // each, _FEWEST_WALKERS), MOST_AIMS)
 
     def default_stop(self, pieces: int) -> Stop:
@@ -36,9 +45,15 @@ class RichSizes(Sizes):
         return Stop(evaluations=self._tries_within(seconds) + 2 * MOST_AIMS, seconds=2 * seconds)
 
     def _tries_within(self, seconds: float) -> int:
-        """About how many neighbours the walkers try in that time."""
+        """About how many neighbours or children the walkers try in that time."""
         jobs, steps, each = self.instance.n_jobs, seconds * STEPS_PER_SECOND, steps_per_try(self.instance)
-        # A call makes as many sweeps as its cycle has temperatures, which in a small shop are few tries.
-        at_once = _FEWEST_WALKERS * math.sqrt(self.cycle_sweeps[1]) * jobs * self.width
-        tries = steps / (each + _CALL_STEPS / at_once)
+        if self.suits_generations:
+            each += _CHILD_STEPS * jobs
+            with_fewest, with_most = (
+                steps / (each + _CALL_STEPS / count) for count in (_FEWEST_PARENTS, _MOST_PARENTS)
+            )
+            tries = min(max((steps - _GENERATIONS * jobs * _CALL_STEPS) / each, with_fewest), with_most)
+        else:  # a call makes as many sweeps as its cycle has temperatures, which in a small shop are few tries
+            at_once = _FEWEST_WALKERS * math.sqrt(self.cycle_sweeps[1]) * jobs * self.width
+            tries = steps / (each + _CALL_STEPS / at_once)
         return int(min(tries, MOST_EVALUATIONS))

@@ -57,6 +57,11 @@ class Sizes:
         return self.suits_wide_forward_beam or self.instance.n_jobs > 64
 
     @property
+    def suits_generations(self) -> bool:
+        """Whether a front is better bred than annealed."""
+        return False
+
+    @property
     def default_seconds(self) -> float:
         return min(max(self.instance.n_jobs * self.instance.n_machines / 100, 2), 30)
 
