@@ -11,7 +11,7 @@ from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 _FEWEST_WALKERS = 4
 _GENERATIONS = 10  # for each job, that the budget must give to walkers that breed
 _FEWEST_PARENTS, _MOST_PARENTS = 32, 2048
-_CALL_STEPS = 5_000_000  # what a sweep or a generation costs beside its tries
+_CALL_STEPS = 6_000_000  # what a sweep or a generation costs beside its tries
 _CHILD_STEPS = 300  # what breeding costs for each job
 
 

@@ -25,8 +25,8 @@ def steps_per_try(instance: Instance) -> int:
     jobs, stages, units = instance.n_jobs, instance.n_machines, int(instance.parallel.numpy().sum())
     pauses = "downtime" in instance.features
     return {
-        Kind.LINE: 300 + 12 * stages * (1 + pauses) * min(jobs // 2, 80),
+        Kind.LINE: 300 + stages * (12 * (1 + pauses) * min(jobs // 2, 80) + 600 * pauses),
         Kind.TAILS: 60 + 60 * stages,
-        Kind.HYBRID: 300 + jobs * (30 * stages + 15 * units) + pauses * units * (600 + 4 * jobs),
+        Kind.HYBRID: 300 + jobs * (30 * stages + 15 * units) + pauses * units * (900 + 4 * jobs),
         Kind.HEAPS: 300 + 3 * (jobs + 2 * units // stages) * (2 * stages + units) // 2,
     }[Kind.of(instance)]
