@@ -27,7 +27,7 @@ FRONT_FILE = "front.csv"
 RESULT_FILE = "result.json"
 
 _KEYS = ("format", "fingerprint", "results")
-_SINCE_FORMAT_2 = {"objective": "tardiness", "notes": [], "uncertainty": None}
+_SINCE_FORMAT_2: dict[str, Any] = {"objective": "tardiness", "notes": [], "uncertainty": None}
 _FIELDS = tuple(field.name for field in fields(Result) if field.name not in ("instance", "uncertainty"))
 _UNDER_UNCERTAINTY = ("standard_errors", "nominal")
 _TYPES = get_type_hints(Result) | dict.fromkeys(_UNDER_UNCERTAINTY, Tensor)

@@ -152,7 +152,8 @@ class Uncertainty:
     def describe_figures(self) -> str:
         """A sentence on what the objectives of a result are. For a `fitted` one."""
         share = "" if self.worst_share == 1 else f"the worst {self.worst_share * 100:g}% of "
-        kind = "scenarios that the search used too" if self.reports_on_sample else "fresh scenarios"
+        noun = "scenario" if self.report_scenarios == 1 else "scenarios"
+        kind = f"{noun} that the search used too" if self.reports_on_sample else f"fresh {noun}"
         return f"Means over {share}{self.report_scenarios:,} {kind}, +- their standard errors ({self.describe()})."
 
     def _chosen(self) -> dict[str, Any]:
