@@ -128,3 +128,9 @@ def test_a_zero_stays_a_time(reading):
 def test_what_fits_no_layout_is_refused_with_its_shape(reading, text, message):
     with pytest.raises(InputError, match=message):
         reading(lines(text))
+
+
+@pytest.mark.filterwarnings("error")
+def test_huge_times_are_refused_without_a_warning_of_numpy(reading):
+    with pytest.raises(InputError, match="1e"):
+        reading(lines("3 / 2 / 20 35 30 / 1e308 8 / 7 1e308 / 4 6"))
