@@ -1,9 +1,11 @@
-"""Partial schedules of a classic shop without releases, which grow from both ends towards the middle."""
+"""Partial schedules of a shop without releases, which grow from both ends towards the middle."""
 
 from typing import NamedTuple
 
 import torch
 from torch import Tensor
+
+from ampmoga_torch.kernels.log_clock import LogClock
 
 BRANCHES = 8  # a partial schedule's best extensions; more of them did not pay
 
@@ -53,13 +55,20 @@ class Guide(NamedTuple):
     """Rates a partial schedule by `bound + pull * waste`. One whose bound reaches the `ceiling` drops out.
 
     Attributes:
-        idle_prices: [2, m] the waste per unit of a machine's idle time, at the front and at the back.
+        idle_prices: [2, m] or [R, 2, m] the waste per unit of a machine's idle time, at the front and at the back.
         job_prices: [2, n] the waste for placing a job there.
         pull: [R]
         ceiling: [R]
+        clock: In a shop with rates, the one by which the beam keeps time. What an operation lasts beyond its `times`
+            counts as idle time, and a rating has only an estimate of it.
     """
 
     idle_prices: Tensor
     job_prices: Tensor
     pull: Tensor
     ceiling: Tensor
+    clock: LogClock | None = None
+
+    def prices_at(self, side: int) -> Tensor:
+        """Each run's idle prices [R, m]."""
+        return self.idle_prices[..., side, :].expand(len(self.pull), -1)

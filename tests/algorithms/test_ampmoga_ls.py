@@ -3,7 +3,8 @@ import torch
 
 from ampmoga_torch import AmpMogaLs, InputError, Instance, Stop, evaluate, generate, read, solve, taillard
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
-from ampmoga_torch.algorithms.ampmoga_ls.walkers import rebuild, splice
+from ampmoga_torch.algorithms.ampmoga_ls.splicing import splice
+from ampmoga_torch.algorithms.ampmoga_ls.walkers import rebuild
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.analysis.indicators import coverage, largest_hole
 from ampmoga_torch.kernels.select import select_kernels
@@ -47,15 +48,28 @@ def test_a_job_does_not_come_long_before_its_release():
 
 
 def test_each_place_tried_counts_as_one_evaluation():
-    search = searched(SHOP, 10**6, walkers=3, width=6)
+    search = searched(SHOP, 10**6, walkers=3, width=6, beam=0)
     search.algorithm.step(search.batch, search.state)
     assert search.state.cycle.moves == 20
-    assert search.batch.evaluations == 3 + 3 + 3 * 20 * 6
+    assert search.batch.evaluations == 3 + 3 * 2 + 3 * 20 * 6  # the starts, their splices and the moves
 
 
 def test_a_large_shop_has_a_better_front_than_the_genetic_search_at_once():
     shop = generate(600, 5, max_rate=0.005)
     assert coverage(*(solve(shop, name, evaluations=2000).objectives for name in ("ampmoga_ls", "ampmoga"))) == 1
+
+
+def test_the_search_closes_with_splices_that_narrow_the_holes():
+    holes = []
+
+    def note(search):
+        if search.state.cycle.fills:
+            holes.append((search.batch.evaluations, largest_hole(search.fronts()[0])))
+
+    solve(generate(200, 5, max_rate=0.015), evaluations=4_000_000, observers=[note])
+    closing = [hole for evaluations, hole in holes if evaluations > 4_000_000 - 32 * (64 + 32)]
+    assert len(closing) > 32
+    assert closing[-1] < closing[0]
 
 
 def test_the_front_of_a_large_shop_has_no_wide_hole():
@@ -142,4 +156,4 @@ def test_far_moves_put_the_job_in_its_best_place_and_count_each():
 
 def test_a_splice_begins_as_one_parent_and_goes_on_as_the_other():
     first, second = torch.tensor([[[3, 1, 4, 0, 2]]]), torch.tensor([[[2, 3, 0, 1, 4]]])
-    assert splice(first, second, torch.tensor(0.4)).tolist() == [[[3, 1, 2, 0, 4]]]
+    assert splice(first, second, torch.tensor([[[0.35]]])).tolist() == [[[3, 1, 2, 0, 4]]]

@@ -4,6 +4,7 @@ import torch
 
 from ampmoga_torch import AmpMogaLs, Batch, Instance, Stop, evaluate, generate, resume, solve, solve_many
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
+from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.checkpoint import FILE_NAME
 from ampmoga_torch.kernels.select import select_kernels
@@ -32,6 +33,7 @@ def searches(shop, evaluations, **settings):
     ("shop", "focus"),
     [
         (classic(60, 15), "makespan"),
+        (generate(50, 10, seed=12), "makespan"),
         (classic(150, 10, objective="flow_time"), "flow_time"),
         (generate(1500, 20, max_rate=0.002), "makespan"),
     ],
@@ -61,7 +63,14 @@ def test_the_memory_limits_the_width():
 @pytest.mark.parametrize("backend", ["torch", "numba"])
 @pytest.mark.parametrize(
     "shop",
-    [Instance([[3]]), Instance([[0, 0]] * 3), classic(2, 1), classic(25, 3), classic(5, 2, objective="flow_time")],
+    [
+        Instance([[3]]),
+        Instance([[0, 0]] * 3),
+        classic(2, 1),
+        classic(25, 3),
+        classic(5, 2, objective="flow_time"),
+        Instance([[0, 1], [2, 0], [1, 1]], rates=[[1e20, 0], [0, 0], [0, 1e-320]]),
+    ],
     ids=repr,
 )
 @pytest.mark.parametrize("evaluations", [1, 130, 425, 1500])
@@ -77,14 +86,14 @@ def test_any_budget_is_spent_exactly(shop, evaluations, backend):
         ({}, True),
         ({"times": classic(30, 8).times + 100 * torch.arange(8)}, True),  # slow and fast machines
         ({"times": classic(30, 8).times + 3 * torch.arange(30)[:, None]}, False),  # long and short jobs
-        ({"rates": 0.01}, False),
-        ({"due": [50] * 30}, False),
+        ({"rates": 0.01}, True),
+        ({"due": [50] * 30}, True),
         ({"release": range(30)}, False),
     ],
 )
 def test_shops_that_do_not_suit_it_are_left_to_the_walkers(change, used):
     shop = Instance(**{"times": classic(30, 8).times} | change)
-    assert bool(searches(shop, 3000)) == used
+    assert bool(searches(shop, 10_000)) == used
 
 
 def test_little_patience_still_gives_a_constructed_schedule():
@@ -93,14 +102,14 @@ def test_little_patience_still_gives_a_constructed_schedule():
     assert solve(shop, patience=200).objectives[0, 0] < 0.95 * unconstructed
 
 
-@pytest.mark.parametrize("shop", [classic(60, 20), classic(40, 20, objective="flow_time")], ids=repr)
+@pytest.mark.parametrize("shop", [classic(60, 20), generate(20, 5), classic(40, 20, objective="flow_time")], ids=repr)
 def test_a_run_is_the_same_alone_and_in_a_batch(shop):
     together = solve_many(shop, seeds=[1, 2], evaluations=100_000)
     assert torch.equal(together[1].sequences, solve(shop, seed=2, evaluations=100_000).sequences)
     assert not torch.equal(together[0].sequences, together[1].sequences)
 
 
-@pytest.mark.parametrize("shop", [classic(30, 10), classic(30, 10, objective="flow_time")], ids=repr)
+@pytest.mark.parametrize("shop", [classic(30, 10), generate(15, 5), classic(30, 10, objective="flow_time")], ids=repr)
 def test_a_resumed_search_grows_its_beam_again_and_ends_as_an_unbroken_one(shop, tmp_path, monkeypatch):
     monkeypatch.setattr("ampmoga_torch.algorithms.ampmoga_ls.beam_search._LAYER_STEPS", 8_000_000)  # seven a step
     sizes = set()
@@ -128,6 +137,22 @@ def test_numba_grows_the_same_forward_beam_as_torch(jobs, machines, width):
     assert torch.equal(beams[0].sequences, beams[1].sequences)
     torch.testing.assert_close(beams[0].paid, beams[1].paid)
     torch.testing.assert_close(beams[1].clocks[..., -1], evaluate(shop, beams[1].sequences)[..., 0])
+
+
+@pytest.mark.parametrize(("jobs", "machines", "max_rate"), [(2, 1, 0.3), (30, 6, 0.3), (20, 4, 0.01)])
+def test_with_rates_both_back_ends_grow_one_two_ended_beam_whose_clock_tells_the_makespan(jobs, machines, max_rate):
+    shop, beams = generate(jobs, machines, max_rate=max_rate), []
+    shop = shop.replace(times=shop.times + torch.rand(jobs, machines, generator=torch.Generator().manual_seed(0)))
+    for backend in ("torch", "numba"):
+        batch = Batch(select_kernels(shop, "cpu", backend, memory_mb=0.05), [0, 1], 2, Stop(), torch.empty(0))
+        builder = TwoEnded(batch, 2)
+        builder.begin(12, batch.random(builder.draws), None)
+        builder.grow(jobs)
+        beams.append(builder.beam)
+    assert torch.equal(beams[0].sequences, beams[1].sequences)
+    torch.testing.assert_close(beams[0].waste, beams[1].waste)
+    told = (beams[1].loads.amax(-1) * builder.clock.fading).expm1() / builder.clock.fading
+    torch.testing.assert_close(told, evaluate(shop, beams[1].sequences)[..., 0], rtol=0.03, atol=0)
 
 
 def test_a_beam_that_the_budget_cuts_short_still_counts():

@@ -116,7 +116,7 @@ def test_an_algorithms_trial_tries_the_kernels_that_it_launches(name, jobs):
             trial.outcome(backend, META)
     with recording() as searched:
         search = Search(backend(shop, META), algorithm, [0], stop)
-        for share in (0.0, 0.0, 0.0, 0.9, 0.9, 0.9, 1.0):
+        for share in (0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 0.9, 0.9):
             search.batch.progress, search.batch.evaluations = share, int(share * (stop.evaluations - 1))
             search.algorithm.step(search.batch, search.state)
     assert tried.kernels == searched.kernels

@@ -64,6 +64,10 @@ class Aims:
         astray = distances.diff()
         return (distances.sum(-1, keepdim=True) + self.tilts * torch.logaddexp(astray, -astray))[..., 0]
 
+    def better(self, own: Population, other: Population) -> Population:
+        """For each aim the one of the two that suits it more."""
+        return own.replaced(self.values(other.objectives) < self.values(own.objectives), other)
+
     def weights(self, objectives: Tensor) -> Tensor:
         """The gradient [R, B, 2] of the values, scaled to a sum of 1."""
         turn = self.tilts * ((objectives - self.spots) * self.normals).diff().tanh()

@@ -32,6 +32,10 @@ from ampmoga_torch.search.stopping import Stop
 
 _SWEEPS_APART = 8  # two meetings, at the least
 _CALL_SWEEPS = 0.15  # what a call costs before its first move
+_SCOUTS_SHARE = 0.6  # of `beam`: they see only the makespan
+# A front's search closes with splices alone, since a sweep may gain so much that it tears a new hole.
+_CLOSING_SPLICES = 64  # for each walker
+_CLOSING_SHARE = 0.02  # of a time limit
 _CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
 
 
@@ -122,8 +126,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         idle: dict[str, str] = {}
-        sizes = self._sizes(instance)
-        if not (self.construct and (sizes.suits_two_ends or sizes.suits_forward_beam)):
+        if not (self.construct and (self._uses_two_ends(instance) or self._sizes(instance).suits_forward_beam)):
             idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
         if self._has_generations(instance):
             idle |= dict.fromkeys(("temperature", "meetings", "destroy"), "this shop's front is bred, not annealed")
@@ -138,29 +141,32 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         shares = torch.linspace(0, 1, min(count, MOST_AIMS), dtype=torch.float64)
         shares = shares if focus is None else torch.full_like(shares, focus)
         beam_search, sizes = None, self._sizes(instance)
+        cycle = Cycle(instance.n_jobs, *sizes.cycle_sweeps)
         if self._has_generations(instance):
             parents = first_generation(batch, count, self.construct)
             walkers = replace(Walkers.placed(batch, count, focus), present=parents)
-            return AmpMogaLsState(walkers, Cycle(instance.n_jobs, *sizes.cycle_sweeps), None)
+            return AmpMogaLsState(walkers, cycle, None)
         if self.construct:
             orders = priority_orders(instance, shares) if instance.is_plain else shop_orders(instance)
             batch.evaluate(orders.to(batch.device).repeat(batch.runs, 1, 1))
-            if self.beam and sizes.suits_two_ends:
-                beam_search = BeamSearch.idle(batch, TwoEnded(batch))
+            if self.beam and self._uses_two_ends(instance):
+                beam_search = BeamSearch.idle(batch, TwoEnded(batch, min(sizes.scouts, count) or 1))
+                cycle.breeds = bool(sizes.scouts)  # so that the walkers keep their different starts
             elif self.beam and sizes.suits_forward_beam:
                 beam_search = BeamSearch.idle(batch, Forward(batch, orders, shares))
         else:
             batch.evaluate(batch.permutations(count, instance.n_jobs))
-        cycle = Cycle(instance.n_jobs, *sizes.cycle_sweeps)
         return AmpMogaLsState(Walkers.placed(batch, count, focus), cycle, beam_search)
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
-        spent, width = self._spent(batch), self._width(batch.instance)
+        spent = self._spent(batch)
         if self._has_generations(batch.instance):
             state.walkers.present = next_generation(batch, state.walkers.present)
         elif state.beam_search and not state.beam_search.is_over:
-            state.beam_search.advance(batch, spent, self.beam, self.beam_memory_mb)
-        elif batch.evaluations_left < self.individuals * (1 + width) or _moves_in_time(batch, state) < 1:
+            share = self.beam * (_SCOUTS_SHARE if state.cycle.breeds else 1)
+            if (built := state.beam_search.advance(batch, spent, share, self.beam_memory_mb)) and state.cycle.breeds:
+                state.walkers.adopt(built)
+        elif self._affordable_moves(batch, state) < 1:
             self._spend_the_rest(batch, state)
         else:
             if state.cycle.phase(spent) == 1:
@@ -169,7 +175,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
             if not cycle.breeds and cycle.meetings < int(phase * min(self.meetings + 1, cycle.sweeps / _SWEEPS_APART)):
                 state.walkers.meet(batch)
                 cycle.meetings += 1
-            self._sweep(batch, state, phase)
+            if self._affordable_moves(batch, state) >= 1:
+                self._sweep(batch, state, phase)
 
     def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
         heat = self.temperature * state.cycle.heat(state.cycle.phase(self._spent(batch)))
@@ -179,13 +186,11 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         focus = self._focus(batch.instance)
         state.cycle = state.cycle.following(spent, has_front=focus is None)
         if state.cycle.breeds:
-            jobs, spare = (
-                batch.instance.n_jobs,
-                batch.evaluations_left // self.individuals - 1 - self._width(batch.instance),
-            )
+            jobs, spare = batch.instance.n_jobs, batch.evaluations_left // self.individuals - 1
             state.walkers.breed(batch, focus, spent, removed=min(self.destroy, jobs - 1, spare // jobs))
         else:
-            state.walkers.start_from_front(batch, focus, state.cycle.fills)
+            splices = self._sizes(batch.instance).splices(self.individuals)
+            state.walkers.start_from_front(batch, focus, state.cycle.fills, splices)
 
     def _sweep(self, batch: Batch, state: AmpMogaLsState, phase: float) -> None:
         jobs, width, walkers, cycle = batch.instance.n_jobs, self._width(batch.instance), state.walkers, state.cycle
@@ -208,16 +213,23 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
     def _moves(self, batch: Batch, state: AmpMogaLsState) -> int:
         """As many for each walker as suit one call and the budget."""
         jobs, width = batch.instance.n_jobs, self._width(batch.instance)
-        moves = min(
+        most = (
             batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
             math.ceil(math.sqrt(state.cycle.sweeps)) * jobs,  # a longer cycle gets more temperatures
-            batch.evaluations_left // (self.individuals * width),
+            math.inf if state.last_moves else 4 * width,  # a short first call shows how long moves take
         )
-        # A short first call shows how long moves take.
-        return int(min(moves, _moves_in_time(batch, state) if state.last_moves else 4 * width))
+        return int(min(*most, self._affordable_moves(batch, state)))
+
+    def _affordable_moves(self, batch: Batch, state: AmpMogaLsState) -> float:
+        """For each walker, in what is left of the budget before its close."""
+        tries = batch.evaluations_left // self.individuals - _CLOSING_SPLICES * state.cycle.fills
+        return min(tries // self._width(batch.instance), _moves_in_time(batch, state))
 
     def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
-        """Too little is left for a move of every walker: breed the archive."""
+        """Too little is left for a move of every walker: splice across the holes, or else breed the archive."""
+        if state.cycle.fills:
+            state.walkers.start_from_front(batch, None, fills=True, splices=2)
+            return
         count = min(batch.evaluations_left, max(self.population, self.individuals))
         pool = batch.kernels.sample(batch.archive, batch.stratified(count))
         rows = torch.arange(count, device=batch.device).repeat(batch.runs, 1)
@@ -239,6 +251,9 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
     def _has_generations(self, instance: Instance) -> bool:
         return self.focus is None and self._sizes(instance).suits_generations
 
+    def _uses_two_ends(self, instance: Instance) -> bool:
+        return self._sizes(instance).suits_two_ends and self._focus(instance) != 1
+
     def _width(self, instance: Instance) -> int:
         return self._sizes(instance).width
 
@@ -259,5 +274,7 @@ def _moves_in_time(batch: Batch, state: AmpMogaLsState) -> float:
     if not (batch.stop.seconds and state.last_moves and batch.seconds > state.last_call):
         return math.inf
     overhead = _CALL_SWEEPS * batch.instance.n_jobs
-    calls = (batch.stop.seconds - batch.seconds) / (batch.seconds - state.last_call)
+    calls = (batch.stop.seconds * (1 - _CLOSING_SHARE * state.cycle.fills) - batch.seconds) / (
+        batch.seconds - state.last_call
+    )
     return calls * (state.last_moves + overhead) - overhead

@@ -8,20 +8,23 @@ from torch import Tensor
 
 from ampmoga_torch.search.algorithm import NOT_STORED
 from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
 
 _GROWTH = 3  # of the width, from one search to the next
 _LAYER_STEPS = 700_000  # what a layer costs beside its tries, in job-machine steps
 
 
 class Builder(Protocol):
-    """A kind of beam, with G `searches` in each run. Unless it `widens`, the narrowest is enough."""
+    """A kind of beam, with G `searches` in each run. Unless it `widens`, the `first_width` is enough."""
 
     searches: int
+    first_width: int
     widens: bool
+    draws: int  # random numbers for each run
     bytes_each: int  # for a unit of width
 
     def begin(self, width: int, luck: Tensor, ceiling: Tensor) -> None:
-        """Start with `luck` [R, 2G] in [0, 1), and the makespan [R] to beat."""
+        """Start with `luck` [R, draws] in [0, 1), and the makespan [R] to beat."""
 
     def tries(self, width: int, placed: int) -> int:
         """The evaluations of the layer after `placed` jobs."""
@@ -59,14 +62,14 @@ class BeamSearch:
 
     @classmethod
     def idle(cls, batch: Batch, builder: Builder) -> "BeamSearch":
-        luck = torch.zeros(batch.runs, 2 * builder.searches, dtype=torch.float64, device=batch.device)
+        luck = torch.zeros(batch.runs, builder.draws, dtype=torch.float64, device=batch.device)
         return cls(builder, luck, luck[:, 0].clone())
 
-    def advance(self, batch: Batch, spent: float, share: float, memory_mb: float) -> None:
-        """Place some more jobs, within the first `share` of the budget."""
+    def advance(self, batch: Batch, spent: float, share: float, memory_mb: float) -> Population | None:
+        """Place some more jobs, within the first `share` of the budget. Returns the schedules of searches that end."""
         if not self.left and not self._begin(batch, spent, share, memory_mb):
             self.is_over = True
-            return
+            return None
         if not self.grown:
             self.builder.begin(self.width, self.luck, self.ceiling)
         counted = batch.instance.n_jobs - self.left
@@ -75,7 +78,7 @@ class BeamSearch:
         self.builder.grow(layers)
         self.grown += layers
         if catching_up:
-            return
+            return None
         batch.evaluations += tries
         self.left -= layers
         # The first search may be too long for the budget; what it has built so far is still worth having.
@@ -83,9 +86,9 @@ class BeamSearch:
         if self.left and not self.is_over:
             if batch.stop.patience:  # which would else run out before anything is found
                 batch.evaluate(self.builder.best())
-            return
+            return None
         self.grown = 0
-        batch.evaluate(self.builder.best())
+        return batch.evaluate(self.builder.best())
 
     def _affordable(self, batch: Batch, end: int, is_free: bool) -> tuple[int, int]:
         """How many of the layers up to `end` make one step, and their tries."""
@@ -105,7 +108,8 @@ class BeamSearch:
         if self.width and not (self.builder.widens and affordable >= max(self.width / _GROWTH, 1)):
             return False
         widest = memory_mb * 2**20 / (self.builder.bytes_each * batch.sharers)
-        self.width = max(int(min(_GROWTH * self.width, affordable, widest)), 1)
+        wanted = min(_GROWTH * self.width, affordable) if self.width else self.builder.first_width
+        self.width = max(int(min(wanted, widest)), 1)
         self.left, self.began, self.cost = batch.instance.n_jobs, spent, None
         self.luck, self.ceiling = batch.random(self.luck.shape[1]), batch.archive.objectives[:, 0, 0].clone()
         return True

@@ -27,11 +27,14 @@ _SPREAD = 1.6  # shops differ in the prices that suit them, so each search draws
 class Forward:
     """A search for each of the priority `orders` [G, n], which lean to the second objective by `shares` [G]."""
 
+    first_width = 1
+
     def __init__(self, batch: Batch, orders: Tensor, shares: Tensor) -> None:
         instance, means = batch.instance, batch.kernels.shop.means
         self.kernels, self.runs, self.searches, self.jobs = batch.kernels, batch.runs, len(orders), instance.n_jobs
         self.widens, self.window = Sizes(instance).suits_wide_forward_beam, min(BEAM_WINDOW, self.jobs)
         self.varies = self.widens or bool(shares[0] == shares[-1])  # along a front, noise would tear holes
+        self.draws = 2 * self.searches
         self.bytes_each = self.searches * (3 * (4 * self.jobs + 8 * instance.n_machines + 16) + 24 * BRANCHES)
 
         # Along a front, the second objective changes about n times as much as the makespan.

@@ -16,7 +16,7 @@ _CHILD_STEPS = 300  # what breeding costs for each job
 
 
 class RichSizes(Sizes):
-    suits_forward_beam = False
+    suits_two_ends = suits_forward_beam = False
 
     @property
     def width(self) -> int:

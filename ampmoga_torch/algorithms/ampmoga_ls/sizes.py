@@ -14,6 +14,7 @@ STEPS_PER_SECOND = 3e9
 
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
 _GPU_PIECES = 1024
+_MOST_SPLICES = 512  # of all walkers
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
 
 
@@ -38,9 +39,9 @@ class Sizes:
 
     @property
     def suits_two_ends(self) -> bool:
-        """Whether the shop has no features, and no jobs that are long or short on all machines alike."""
+        """Whether the shop is small or has no features, and no jobs that are long or short on all machines alike."""
         instance = self.instance
-        if instance.features:
+        if instance.features and (self.suits_forward_beam or "releases" in instance.features):
             return False
         # The variance of a sum is that of its terms, and more in step with their mean correlation.
         allowed = instance.times.var(0, correction=0).sum() * (1 + _MOST_CORRELATION * (instance.n_machines - 1))
@@ -62,6 +63,11 @@ class Sizes:
         return False
 
     @property
+    def scouts(self) -> int:
+        """How many varied two-ended searches give the walkers their starts. In a shop without features one will do."""
+        return 8 if self.instance.features and self.suits_two_ends else 0
+
+    @property
     def default_seconds(self) -> float:
         return min(max(self.instance.n_jobs * self.instance.n_machines / 100, 2), 30)
 
@@ -70,6 +76,10 @@ class Sizes:
         fed = (stop.evaluations or MOST_EVALUATIONS) // (FEWEST_SWEEPS * self.instance.n_jobs * self.width)
         usual = MOST_AIMS if has_front else 16 if self.width == self.instance.n_jobs else 4
         return max(usual, min(kernels.walkers_to_fill(self.width), fed))
+
+    def splices(self, walkers: int) -> int:
+        """The cuts that each walker tries between two schedules. A small shop's sweep costs little more than a cut."""
+        return max(min(16 if self.instance.n_jobs > 64 else 2, _MOST_SPLICES // walkers), 1)
 
     def default_stop(self, pieces: int) -> Stop:
         """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end.

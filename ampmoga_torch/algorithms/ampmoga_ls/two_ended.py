@@ -1,57 +1,95 @@
-"""Beam search from both ends, for the makespan of a shop without features.
+"""Beam search from both ends, for the makespan of a plain shop without releases.
 
 Growing a schedule from both ends, guided by a bound and by idle time, is the idea of Libralesso et al.
-(doi:10.1016/j.ejor.2021.10.015). The guide's form and numbers are ours, fitted on generated shops of 50 to 200 jobs.
+(doi:10.1016/j.ejor.2021.10.015). The guide's form and numbers are ours, fitted on generated shops: of 50 to 200 jobs
+without rates, and of 30 to 50 with the paper's.
 """
 
 import math
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
+from ampmoga_torch.kernels.log_clock import LogClock
 from ampmoga_torch.kernels.tensors import places, take
 from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.stopping import MOST_EVALUATIONS
 
-_IDLE_POWER = 2.5  # idle time counts most on the machines that a job meets first: on the last ones it cannot be helped
-_WORK_PRICE = 0.2  # of the idle price: short work on those machines fills the shop sooner
-_WORK_REWARD = 0.33  # of the mean idle price: a long job that fits now would be hard to fit later
-_PULL = 2.4  # times machines / jobs ** 0.8
-_PULL_SPREAD = 2.0  # shops differ in the pull that suits them, so each search draws one within this factor's range
+_GPU_WIDTH = 1000
+_LEAST_RATE = 1e-12  # a lower mean is not worth a clock
+
+
+class Prices(NamedTuple):
+    """The numbers of a guide. Shops differ in those that suit them, so each search draws within a spread's range.
+
+    Attributes:
+        idle_power: Idle time counts most on the machines that a job meets first: on the last ones it cannot be helped.
+        work_price: Of the idle price: short work on those machines fills the shop sooner.
+        work_reward: Of the mean idle price: a long job that fits now would be hard to fit later.
+        pull: Times machines / jobs ** 0.8.
+    """
+
+    idle_power: float
+    work_price: float
+    work_reward: float
+    pull: float
+    pull_spread: float
+    idle_spread: float
+
+
+_CLASSIC = Prices(idle_power=2.5, work_price=0.2, work_reward=0.33, pull=2.4, pull_spread=2, idle_spread=1)
+_VARIED = Prices(idle_power=1.5, work_price=0.45, work_reward=0.2, pull=0.7, pull_spread=4, idle_spread=16)
 
 
 class TwoEnded:
-    """One search per run, for a schedule that beats its `ceiling`."""
+    """So many `searches` in each run.
 
-    searches = 1
-    widens = True
+    In a shop without features there is one, for a schedule that beats its `ceiling`. In any other, the first and last
+    jobs decide which schedules a walker can reach, so many varied searches give the walkers different starts.
+    On a GPU a narrow layer takes as long as a wide one, so there they run once, and wide.
+    """
 
-    def __init__(self, batch: Batch) -> None:
-        self.kernels, self.jobs, machines = batch.kernels, batch.instance.n_jobs, batch.instance.n_machines
-        self.prices = prices_for(batch.kernels.shop.times)
-        self.bytes_each = 2 * (4 * self.jobs + 24 * machines + 8) + 24 * BRANCHES
+    def __init__(self, batch: Batch, searches: int) -> None:
+        instance, shop = batch.instance, batch.kernels.shop
+        self.kernels, self.runs, self.searches, self.jobs = batch.kernels, batch.runs, searches, instance.n_jobs
+        self.prices = _VARIED if instance.features else _CLASSIC
+        self.widens = batch.device.type == "cpu" or not instance.features
+        affordable = (batch.stop.evaluations or MOST_EVALUATIONS) // (
+            2 * searches * self.jobs**2
+        )  # with a quarter of the budget
+        self.first_width = 1 if self.widens else min(_GPU_WIDTH, affordable)
+        self.clock = None
+        if shop.means.rate > _LEAST_RATE:
+            self.clock = LogClock.of(instance.times, instance.rates, shop.means, batch.device)
+        self.times = shop.times if self.clock is None else self.clock.times.T
+        self.draws = searches * (1 + instance.n_machines)
+        self.bytes_each = searches * (2 * (4 * self.jobs + 24 * instance.n_machines + 8) + 24 * BRANCHES)
 
     def begin(self, width: int, luck: Tensor, ceiling: Tensor) -> None:
-        times = self.kernels.shop.times
-        self.beam, self.width, self.ceiling = Beam.empty(times, len(luck)), width, ceiling
-        self.pull = _PULL * self.jobs**-0.8 * len(times) * _PULL_SPREAD ** (luck[:, 0] - 0.5)
+        prices, machines, luck = self.prices, len(self.times), luck.view(self.runs * self.searches, -1) - 0.5
+        rising = (places(self.times.T).double() + 0.5) ** prices.idle_power
+        idle_prices = torch.stack([rising.flip(0), rising]) / rising.sum()
+        self.guide = Guide(
+            idle_prices * prices.idle_spread ** luck[:, None, 1:],
+            (prices.work_price * idle_prices - prices.work_reward / machines) @ self.times,
+            prices.pull * self.jobs**-0.8 * machines * prices.pull_spread ** luck[:, 0],
+            ceiling if prices is _CLASSIC else torch.full_like(luck[:, 0], torch.inf),
+            self.clock,
+        )
+        self.beam, self.width = Beam.empty(self.times, len(luck)), width
 
     def tries(self, width: int, placed: int) -> int:
-        return min(width, BRANCHES ** min(placed, 10)) * (self.jobs - placed)
+        return self.searches * min(width, BRANCHES ** min(placed, 10)) * (self.jobs - placed)
 
     def grow(self, layers: int) -> None:
         for _ in range(layers):
             # At first the bound says little; with the last job it is the makespan.
             fading = math.sqrt((len(self.beam.open) - 1) / (self.beam.placed + 1))
-            guide = Guide(*self.prices, self.pull * fading, self.ceiling)
+            guide = self.guide._replace(pull=self.guide.pull * fading)
             self.beam = self.kernels.extend(self.beam, guide, self.width)
 
     def best(self) -> Tensor:
-        return take(self.beam.sequences, self.beam.loads.amax(-1).argmin(1, keepdim=True)).long()
-
-
-def prices_for(times: Tensor) -> tuple[Tensor, Tensor]:
-    """A guide's idle prices [2, m] and job prices [2, n] for `times` [m, n]."""
-    rising = (places(times.T).double() + 0.5) ** _IDLE_POWER
-    idle_prices = torch.stack([rising.flip(0), rising]) / rising.sum()
-    return idle_prices, (_WORK_PRICE * idle_prices - _WORK_REWARD / len(times)) @ times
+        shortest = self.beam.loads.amax(-1).argmin(1, keepdim=True)
+        return take(self.beam.sequences, shortest).view(self.runs, self.searches, -1).long()

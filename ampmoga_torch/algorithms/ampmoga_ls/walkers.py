@@ -6,14 +6,15 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
-from ampmoga_torch.kernels.tensors import inverse, places
+from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice, splice
+from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 
 # These two are in operations, and fade with the budget as the heat does.
 _TOLERANCE = 0.04  # how much worse than its parent a child may be, on average, and still replace it
-_BAND = 0.3  # how far a parent may be behind the archive
+_BAND = 0.8  # how far a parent may be behind the archive
 _SPLICED = 0.5  # the share of children that have two parents
 _HEAT_SPREAD = 30.0  # children differ in the heat that suits them, so each draws one down to this factor below the full
 
@@ -40,12 +41,21 @@ class Walkers:
         nearest = between.nearest(batch.archive)
         return cls(nearest, nearest, aims, torch.ones_like(aims.tilts[..., 0]))
 
-    def start_from_front(self, batch: Batch, focus: int | None, fills: bool) -> None:
-        """Aim anew, and splice the archive's points on both sides of each spot. Their last jobs count most."""
+    def adopt(self, built: Population) -> None:
+        """Each takes one of the schedules, if that is shorter than its own."""
+        offered = built.at(places(self.heats).expand_as(self.heats) % len(built))
+        is_shorter = offered.objectives[..., 0] < self.present.objectives[..., 0]
+        self.parents = self.present = self.present.replaced(is_shorter, offered)
+
+    def start_from_front(self, batch: Batch, focus: int | None, fills: bool, splices: int) -> None:
+        """Aim anew, and take the best of so many `splices` of the archive's points on both sides of each spot."""
         self.aims, between = Aims.along(batch, len(self.present), focus, fills)
-        left, right = map(batch.archive.sequences_at, (between.left, between.right))
-        self.parents = self.present = batch.evaluate(splice(left, right, share=(1 - between.passed).sqrt()))
-        self.heats = torch.ones_like(self.heats)
+        if focus is None:
+            left, right = map(batch.archive.sequences_at, (between.left, between.right))
+            self.present = best_splice(batch, self.aims, left, right, splices)
+        else:
+            self.present = between.nearest(batch.archive)
+        self.parents, self.heats = self.present, torch.ones_like(self.heats)
 
     def breed(self, batch: Batch, focus: int | None, spent: float, removed: int) -> None:
         """Keep the last cycle's result if it is good enough, aim anew, and make a child with `removed` far moves."""
@@ -62,8 +72,7 @@ class Walkers:
 
     def meet(self, batch: Batch) -> None:
         """Each takes another's schedule if that suits its aim better."""
-        others = self.present.at(self._partners(batch))
-        self.present = others.replaced(self._is_within(batch, self.present, others, 0.0), self.present)
+        self.present = self.aims.better(self.present, self.present.at(self._partners(batch)))
 
     def _partners(self, batch: Batch) -> Tensor:
         """[R, B]: another walker for each, mostly a near one."""
@@ -79,12 +88,6 @@ class Walkers:
         # The second objective can be zero and still be moved by as much as the makespan is.
         size = (rival.objectives.cumsum(-1) * self.aims.normals).sum(-1)
         return self.aims.values(found.objectives) <= self.aims.values(rival.objectives) + operations * share * size
-
-
-def splice(first: Tensor, second: Tensor, share: Tensor) -> Tensor:
-    """[R, B, n]: a `share` [R, B, 1] of the jobs as `first` begins, and the others in the order of `second`."""
-    ranks, jobs = inverse(first), first.shape[-1]
-    return torch.where(ranks < share * jobs, ranks - jobs, inverse(second)).argsort()
 
 
 def rebuild(batch: Batch, sequences: Tensor, weights: Tensor, count: int) -> Population:

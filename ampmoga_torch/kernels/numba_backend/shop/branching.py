@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, multiply_add, plus, spread, store
-from ampmoga_torch.kernels.numba_backend.shop.table import TIME
 
 
 class Nodes(NamedTuple):
@@ -21,7 +20,7 @@ class Nodes(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """The `side` that grows, its prices, and the `length` open places from `low` on. The rest is as in a `Guide`."""
+    """The `side` that grows, its idle prices [R, m] and job prices [n], and the `length` open places from `low` on."""
 
     side: int
     low: int
@@ -32,27 +31,42 @@ class Layer(NamedTuple):
     ceiling: Floats
 
 
-_END, _REST, _PRICE = range(3)
+class Clock(NamedTuple):
+    """A `LogClock` with arrays. A shop without rates has only `times`, and no `fading`."""
+
+    base: Floats
+    excess: Floats
+    times: Floats
+    fading: float = 0.0
+    horizon: float = 0.0
+    pace: float = 0.0
+
+
+_END, _REST, _PRICE, _BEND = range(4)
 
 
 @kernel
-def rate(first: int, last: int, table: Floats, nodes: Nodes, layer: Layer, ratings: Floats, places: Integers) -> None:
+def rate(first: int, last: int, clock: Clock, nodes: Nodes, layer: Layer, ratings: Floats, places: Integers) -> None:
     """Fill `ratings` and `places` [B, K] with each schedule's best extensions, the best first."""
     machines, stride = nodes.loads.shape[1], (layer.length + 2 * LANES) | LANES
-    columns, held = np.zeros((machines + 1, stride)), np.full(layer.length, -1, np.int32)
-    route, tried = np.empty((machines, 3)), np.empty((2, stride))
+    columns, held = np.zeros((2 * machines + 1, stride)), np.full(layer.length, -1, np.int32)
+    route, tried = np.empty((machines, 4)), np.empty((2, stride))
     for node in range(first, last):
         ratings[node], places[node] = np.inf, layer.low
         if nodes.waste[node] == np.inf:
             continue
-        _lay_out(table, layer, nodes.sequences[node, layer.low :], held, columns)
+        _lay_out(clock, layer, nodes.sequences[node, layer.low :], held, columns)
         waste, run = nodes.waste[node], node // (len(ratings) // len(layer.pull))
         for step in range(machines):
             machine = _machine(layer, step)
-            end, price = nodes.ends[node, layer.side, machine], layer.idle_prices[machine]
+            end, price = nodes.ends[node, layer.side, machine], layer.idle_prices[run, machine]
             route[step, _END], route[step, _REST], route[step, _PRICE] = end, nodes.loads[node, machine] - end, price
             waste -= price * end  # so that the lanes can price starts, which they have, for idle times
-        _try_jobs(columns, layer.length, route, waste, layer.pull[run], tried)
+        if clock.fading:
+            _find_bends(clock, layer.side, route)
+            _try_jobs(columns, layer.length, route, waste, layer.pull[run], tried, machines * stride)
+        else:
+            _try_jobs(columns, layer.length, route, waste, layer.pull[run], tried, None)
         keep_best(tried, layer.low, layer.length, layer.ceiling[run], ratings[node], places[node])
 
 
@@ -76,7 +90,7 @@ def choose(ratings: Floats, worst: Floats, kept: Integers) -> None:
 def grow(
     first: int,
     last: int,
-    table: Floats,
+    clock: Clock,
     nodes: Nodes,
     layer: Layer,
     ratings: Floats,
@@ -93,58 +107,86 @@ def grow(
             sequence[position] = source[position]
         job = source[place]
         sequence[place], sequence[edge] = source[edge], job
-        clock, waste = 0.0, nodes.waste[node] + layer.job_prices[job]
+        ready, waste = 0.0, nodes.waste[node] + layer.job_prices[job]
+        prices = layer.idle_prices[node // (len(ratings) // len(layer.pull))]
         for step in range(nodes.loads.shape[1]):
             machine = _machine(layer, step)
             end = nodes.ends[node, side, machine]
-            start = larger(clock, end)
-            clock = start + table[job, np.uint64(TIME + 2 * machine)]
-            children.ends[child, side, machine] = clock
+            start, time = larger(ready, end), clock.times[job, machine]
+            if clock.fading:  # it ends as if it had its usual length and began that much later
+                excess = clock.excess[job, machine] * _weight(clock, side, start)
+                start += clock.base[job, machine] + np.log1p(excess) / clock.fading - time
+            ready = children.ends[child, side, machine] = start + time
             children.ends[child, 1 - side, machine] = nodes.ends[node, 1 - side, machine]
             children.loads[child, machine] = nodes.loads[node, machine] + (start - end)
-            waste += layer.idle_prices[machine] * (start - end)
+            waste += prices[machine] * (start - end)
         children.waste[child] = waste if ratings[node, branch] < np.inf else np.inf
 
 
 @helper
 def _machine(layer: Layer, step: int) -> Any:
     """The machine that a job meets at that step of its route."""
-    return np.uint64(len(layer.idle_prices) - 1 - step if layer.side else step)
+    return np.uint64(layer.idle_prices.shape[1] - 1 - step if layer.side else step)
 
 
 @helper
-def _lay_out(table: Floats, layer: Layer, jobs: NDArray[np.int32], held: NDArray[np.int32], columns: Floats) -> None:
-    """Give each open job a column of its times and its price. Kin lie side by side, so few columns change."""
+def _weight(clock: Clock, side: int, start: float) -> Any:
+    return np.exp(-clock.fading * (max(clock.horizon - clock.pace - start, 0.0) if side else start))
+
+
+@helper
+def _find_bends(clock: Clock, side: int, route: Floats) -> None:
+    """Those that a mean job would meet on the `route`."""
+    ready, halfway = 0.0, np.exp(-clock.fading * clock.horizon / 2)
+    for machine in route:
+        start = max(ready, machine[_END])
+        machine[_BEND], ready = (_weight(clock, side, start) - halfway) / clock.fading, start + clock.pace
+
+
+@helper
+def _lay_out(clock: Clock, layer: Layer, jobs: NDArray[np.int32], held: NDArray[np.int32], columns: Floats) -> None:
+    """Give each open job a column: its times, its excesses and its price. Kin lie side by side, so few change."""
+    machines = clock.times.shape[1]
     for column in range(layer.length):
         if held[column] != jobs[column]:
             held[column] = job = jobs[column]
-            times = table[job, TIME::2]
-            for step, time in enumerate(times[::-1] if layer.side else times):
-                columns[np.uint64(step), np.uint64(column)] = time
+            for step in range(machines):
+                columns[np.uint64(step), np.uint64(column)] = clock.times[job, _machine(layer, step)]
+            for step in range(machines if clock.fading else 0):
+                columns[np.uint64(machines + step), np.uint64(column)] = clock.excess[job, _machine(layer, step)]
             columns[-1, column] = layer.job_prices[job]
 
 
 @helper
-def _try_jobs(columns: Floats, count: int, route: Floats, waste: float, pull: float, tried: Floats) -> None:
-    """Fill `tried` with each job's bound and rating. Two blocks at a time, so that their chains overlap."""
+def _try_jobs(
+    columns: Floats, count: int, route: Floats, waste: float, pull: float, tried: Floats, excesses: int | None
+) -> None:
+    """Fill `tried` with each job's bound and rating. Two blocks at a time, so that their chains overlap.
+
+    With rates, the `excesses` lie so far behind the times.
+    """
     stride = columns.shape[1]
     for block in range(0, count, 2 * LANES):
-        prices = len(route) * stride + block
+        prices = 2 * len(route) * stride + block
         left = spread(0.0), spread(0.0), plus(load(columns, prices), waste)
         right = spread(0.0), spread(0.0), plus(load(columns, prices + LANES), waste)
         for step in range(len(route)):
-            left = _visit(left, route[step], load(columns, step * stride + block))
-            right = _visit(right, route[step], load(columns, step * stride + block + LANES))
+            left = _visit(left, route[step], columns, step * stride + block, excesses)
+            right = _visit(right, route[step], columns, step * stride + block + LANES, excesses)
         for start, (_, bound, paid) in ((block, left), (block + LANES, right)):
             store(tried, start, bound)
             store(tried, stride + start, multiply_add(paid, pull, bound))
 
 
 @helper
-def _visit(lanes: tuple[Any, Any, Any], machine: Floats, times: Any) -> tuple[Any, Any, Any]:
+def _visit(
+    lanes: tuple[Any, Any, Any], machine: Floats, columns: Floats, at: int, excesses: int | None
+) -> tuple[Any, Any, Any]:
     """The jobs' clock, bound and waste after one more machine."""
     clock, bound, waste = lanes
-    start = larger(clock, machine[_END])
+    start, times = larger(clock, machine[_END]), load(columns, at)
+    if excesses is not None:
+        start = multiply_add(load(columns, at + excesses), machine[_BEND], start)
     return plus(start, times), larger(bound, plus(start, machine[_REST])), multiply_add(start, machine[_PRICE], waste)
 
 

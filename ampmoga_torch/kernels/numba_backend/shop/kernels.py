@@ -16,7 +16,7 @@ from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.problem.instance import Instance
 
 _NARROW = 128  # places
-_NO_FINISH = np.empty((0, 0))
+_NOTHING = np.empty((0, 0))
 
 
 class NumbaKernels(NumbaEvolution, Kernels):
@@ -29,14 +29,14 @@ class NumbaKernels(NumbaEvolution, Kernels):
         return 50_000_000
 
     def evaluate(self, sequences: Tensor) -> Tensor:
-        return self._evaluate(sequences, _NO_FINISH, check=False)
+        return self._evaluate(sequences, _NOTHING, check=False)
 
     def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
         finish = np.empty(sequences.shape)
         return self._evaluate(sequences, finish.reshape(-1, finish.shape[-1]), check=False), torch.from_numpy(finish)
 
     def evaluate_checked(self, sequences: Tensor) -> Tensor:
-        return self._evaluate(sequences, _NO_FINISH, check=True)
+        return self._evaluate(sequences, _NOTHING, check=True)
 
     def evaluate_in_order(self, sequences: Tensor) -> Tensor:
         return self.evaluate(sequences)
@@ -76,11 +76,11 @@ class NumbaKernels(NumbaEvolution, Kernels):
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         runs, width, count = len(guide.pull), beam.next_width(width), len(beam.open)
-        prices = guide.idle_prices[beam.side], guide.job_prices[beam.side]
+        prices = guide.prices_at(beam.side), guide.job_prices[beam.side]
         layer = branching.Layer(beam.side, beam.open.start, count, *map(as_array, (*prices, guide.pull, guide.ceiling)))
         nodes = branching.Nodes(*(as_array(field.flatten(0, 1)) for field in beam[:-1]))
         ratings = np.empty((len(nodes.waste), min(BRANCHES, count)))
-        arguments = self._table, nodes, layer, ratings, np.empty(ratings.shape, np.int64)
+        arguments = self._clock(guide), nodes, layer, ratings, np.empty(ratings.shape, np.int64)
         self._share(branching.rate, len(ratings), len(ratings) * (count + 50) * self.instance.n_machines, *arguments)
 
         by_run, kept = ratings.reshape(runs, -1), np.empty((runs, width), np.int64)
@@ -99,6 +99,11 @@ class NumbaKernels(NumbaEvolution, Kernels):
         arguments = self._table, self.shop.means, growing.Nodes(*copies), prices, beam.placed, layers
         self._share(growing.grow, len(beam.paid), 2 * steps * beam.clocks.numel(), *arguments)
         return ForwardBeam._make([*(torch.from_numpy(both[layers % 2]) for both in copies), beam.placed + layers])
+
+    def _clock(self, guide: Guide) -> branching.Clock:
+        if guide.clock is None:
+            return branching.Clock(_NOTHING, _NOTHING, as_array(self.instance.times))
+        return branching.Clock._make([*map(as_array, guide.clock[:3]), *guide.clock[3:]])
 
     def _sweep_steps(self, width: int) -> int:
         """About what a move costs, in job-machine steps."""
