@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ampmoga_torch.cli.terminal.output import reporting_errors
-from benchmarks import ablation, plan, quality, scale, shops, speed
+from benchmarks import ablation, plan, quality, scale, shops, speed, uncertainty
 from benchmarks.measuring import hardware
 from benchmarks.peers import EVALUATIONS
 
@@ -30,6 +30,9 @@ BENCHMARKS: dict[str, Any] = {
     "shops": shops.fronts_beside_pymoo,
     "features": shops.evaluation_costs,
     "feasibility": feasibility,
+    "simulate": uncertainty.simulation_speed,
+    "simpy": uncertainty.agreement_with_simpy,
+    "uncertainty": uncertainty.planning_gains,
     "exact": quality.paper_on_exact_fronts,
     "nsga2": quality.nsga2_beside_pymoo,
     "ablation": ablation.ingredients,

@@ -21,7 +21,6 @@ from benchmarks.measuring import heading, median_seconds, row, timed
 from benchmarks.peers import EVALUATIONS, Array, double_loop, evox_nsga2, pymoo_nsga2
 
 BATCH = 30
-TRIAL_LIMIT = 8.7e9  # steps a second and core of a vector max + FMA loop in C, measured on another AVX2 machine
 
 
 def everything(seeds: int, device: str) -> None:
@@ -38,19 +37,18 @@ def kernels(device: str) -> None:
     threads = torch.get_num_threads()
     limit = _steps_per_second_in_registers()
     print(f"\nOne core does {limit / 1e9:.1f}e9 steps a second in registers.")
-    heading("kernel", "double loop", "ours", "ratio", "1e9 steps/s", "of this CPU's limit", "of 8.7e9 a core")
+    heading("kernel", "double loop", "ours", "ratio", "1e9 steps/s", "of this CPU's limit")
 
     def report(work: str, steps: float, theirs: Callable[[], Array], ours: Callable[[], torch.Tensor]) -> None:
         np.testing.assert_allclose(ours().cpu().reshape(-1, 2), theirs(), rtol=1e-9)
         slow, fast = median_seconds(theirs, ours, repeats=21)
-        shares = (f"{steps / fast / threads / peak:.0%}" for peak in (limit, TRIAL_LIMIT))
         row(
             work,
             f"{slow * 1e3:.1f} ms",
             f"{fast * 1e3:.2f} ms",
             f"{slow / fast:.1f}x",
             f"{steps / fast / 1e9:.1f}",
-            *shares,
+            f"{steps / fast / threads / limit:.0%}",
         )
 
     for jobs, machines in (500, 20), (50, 10):

@@ -12,6 +12,7 @@ from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
 from ampmoga_torch.algorithms.ampmoga_ls.generations import first_generation, next_generation
 from ampmoga_torch.algorithms.ampmoga_ls.hedging import Hedging
+from ampmoga_torch.algorithms.ampmoga_ls.pacing import moves_in_count, moves_in_time, share_spent
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
 from ampmoga_torch.algorithms.ampmoga_ls.rich_sizes import RichSizes
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import MOST_AIMS, Sizes
@@ -31,12 +32,7 @@ from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
 
 _SWEEPS_APART = 8  # two meetings, at the least
-_CALL_SWEEPS = 0.15  # what a call costs before its first move
 _SCOUTS_SHARE = 0.6  # of `beam`: they see only the makespan
-# A front's search closes with splices alone, since a sweep may gain so much that it tears a new hole.
-_CLOSING_SPLICES = 64  # for each walker
-_CLOSING_SHARE = 0.02  # of a time limit
-_CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
 
 
 @dataclass
@@ -122,7 +118,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> Hedging:
         scenarios = uncertainty.search_scenarios or 1
-        return Hedging(drafter=self, scenarios=scenarios, focus=self._focus(instance), spent=self._spent)
+        return Hedging(drafter=self, scenarios=scenarios, focus=self._focus(instance))
 
     def idle_settings(self, instance: Instance) -> dict[str, str]:
         idle: dict[str, str] = {}
@@ -222,8 +218,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def _affordable_moves(self, batch: Batch, state: AmpMogaLsState) -> float:
         """For each walker, in what is left of the budget before its close."""
-        tries = batch.evaluations_left // self.individuals - _CLOSING_SPLICES * state.cycle.fills
-        return min(tries // self._width(batch.instance), _moves_in_time(batch, state))
+        by_count = moves_in_count(batch, self.individuals, self._width(batch.instance), state.cycle.fills)
+        return min(by_count, moves_in_time(batch, state.last_call, state.last_moves, state.cycle.fills))
 
     def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
         """Too little is left for a move of every walker: splice across the holes, or else breed the archive."""
@@ -236,14 +232,10 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         batch.evaluate(self.breed(batch, pool, rows, rows.roll(1, 1)))
 
     def _spent(self, batch: Batch) -> float:
-        """The share of the budget that is spent. Seconds that only guard the evaluations must not change the run."""
-        stop = batch.stop
-        if not stop.is_budget:  # the end cannot be foreseen, so it always seems far
-            return batch.evaluations / (batch.evaluations + (self.default_stop(batch.instance).evaluations or 0))
-        if stop.evaluations and stop.seconds:
-            by_clock = (batch.seconds / stop.seconds - _CLOCK_SLACK) / (1 - _CLOCK_SLACK)
-            return max(batch.evaluations / stop.evaluations, by_clock)
-        return batch.progress
+        """The share of the budget that is spent. Without one the end cannot be foreseen, so it always seems far."""
+        if batch.stop.is_budget:
+            return share_spent(batch)
+        return batch.evaluations / (batch.evaluations + (self.default_stop(batch.instance).evaluations or 0))
 
     def _sizes(self, instance: Instance) -> Sizes:
         return (Sizes if instance.is_plain else RichSizes)(instance, self.width)
@@ -267,14 +259,3 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         if self.focus != "makespan" and not instance.has_cost:
             raise InputError(f"focus={self.focus} needs due dates, and {instance.name} has none")
         return instance.objective_names.index(self.focus)
-
-
-def _moves_in_time(batch: Batch, state: AmpMogaLsState) -> float:
-    """How many moves a call could make in the seconds that are left, at the pace of the last one."""
-    if not (batch.stop.seconds and state.last_moves and batch.seconds > state.last_call):
-        return math.inf
-    overhead = _CALL_SWEEPS * batch.instance.n_jobs
-    calls = (batch.stop.seconds * (1 - _CLOSING_SHARE * state.cycle.fills) - batch.seconds) / (
-        batch.seconds - state.last_call
-    )
-    return calls * (state.last_moves + overhead) - overhead

@@ -5,7 +5,6 @@ shop, and walkers then anneal that front on the sample. Only what the sample has
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
+from ampmoga_torch.algorithms.ampmoga_ls.pacing import share_spent
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import STEPS_PER_SECOND, Sizes
 from ampmoga_torch.kernels.long_shop import kernels_for
 from ampmoga_torch.kernels.select import Work
@@ -57,13 +57,11 @@ class Hedging(Algorithm[HedgingState]):
 
     Attributes:
         focus: The number of the only objective that counts, if there is one.
-        spent: The share of a batch's budget that is spent.
     """
 
     drafter: Algorithm[Any]
     scenarios: int
     focus: int | None
-    spent: Callable[[Batch], float]
 
     @property
     def individuals(self) -> int:
@@ -152,7 +150,7 @@ class Hedging(Algorithm[HedgingState]):
     def _spent(self, batch: Batch) -> float:
         """Without a budget, the default one is spent again and again."""
         if batch.stop.is_budget:
-            return self.spent(batch)
+            return share_spent(batch)
         return batch.evaluations / (self.default_stop(batch.instance).evaluations or 1)
 
 
