@@ -7,10 +7,11 @@ import torch
 
 from ampmoga_torch import evaluate, resume, solve, solve_many
 from ampmoga_torch.algorithms import AmpMogaLs
-from ampmoga_torch.algorithms.ampmoga_ls.generations import breed
+from ampmoga_torch.algorithms.ampmoga_ls.generations import breed, first_generation, next_generation
 from ampmoga_torch.analysis.indicators import coverage
 from ampmoga_torch.kernels.select import kernels_class, select_kernels
 from ampmoga_torch.problem.timetable import objectives_in_order
+from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import Stop
 from scripts.count_operations import META, backends
 from tests.algorithms.test_device_discipline import traffic_in_steps
@@ -38,7 +39,7 @@ def test_the_default_search_finds_the_whole_front_of_a_small_shop(kind):
     assert coverage(solve(shop, evaluations=30_000).objectives, evaluate(shop, list(permutations(range(7))))) == 1
 
 
-@pytest.mark.parametrize(("kind", "expected"), [("line", [4, 10, 4, 32]), ("hybrid", [32, 800, 32, 2048])])
+@pytest.mark.parametrize(("kind", "expected"), [("line", [4, 10, 4, 32]), ("hybrid", [32, 800, 32, 8192])])
 def test_a_front_gets_the_walkers_that_the_budget_feeds(kind, expected):
     kernels = select_kernels(KINDS[kind](10), "cpu")
     stops = Stop(evaluations=100), Stop(evaluations=80_000), Stop(seconds=1e-3), Stop(seconds=60)
@@ -64,6 +65,17 @@ def test_a_hybrid_front_is_bred_and_one_objective_annealed():
 )
 def test_a_child_follows_its_draws(draws, child):
     assert breed(torch.arange(6), torch.tensor([2, 5, 4, 1, 3, 0]), torch.tensor(draws).double()).tolist() == child
+
+
+@pytest.mark.parametrize(
+    ("stop", "spent", "children"),
+    [(Stop(seconds=1), 0.001, 200), (Stop(seconds=1), 1 / 32, 64), (Stop(evaluations=6400, seconds=1), 1 / 32, 200)],
+)
+def test_fewer_breed_only_where_the_clock_runs_out_first(stop, spent, children):
+    batch = Batch(select_kernels(KINDS["hybrid"](10), "cpu"), [0, 1], 10, stop, torch.empty(0, 10).long())
+    walkers = next_generation(batch, first_generation(batch, 200, construct=False), spent)
+    assert (len(walkers), batch.evaluations) == (200, 200 + children)
+    assert torch.equal(walkers.objectives, batch.kernels.evaluate(walkers.sequences))
 
 
 def test_the_default_budget_of_a_tiny_shop_allows_for_its_many_calls():

@@ -157,7 +157,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
         spent = self._spent(batch)
         if self._has_generations(batch.instance):
-            state.walkers.present = next_generation(batch, state.walkers.present)
+            state.walkers.present = next_generation(batch, state.walkers.present, spent)
         elif state.beam_search and not state.beam_search.is_over:
             share = self.beam * (_SCOUTS_SHARE if state.cycle.breeds else 1)
             if (built := state.beam_search.advance(batch, spent, share, self.beam_memory_mb)) and state.cycle.breeds:

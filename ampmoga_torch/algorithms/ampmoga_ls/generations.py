@@ -4,6 +4,8 @@ There a small change reshuffles all that follows. A lone walker is soon held by 
 keeps what many good schedules have in common. Tournaments and survival are those of NSGA-II.
 """
 
+import math
+
 import torch
 from torch import Tensor
 
@@ -12,10 +14,18 @@ from ampmoga_torch.kernels.tensors import inverse, pick, places, take
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 
+GENERATIONS = 10  # for each job, that the budget must give
+FEWEST_PARENTS, MOST_PARENTS = 32, 8192
+
 _CROSSED = 0.9  # the share of children that have two parents
 _MUTATED = 0.7  # the share of those in which a job moves too, as one does in all the others
 _SWAPS = 0.4  # the share of moves that swap two jobs
 _OVERHANG = 0.2  # of a sequence: a cut may fall so far beyond an end, so that many stretches reach it
+
+
+def parents_for(evaluations: int, jobs: int) -> int:
+    """As many as so many `evaluations` can bring to agree."""
+    return min(max(evaluations // (GENERATIONS * jobs), FEWEST_PARENTS), MOST_PARENTS)
 
 
 def first_generation(batch: Batch, count: int, construct: bool) -> Population:
@@ -27,11 +37,23 @@ def first_generation(batch: Batch, count: int, construct: bool) -> Population:
     return scored.at(batch.kernels.crowded_order(scored.objectives)[:, :count])
 
 
-def next_generation(batch: Batch, parents: Population) -> Population:
+def next_generation(batch: Batch, parents: Population, spent: float) -> Population:
+    """Where the clock has `spent` the budget, and faster than was reckoned, only the best `parents` breed."""
+    count = len(parents)
+    if batch.stop.seconds and spent > batch.evaluations / (batch.stop.evaluations or math.inf):
+        count = parents_for(int(batch.evaluations / spent), batch.instance.n_jobs)
+    if count >= len(parents):
+        return _survivors(batch, parents)
+    waiting = Population(parents.sequences[:, count:], parents.objectives[:, count:])
+    return _survivors(batch, parents.first(count)).joined(waiting)
+
+
+def _survivors(batch: Batch, parents: Population) -> Population:
     """The best of the `parents` and as many children. Both generations stand best first."""
     count = len(parents)
-    winners = pick(batch.random(2, 2, count).amin(1), count).unbind(1)
-    children = batch.evaluate(breed(*(take(parents.sequences, rows) for rows in winners), batch.random(count, 8)))
+    winners = pick(batch.random(2, 2, count).amin(1), count)
+    first, second = (take(parents.sequences, rows) for rows in winners.unbind(1))
+    children = batch.evaluate(breed(first, second, batch.random(count, 8)))
     order = batch.kernels.crowded_order(torch.cat([parents.objectives, children.objectives], dim=1))
     return parents.select(children, order[:, :count], batch.kernels)
 

@@ -2,6 +2,7 @@
 
 import math
 
+from ampmoga_torch.algorithms.ampmoga_ls.generations import FEWEST_PARENTS, GENERATIONS, MOST_PARENTS, parents_for
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import FEWEST_SWEEPS, MOST_AIMS, STEPS_PER_SECOND, Sizes
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.rich.kinds import Kind, steps_per_try
@@ -9,8 +10,6 @@ from ampmoga_torch.kernels.torch_backend.rich.moves import TRIES
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 
 _FEWEST_WALKERS = 4
-_GENERATIONS = 10  # for each job, that the budget must give to walkers that breed
-_FEWEST_PARENTS, _MOST_PARENTS = 32, 2048
 _CALL_STEPS = 6_000_000  # what a sweep or a generation costs beside its tries
 _CHILD_STEPS = 300  # what breeding costs for each job
 
@@ -37,7 +36,7 @@ class RichSizes(Sizes):
             return max(_FEWEST_WALKERS, min(kernels.walkers_to_fill(self.width), (tries or MOST_EVALUATIONS) // each))
         tries = tries or self._tries_within(stop.seconds or self.default_seconds)
         if self.suits_generations:
-            return min(max(tries // (_GENERATIONS * jobs), _FEWEST_PARENTS), _MOST_PARENTS)
+            return parents_for(tries, jobs)
         return min(max(tries // each, _FEWEST_WALKERS), MOST_AIMS)
 
     def default_stop(self, pieces: int) -> Stop:
@@ -49,10 +48,8 @@ class RichSizes(Sizes):
         jobs, steps, each = self.instance.n_jobs, seconds * STEPS_PER_SECOND, steps_per_try(self.instance)
         if self.suits_generations:
             each += _CHILD_STEPS * jobs
-            with_fewest, with_most = (
-                steps / (each + _CALL_STEPS / count) for count in (_FEWEST_PARENTS, _MOST_PARENTS)
-            )
-            tries = min(max((steps - _GENERATIONS * jobs * _CALL_STEPS) / each, with_fewest), with_most)
+            with_fewest, with_most = (steps / (each + _CALL_STEPS / count) for count in (FEWEST_PARENTS, MOST_PARENTS))
+            tries = min(max((steps - GENERATIONS * jobs * _CALL_STEPS) / each, with_fewest), with_most)
         else:  # a call makes as many sweeps as its cycle has temperatures, which in a small shop are few tries
             at_once = _FEWEST_WALKERS * math.sqrt(self.cycle_sweeps[1]) * jobs * self.width
             tries = steps / (each + _CALL_STEPS / at_once)

@@ -159,7 +159,7 @@ def _merge(shop: Tables, stage: int, floor: Floor, source: int, target: int) -> 
 
 
 @helper
-def _is_less(a: int, b: int) -> int:
+def _is_less(a: int, b: int) -> Any:
     """-1 if it is, and else 0. Times compare as their bits do."""
     return np.int64(np.uint64(a) - np.uint64(b)) >> 63
 
