@@ -37,7 +37,7 @@ class LogClock(NamedTuple):
         base, excess = rates.log1p() / fading, ((fading * times - rates) / (1 + rates)).clamp(min=_LEAST_EXCESS)
         horizon = pace * (sum(times.shape) - 1)
         halfway = base + (excess * math.exp(-fading * horizon / 2)).log1p() / fading
-        return cls(*(each.to(device) for each in (base, excess, halfway)), fading, horizon, pace)
+        return cls(base.to(device), excess.to(device), halfway.to(device), fading, horizon, pace)
 
     def weights(self, starts: Tensor, side: int) -> Tensor:
         """What is left of an excess at `starts`, which at the back (`side` 1) count from the horizon."""

@@ -56,7 +56,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     Attributes:
         focus: The name of the one objective that gets all effort; by default the whole front does.
-        walkers: Walkers in each run. By default 32, 4 for a single objective, and on a GPU enough to fill it.
+        walkers: Walkers in each run. By default 32 for a front, 4 or 16 for one objective, up to 8,192 where they
+            breed a hybrid shop's front, and on a GPU enough to fill it.
         segments: Parts of a sequence that are swept independently. By default as many as suit the back end.
         width: Places that a move tries. By default all in a small shop, and else 32.
         temperature: Where a long cycle begins, as a share of what it costs to delay everything by one operation.
