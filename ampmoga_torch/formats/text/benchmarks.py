@@ -54,7 +54,6 @@ def find_entries(text: str, name: str, options: ReadOptions) -> list[Entry]:
     return [] if is_table(block, options) else [Entry(name, lines, _parse_sized)]
 
 
-@np.errstate(all="ignore")  # guesses are made on unchecked numbers, which may be huge
 def read_entry(entries: list[Entry], options: ReadOptions) -> Reading:
     """The instance that `options` chooses; by default the first."""
     if options.layout and entries[0].parse is not _parse_sized:

@@ -52,6 +52,7 @@ class Fit:
         return arrays
 
     @property
+    @np.errstate(all="ignore")  # guesses are made on unchecked numbers, which may be huge
     def is_plausible(self) -> bool:
         """Whether the lists that have no caption can be told from a stray row of times."""
         arrays, usual_time = self.arrays, self.arrays["times"].mean()
