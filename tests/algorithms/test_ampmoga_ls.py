@@ -109,6 +109,15 @@ def test_the_default_stop_of_a_tiny_shop_allows_for_its_many_cycles():
     assert AmpMogaLs().default_stop(generate(5, 2)).evaluations < 500_000
 
 
+def test_a_slow_sweep_does_not_run_into_the_time_for_filling():
+    search = Search(select_kernels(generate(1000, 2, max_rate=0.003), "cpu"), AmpMogaLs(beam=0), [0], Stop(seconds=100))
+    batch, state = search.batch, search.state
+    state.cycle = state.cycle.following(0, has_front=True)
+    state.last_call, state.last_moves, batch.seconds, batch.progress = 72.5, 1000, 82.5, 0.825
+    search.algorithm.step(batch, state)
+    assert 400 < state.last_moves < 500  # half a sweep, less the call's own cost
+
+
 def test_seconds_that_only_guard_the_evaluations_do_not_change_the_run():
     def lose_time(search):
         search.batch.seconds = 200.0

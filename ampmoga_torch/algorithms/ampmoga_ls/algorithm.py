@@ -12,7 +12,7 @@ from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
 from ampmoga_torch.algorithms.ampmoga_ls.generations import first_generation, next_generation
 from ampmoga_torch.algorithms.ampmoga_ls.hedging import Hedging
-from ampmoga_torch.algorithms.ampmoga_ls.pacing import moves_in_count, moves_in_time, share_spent
+from ampmoga_torch.algorithms.ampmoga_ls.pacing import affordable_moves, moves_until, share_spent
 from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
 from ampmoga_torch.algorithms.ampmoga_ls.rich_sizes import RichSizes
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import MOST_AIMS, Sizes
@@ -213,14 +213,14 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         most = (
             batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
             math.ceil(math.sqrt(state.cycle.sweeps)) * jobs,  # a longer cycle gets more temperatures
+            max(moves_until(batch, state.cycle.ends, state.last_call, state.last_moves), width),
             math.inf if state.last_moves else 4 * width,  # a short first call shows how long moves take
         )
         return int(min(*most, self._affordable_moves(batch, state)))
 
     def _affordable_moves(self, batch: Batch, state: AmpMogaLsState) -> float:
-        """For each walker, in what is left of the budget before its close."""
-        by_count = moves_in_count(batch, self.individuals, self._width(batch.instance), state.cycle.fills)
-        return min(by_count, moves_in_time(batch, state.last_call, state.last_moves, state.cycle.fills))
+        width = self._width(batch.instance)
+        return affordable_moves(batch, self.individuals, width, state.last_call, state.last_moves, state.cycle.fills)
 
     def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
         """Too little is left for a move of every walker: splice across the holes, or else breed the archive."""
