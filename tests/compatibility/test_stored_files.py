@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import torch
 
-from ampmoga_torch import Calendar, Instance, load_results, read, resume, taillard
+from ampmoga_torch import Calendar, Instance, load_results, read, resume, simulate, taillard
 from ampmoga_torch.checkpoint import load_checkpoint
 from ampmoga_torch.cli.main import main
 from tests.command import contents
@@ -99,3 +99,13 @@ def test_a_classic_shop_goes_on_with_beam_search(folder, tmp_path):
     (finished,) = resume(tmp_path, evaluations=100_000)
     assert finished.objectives[0, 0] < stored.objectives[0, 0]
     assert load_checkpoint(tmp_path).state.beam_search.width > 9
+
+
+def test_a_run_under_uncertainty_opens_and_goes_on(tmp_path):
+    folder = shutil.copytree(FORMAT_1.with_name("format3") / "uncertain", tmp_path / "run")
+    (stored,) = load_results(folder)
+    assert stored.uncertainty == stored.instance.uncertainty == load_checkpoint(folder).uncertainty
+    assert (stored.uncertainty.time_cv, stored.uncertainty.rework) == (0.2, (0.1, 0))
+    torch.testing.assert_close(stored.nominal, objectives_of(stored.instance, stored.sequences))
+    torch.testing.assert_close(stored.objectives, simulate(stored.instance, stored.sequences, scenarios=20).mean(1))
+    assert resume(folder, evaluations=400)[0].evaluations == 400
