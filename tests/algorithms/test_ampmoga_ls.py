@@ -153,6 +153,12 @@ def test_a_retired_setting_is_accepted_with_a_warning(change):
     assert torch.equal(changed.sequences, solve(SHOP, evaluations=5000).sequences)
 
 
+def test_meetings_are_said_to_be_idle_just_where_they_are():
+    assert "meetings" in AmpMogaLs().idle_settings(SHOP)
+    assert "meetings" not in AmpMogaLs().idle_settings(generate(130, 2, max_rate=0.02))
+    assert torch.equal(*(solve(SHOP, AmpMogaLs(meetings=count), evaluations=300_000).sequences for count in (0, 24)))
+
+
 def test_far_moves_put_the_job_in_its_best_place_and_count_each():
     search, weights = searched(SHOP, 10**6, walkers=1), torch.tensor([[[0.9, 0.1]]]).double()
     start, before = random_orders(1, 1, 20), search.batch.evaluations

@@ -131,6 +131,8 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
             idle |= dict.fromkeys(("width", "segments"), "this shop has moves of its own")
         elif instance.n_jobs < 4 * self._width(instance):
             idle["segments"] = "the sequence is too short to cut"
+        if instance.is_plain and self._width(instance) == instance.n_jobs:
+            idle["meetings"] = "where a move tries all places, the walkers breed and do not meet"
         return idle
 
     def start(self, batch: Batch) -> AmpMogaLsState:

@@ -56,10 +56,8 @@ class TwoEnded:
         self.kernels, self.runs, self.searches, self.jobs = batch.kernels, batch.runs, searches, instance.n_jobs
         self.prices = _VARIED if instance.features else _CLASSIC
         self.widens = batch.device.type == "cpu" or not instance.features
-        affordable = (batch.stop.evaluations or MOST_EVALUATIONS) // (
-            2 * searches * self.jobs**2
-        )  # with a quarter of the budget
-        self.first_width = 1 if self.widens else min(_GPU_WIDTH, affordable)
+        quarter, tries = (batch.stop.evaluations or MOST_EVALUATIONS) // 4, searches * self.jobs * (self.jobs + 1) // 2
+        self.first_width = 1 if self.widens else min(_GPU_WIDTH, quarter // tries)
         self.clock = None
         if shop.means.rate > _LEAST_RATE:
             self.clock = LogClock.of(instance.times, instance.rates, shop.means, batch.device)
