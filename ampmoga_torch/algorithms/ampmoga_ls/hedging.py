@@ -158,7 +158,7 @@ def _moved(batch: Batch, draft: Batch, walkers: Population, aims: Aims, heat: fl
     """Each walker tries some jobs in places that suit the stand-in shop, and may take the best try."""
     instance, width = batch.instance, min(_WIDTH, batch.instance.n_jobs)
     weights, sizes = aims.weights(walkers.objectives), walkers.objectives.cumsum(-1)
-    operation = sizes * (1 / (instance.n_jobs + instance.n_machines) + instance.mean_rate)  # what one more would cost
+    operation = sizes * Sizes(instance).operation_share  # what one more would cost
     sequences = walkers.sequences[:, :, None].expand(-1, -1, _TRIES, -1)
     origins = pick(batch.random(_WALKERS, _TRIES), instance.n_jobs)
     targets = window(origins, instance.n_jobs, width)

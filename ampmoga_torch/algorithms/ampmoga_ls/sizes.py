@@ -68,6 +68,11 @@ class Sizes:
         return 8 if self.instance.features and self.suits_two_ends else 0
 
     @property
+    def operation_share(self) -> float:
+        """About how much of the makespan one more operation would add."""
+        return 1 / (self.instance.n_jobs + self.instance.n_machines) + self.instance.mean_rate
+
+    @property
     def default_seconds(self) -> float:
         return min(max(self.instance.n_jobs * self.instance.n_machines / 100, 2), 30)
 

@@ -6,6 +6,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
 from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice, splice
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
@@ -83,8 +84,7 @@ class Walkers:
 
     def _is_within(self, batch: Batch, found: Population, rival: Population, operations: Tensor | float) -> Tensor:
         """[R, B]: whether `found` is at most so many `operations` worse than `rival`."""
-        instance = batch.instance
-        share = 1 / (instance.n_jobs + instance.n_machines) + instance.mean_rate
+        share = Sizes(batch.instance).operation_share
         # The second objective can be zero and still be moved by as much as the makespan is.
         size = (rival.objectives.cumsum(-1) * self.aims.normals).sum(-1)
         return self.aims.values(found.objectives) <= self.aims.values(rival.objectives) + operations * share * size
