@@ -78,6 +78,7 @@ def save_checkpoint(search: Search, folder: PathLike) -> None:
         "memory_mb": search.kernels.memory_bytes / 2**20,
         "numbers": {name: value for name, value in values.items() if name not in arrays},
         "annex": search.annex,
+        "sample": batch.sample and {"digest": batch.sample.scenarios.digest, "numpy": np.__version__},
     }
     for prefix, each in _batches(search):
         arrays |= {prefix + name: array for name, array in _pack_fronts(each.archive).items()}
@@ -128,6 +129,7 @@ def load_checkpoint(
             search = Search(kernels, algorithm, header["seeds"], stop, uncertainty=uncertainty)
             _restore(search, header["numbers"] | arrays | _missing_from(header["format"], search))
             search.annex = dict(header["annex"])
+            _compare_samples(search, header.get("sample"))
     except InputError as error:
         kind = OutOfMemoryError if isinstance(error, OutOfMemoryError) else InputError
         raise kind(f"cannot resume from {path}: {error}") from None
@@ -151,6 +153,17 @@ def _saved_device(name: str) -> str:
         warnings.warn(f"the search ran on {name}, which is not here; it goes on with the active GPU", stacklevel=3)
         return "cuda"
     return name
+
+
+def _compare_samples(search: Search, saved: dict[str, Any] | None) -> None:
+    """Warn if the seed now gives other scenarios: NumPy may change its distributions in any release."""
+    sample = search.batch.sample
+    if saved and sample and not math.isclose(saved["digest"], sample.scenarios.digest, rel_tol=1e-12):
+        warnings.warn(
+            f"NumPy {np.__version__} draws other scenarios than NumPy {saved['numpy']} did for the saved search. It "
+            "goes on with the new ones, so its front will differ from that of an unbroken run",
+            stacklevel=3,
+        )
 
 
 def _batches(search: Search) -> list[tuple[str, Batch]]:

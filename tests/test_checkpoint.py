@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import InputError, checkpoint, generate, resume, solve, solve_many
+from ampmoga_torch import InputError, Uncertainty, checkpoint, generate, resume, solve, solve_many
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
@@ -107,6 +107,18 @@ def test_a_wrong_checkpoint_gets_a_message(saved, change, cause):
     rewrite(saved, change)
     with pytest.raises(InputError, match=cause):
         resume(saved)
+
+
+@pytest.mark.filterwarnings("error")
+def test_another_sample_from_the_same_seed_is_noticed(tmp_path, monkeypatch):
+    risk = Uncertainty(time_cv=0.2, search_scenarios=4, report_scenarios=4)
+    solve(SHOP, "nsga2", uncertainty=risk, evaluations=100, backend="torch", checkpoint=tmp_path)
+    load_checkpoint(tmp_path)
+    monkeypatch.setattr(np.random, "PCG64", np.random.Philox)
+    with pytest.warns(UserWarning, match="draws other scenarios"):
+        assert load_checkpoint(tmp_path).batch.evaluations == 100
+    rewrite(tmp_path, lambda header, arrays: header.pop("sample"))
+    load_checkpoint(tmp_path)
 
 
 def test_a_cut_or_altered_checkpoint_is_refused_or_whole(saved):

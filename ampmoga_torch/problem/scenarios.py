@@ -87,6 +87,12 @@ class Scenarios:
             return uncertainty.factors[self.first : self.first + self.count].mean(0)
         return np.broadcast_to((1 + uncertainty.repair_share) / (1 - self._rework), self._shape)
 
+    @cached_property
+    def digest(self) -> float:
+        """A weighted sum that tells samples apart. Unlike a hash, it can be compared across computers' rounding."""
+        sums = np.concatenate([factors.sum((1, 2)) for factors in self.parts(32 * self._block)])
+        return float(np.sum(sums * np.sqrt(np.arange(1, self.count + 1))))
+
     def _check(self, factors: Floats) -> None:
         if not overflows(self.instance, factors.max(0)):
             return
