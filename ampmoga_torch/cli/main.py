@@ -1,5 +1,6 @@
 """The `ampmoga` command."""
 
+import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from ampmoga_torch.cli.run.resume import resume_job
 from ampmoga_torch.cli.run.signals import exiting_on_signals
 from ampmoga_torch.cli.run.start import start_job
 from ampmoga_torch.cli.run.sweep import note_sweep, noted_sweep, recording_failure, swept_values
+from ampmoga_torch.cli.system import spell_out_unprintable
 from ampmoga_torch.cli.terminal.output import reporting_errors, showing_remarks
 from ampmoga_torch.errors import InputError
 
@@ -28,6 +30,7 @@ CONFIGS = "ampmoga_torch.configs"
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command on `arguments`, by default those of the process."""
+    spell_out_unprintable()
     with reporting_errors(), explaining_errors(), exiting_on_signals():
         words = for_hydra(sys.argv[1:] if arguments is None else arguments)
         register_defaults(words)
@@ -74,6 +77,7 @@ def _report(folder: object, wish: object) -> None:
     if wish in (True, "tables"):
         from ampmoga_torch.cli import report
 
+        logging.getLogger().setLevel(logging.WARNING)  # a sweep leaves it at INFO, where fontTools tells of each font
         report.main([*["--no-figures"] * (wish == "tables"), "--", str(folder)])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference, limit_for
 from ampmoga_torch.analysis.orders import beats, compare, score
-from ampmoga_torch.cli.config.uncertainty import SOURCES, Varying
+from ampmoga_torch.cli.config.uncertainty import SOURCES, Varying, share
 from ampmoga_torch.cli.terminal.output import command_parser, reporting_errors, say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import is_warning
@@ -85,11 +85,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--scenarios", type=int, metavar="N", help="how many to simulate (default: 1,000, in a large shop fewer)")
     add("--seed", type=int, metavar="N", help="of the scenarios")
     return parser
-
-
-def share(text: str) -> float:
-    """A fraction or a percentage. argparse puts this function's name into its message."""
-    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
 
 
 def _forecast(options: argparse.Namespace, candidates: Candidates) -> Forecast | None:

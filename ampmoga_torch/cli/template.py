@@ -1,10 +1,10 @@
 """The `ampmoga-template` command."""
 
 import os
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from ampmoga_torch.cli.system import quoted
 from ampmoga_torch.cli.terminal.output import command_parser, reporting_errors, say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.template import write_template
@@ -28,4 +28,4 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if os.path.lexists(path) and not options.overwrite:
             raise InputError(f"{path} exists; give another name, or --overwrite to replace it")
         write_template(path, full=options.full)
-    say(f"Wrote {path} with made-up orders. Put in your own, then run: ampmoga {shlex.quote(str(path))}")
+    say(f"Wrote {path} with made-up orders. Put in your own, then run: ampmoga {quoted(path)}")

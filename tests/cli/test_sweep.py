@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -12,11 +13,13 @@ from tensorboard.plugins.hparams import metadata
 
 from ampmoga_torch import generate, solve
 from ampmoga_torch.cli import main as command
+from ampmoga_torch.cli import report
 from ampmoga_torch.cli.config.settings import Settings
 from ampmoga_torch.cli.main import main
 from ampmoga_torch.cli.run.sweep import spread_device
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.results import load_results
+from ampmoga_torch.report import plan_files
 from tests.command import QUICK, after_evaluations, contents, logged, refusal, run
 
 SWEEP = [*QUICK, "-m", "hydra.sweep.dir=sweep"]
@@ -65,6 +68,25 @@ def test_a_signal_ends_the_sweep_and_the_next_call_goes_on(monkeypatch, capsys):
     main([*SWEEP, "seed=0,1"])
     assert "going on from 400" in capsys.readouterr().out
     assert finished()[0].sequences.tolist() == load_results(run())[0].sequences.tolist()
+
+
+def test_a_job_that_ended_while_it_wrote_its_plan_writes_it_the_next_time(monkeypatch, capsys):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match="143"):
+        patch.setattr(plan_files, "write_schedule", lambda *_: os.kill(os.getpid(), signal.SIGTERM))
+        main([*SWEEP, "plan.write=true"])
+    (result,) = Path("sweep").glob("*/result.json")
+    stored = result.read_bytes()
+    main([*SWEEP, "plan.write=true"])
+    assert (result.with_name("schedule.xlsx").exists(), result.read_bytes()) == (True, stored)
+    main([*SWEEP, "plan.write=true"])
+    assert capsys.readouterr().out.count("finished before, skipped") == 1
+
+
+def test_a_sweeps_report_does_not_print_what_libraries_log(monkeypatch, capsys):
+    monkeypatch.setattr(report, "main", lambda words: logging.getLogger("fontTools.subset").info("glyf pruned"))
+    main([*SWEEP, "report=true"])
+    printed = capsys.readouterr().out
+    assert ("Launching 1 jobs" in printed, "glyf" in printed) == (True, False)
 
 
 def test_a_changed_file_is_neither_skipped_nor_overwritten(capsys):

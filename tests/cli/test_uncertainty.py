@@ -10,6 +10,7 @@ import pytest
 
 from ampmoga_torch import Uncertainty, generate, load_results, simulate
 from ampmoga_torch.cli import plan, report
+from ampmoga_torch.cli.config.command_line import for_hydra
 from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.cli.main import main
 from tests.command import QUICK, logged, refusal, run
@@ -47,6 +48,14 @@ def test_the_search_can_take_the_times_as_given(typed, shown):
     (result,) = load_results(folder := run("shop.csv", typed, "plan.write=true"))
     assert result.uncertainty is None and result.instance.uncertainty == (shown and Uncertainty(time_cv=shown))
     assert ("chance_late" in (folder / "schedule.csv").read_text()) == bool(shown)
+
+
+def test_a_share_may_be_a_percentage():
+    typed = ["uncertainty.time_cv=15%", "uncertainty.rework=[2.5%, 0.1]", "uncertainty.worst_share=50 %"]
+    found = load_results(run("shop.csv", *typed, *FEW))[0].uncertainty
+    assert (found.time_cv, found.rework, found.worst_share) == (0.15, (0.025, 0.1), 0.5)
+    assert for_hydra(["uncertainty.time_cv=10%,0.2,30%"]) == ["uncertainty.time_cv=0.1,0.2,0.3"]
+    assert Varying(time_cv=[["15%", 0.1]], rework="5%").given() == {"time_cv": [[0.15, 0.1]], "rework": 0.05}
 
 
 def test_a_plan_made_on_paper_is_simulated_afterwards(capsys):

@@ -11,7 +11,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString, Transformer
 from hydra.errors import HydraException
 
+from ampmoga_torch.cli import system
 from ampmoga_torch.cli.config.files import expanded, find_instances
+from ampmoga_torch.cli.config.uncertainty import PERCENTAGE, SHARES, share
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions
 
@@ -86,6 +88,10 @@ def _readable(override: str) -> str:
     key, equals, value = override.partition("=")
     if key.startswith("algorithm."):
         key = f"++{key}"  # the dataclass says which settings there are, so a YAML file need not list them
+    if key in (f"uncertainty.{name}" for name in SHARES):  # so that a sweep has numbers for its names and reports
+        value = PERCENTAGE.sub(lambda found: str(share(found[0])), value)
+    if system.WINDOWS and key in (*PATH_KEYS, "hydra.run.dir", "hydra.sweep.dir"):
+        value = value.replace("\\", "/")  # to Hydra a backslash is an escape
     if key in PATH_KEYS and os.path.lexists(value):
         return f"{key}={_literal(value)}"
     if _parses(key + equals + value):

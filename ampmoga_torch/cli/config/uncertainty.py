@@ -1,6 +1,7 @@
 """The `uncertainty` section: how the times vary, and whether the search plans for that."""
 
 import math
+import re
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -9,6 +10,13 @@ from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
 SOURCES = ("time_cv", "rework", "mtbf", "mttr")
+SHARES = ("time_cv", "rework", "worst_share")
+PERCENTAGE = re.compile(r"(?<![\w.+-])(\d+\.?\d*|\.\d+) ?%")
+
+
+def share(text: str) -> float:
+    """A fraction or a percentage. argparse puts this function's name into its message."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +43,7 @@ class Varying:
     def __post_init__(self) -> None:
         for key in ("from_instance", "search"):
             check_choice(key, getattr(self, key), (True, False))
+        self.__dict__.update({key: _as_fractions(getattr(self, key)) for key in SHARES})
 
     def given(self) -> dict[str, Any]:
         """The arguments of `Uncertainty` that are set."""
@@ -56,3 +65,10 @@ class Varying:
         uncertainty = Uncertainty(**kept | given)
         uncertainty.check_shape(instance.n_jobs, instance.n_machines)
         return None if uncertainty.is_certain else uncertainty
+
+
+def _as_fractions(value: Any) -> Any:
+    """`value` with a number in the place of each percentage."""
+    if isinstance(value, list):
+        return [_as_fractions(each) for each in value]
+    return share(value) if isinstance(value, str) and PERCENTAGE.fullmatch(value) else value

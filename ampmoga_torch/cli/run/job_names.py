@@ -8,6 +8,7 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from ampmoga_torch.cli import system
 from ampmoga_torch.cli.config.algorithm import TARGET, algorithm_class
 from ampmoga_torch.cli.config.defaults import changed_settings
 from ampmoga_torch.cli.config.job import module_folders, typed_keys
@@ -20,6 +21,7 @@ from ampmoga_torch.search.outside import source_digest
 
 _IN_THE_STEM = ("algorithm", "seed", "instance.jobs", "instance.machines", "instance.number", "instance.path")
 _LONGEST_NAME = 200
+_LONGEST_ON_WINDOWS = 80  # where a whole path has 260 characters by default
 
 
 def job_folder(*, _root_: DictConfig) -> str:
@@ -37,7 +39,8 @@ def job_folder(*, _root_: DictConfig) -> str:
         for earlier in sorted(Path(hydra.sweep.dir).glob(f"{stem}*_{each}")):
             return earlier.name
     swept = [_part(key, value) for key, value in swept_values(_root_, hydra).items() if key not in _IN_THE_STEM]
-    return f"{'_'.join([stem, *swept])[:_LONGEST_NAME]}_{ending}"
+    longest = max(_LONGEST_ON_WINDOWS, len(stem)) if system.WINDOWS else _LONGEST_NAME
+    return f"{'_'.join([stem, *swept])[:longest]}_{ending}"
 
 
 def _part(key: str, value: Any) -> str:

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NoReturn
 
+from ampmoga_torch.cli import system
 from ampmoga_torch.cli.terminal.output import warn
 from ampmoga_torch.search.search import Observer, Search
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SECONDS_TO_SAVE = 3
 _SECONDS_TO_REQUEUE = 10  # Slurm kills a job 30 s after it gave notice, unless the cluster is set up otherwise
 
@@ -22,15 +22,18 @@ def exiting_on_signals() -> AbstractContextManager[None]:
 
     def leave(number: int) -> None:
         if workers := multiprocessing.active_children():
-            for each in _SIGNALS:
+            for each in _stop_signals():
                 signal.signal(each, signal.SIG_IGN)
+            if system.WINDOWS:  # `terminate` kills at once there, but the console has passed the key to each worker
+                time.sleep(_SECONDS_TO_SAVE)
             for worker in workers:
                 worker.terminate()
-            time.sleep(_SECONDS_TO_SAVE)
+            if not system.WINDOWS:
+                time.sleep(_SECONDS_TO_SAVE)
         warn("interrupted")
         _exit_by(number)
 
-    return _handling(_SIGNALS, leave)
+    return _handling(_stop_signals(), leave)
 
 
 @contextmanager
@@ -68,7 +71,7 @@ def interrupting(search: Search, save: Callable[[], None]) -> Iterator[Observer]
             save()
 
     try:
-        with _handling((*_SIGNALS, *requeuing), interrupt):
+        with _handling((*_stop_signals(), *requeuing), interrupt):
             yield save_on_notice
     finally:
         for reminder in reminders:
@@ -77,9 +80,14 @@ def interrupting(search: Search, save: Callable[[], None]) -> Iterator[Observer]
         leave(received[0][0])
 
 
+def _stop_signals() -> list[int]:
+    """SIGBREAK is Ctrl-Break, which only Windows has."""
+    return [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+
+
 def _submitit_handlers() -> dict[int, Any]:
     """The signal on which submitit requeues this process, with its handler. Users may choose which one that is."""
-    handlers = {int(number): signal.getsignal(number) for number in signal.Signals}
+    handlers = {int(number): signal.getsignal(number) for number in signal.valid_signals()}
     return {number: each for number, each in handlers.items() if getattr(each, "__name__", "").endswith("try_requeue")}
 
 
@@ -91,7 +99,7 @@ def _handling(numbers: Iterable[int], handler: Callable[[int], None]) -> Iterato
         yield
     finally:
         for number, restored in earlier.items():
-            signal.signal(number, restored)
+            signal.signal(number, restored or signal.SIG_DFL)  # None if it was not set from Python
 
 
 def _exit_by(number: int) -> NoReturn:

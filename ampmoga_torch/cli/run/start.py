@@ -14,7 +14,7 @@ from ampmoga_torch.cli.config.settings import naming_keys
 from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.cli.run import folder, recipe
 from ampmoga_torch.cli.run.monitor import mean_hypervolume, read_reference
-from ampmoga_torch.cli.run.supervise import run_search
+from ampmoga_torch.cli.run.supervise import run_search, save_plan
 from ampmoga_torch.cli.run.sweep import noted_sweep, spread_device
 from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
@@ -51,7 +51,10 @@ def start_job(job: Job) -> float:
     with folder.holding(job.folder, wait=job.in_sweep):  # a tuner may try the same settings twice at once
         again = job.in_sweep and not settings.overwrite and made_by.began(job.folder)
         if again and (results := _finished_results(job)):
-            say(f"{job.folder}: finished before, skipped")
+            lacks_plan = settings.plan.write and not folder.has_plan(job.folder)  # as after a kill while it was written
+            say(f"{job.folder}: finished before, {'but for the plan' if lacks_plan else 'skipped'}")
+            if lacks_plan:
+                save_plan(results, job)
             return mean_hypervolume(results)
         if not (again or settings.overwrite):
             folder.check_unused(job.folder)

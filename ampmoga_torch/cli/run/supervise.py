@@ -1,6 +1,5 @@
 """Running a search with all that watches it, and keeping what it found."""
 
-import shlex
 import tempfile
 from contextlib import closing
 from dataclasses import asdict, replace
@@ -13,6 +12,7 @@ from ampmoga_torch.cli.config.settings import Planning
 from ampmoga_torch.cli.run.folder import resume_command
 from ampmoga_torch.cli.run.monitor import Monitor, mean_hypervolume
 from ampmoga_torch.cli.run.signals import interrupting
+from ampmoga_torch.cli.system import quoted
 from ampmoga_torch.cli.terminal import summary
 from ampmoga_torch.cli.terminal.output import say, tolerating
 from ampmoga_torch.cli.terminal.progress import showing_progress
@@ -53,7 +53,7 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
             say(f"Interrupted, with the best front so far in {job.folder}. To go on:\n  {go_on}")
             return mean_hypervolume(results)
     if settings.plan.write:
-        _write_plan(results, job)
+        save_plan(results, job)
     if not job.in_sweep:
         say(summary.files(job.folder))
     return mean_hypervolume(results)
@@ -72,12 +72,13 @@ def _save(results: list[Result], folder: Path) -> None:
         raise InputError(f"{error}. The results are in {elsewhere} instead") from None
 
 
-def _write_plan(results: list[Result], job: Job) -> None:
+def save_plan(results: list[Result], job: Job) -> None:
+    """Write the plan that the job asks for. A failure is only a warning."""
     wish, focus = job.settings.plan, results[0].settings.get("focus")
     rule = wish.choose
     if focus and wish == Planning() and "plan.choose" not in job.typed_keys:
         rule = "shortest" if focus == "makespan" else "least_late"
-    with tolerating(f"the front is saved, but not the plan (ampmoga-plan {shlex.quote(str(job.folder))} tries again)"):
+    with tolerating(f"the front is saved, but not the plan (ampmoga-plan {quoted(job.folder)} tries again)"):
         from ampmoga_torch.report.plan_files import write_plan
 
         plan = write_plan(results, job.folder, choose=rule, weights=wish.weights, max_makespan=wish.max_makespan)

@@ -1,6 +1,5 @@
 """What the command says of a search and its results."""
 
-import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from itertools import repeat
@@ -13,6 +12,7 @@ from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.cli.config.algorithm import label
 from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 from ampmoga_torch.cli.run.monitor import final_hypervolume, mean_hypervolume
+from ampmoga_torch.cli.system import quoted
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.rounding import column_for_people, for_people
 from ampmoga_torch.problem.uncertainty import Uncertainty
@@ -82,7 +82,7 @@ def files(folder: Path) -> str:
     names = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
     lines = ["", f"Saved in {folder}", "  " + "  ".join(name for name in names if not name.startswith(EVENTS_PREFIX))]
     if any(name.startswith(EVENTS_PREFIX) for name in names):
-        lines.append(f"  curves: tensorboard --logdir {shlex.quote(str(folder))}")
+        lines.append(f"  curves: tensorboard --logdir {quoted(folder)}")
     return "\n".join(lines)
 
 
