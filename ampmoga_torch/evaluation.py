@@ -1,7 +1,7 @@
 """Scoring sequences, on paper and under scenarios."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import torch
@@ -16,7 +16,8 @@ from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.scenarios import Scenarios
 from ampmoga_torch.problem.sequences import as_job_numbers, as_sequences
 
-_recent_kernels = lru_cache(maxsize=4)(select_kernels)
+_KEPT_NUMBERS = 2**20  # of the instances of one size whose kernels are kept
+_FEWEST_KEPT, _MOST_KEPT = 4, 2048
 
 
 def evaluate(
@@ -101,4 +102,12 @@ def _kernels_for(
     if device == "auto" and rows.is_cuda and backend != "numba":
         device = rows.device
     about = 1 << (len(rows) * scenarios // 2).bit_length()  # a power of two, so that like batches share their kernels
-    return _recent_kernels(instance, device, backend, memory_mb, Work(at_once=about, evaluations=about))
+    numbers = instance.n_machines * (instance.n_jobs + len(instance.family_names) ** 2)
+    kept = min(max(_KEPT_NUMBERS >> numbers.bit_length(), _FEWEST_KEPT), _MOST_KEPT)
+    return _recent_kernels(kept)(instance, device, backend, memory_mb, Work(at_once=about, evaluations=about))
+
+
+@cache
+def _recent_kernels(kept: int) -> Callable[..., Kernels]:
+    """`select_kernels` with a memory. Small instances have a longer one, so that many can take turns."""
+    return lru_cache(kept)(select_kernels)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -10,17 +11,16 @@ from ampmoga_torch.problem.validation import as_numbers
 
 
 def as_job_numbers(sequences: Any, jobs: int) -> Tensor:
-    """`sequences` as an int64 tensor [..., jobs], not yet known to hold permutations."""
-    dtype = str(getattr(sequences, "dtype", ""))
-    if dtype in ("torch.int64", "torch.int32", "torch.int16"):
-        numbers = sequences.long()
-    elif dtype in ("int64", "int32", "int16") and hasattr(sequences, "astype"):
-        numbers = torch.as_tensor(sequences.astype("int64", order="C"))
+    """`sequences` as an int64 tensor [..., jobs] on their own device, not yet known to hold permutations."""
+    if isinstance(sequences, Tensor) and sequences.dtype != torch.bool and not sequences.is_complex():
+        values = sequences.detach()
+    elif isinstance(sequences, np.ndarray) and sequences.dtype.kind == "i":
+        values = torch.from_numpy(sequences.astype("int64", order="C"))
     else:
         values = torch.from_numpy(as_numbers("sequences", sequences))
-        numbers = values.long()
-        if (numbers != values).any():
-            raise InputError(f"a sequence holds whole job numbers, not {values[numbers != values][0]:g}")
+    numbers = values.long()
+    if values.is_floating_point() and (numbers != values).any():
+        raise InputError(f"a sequence holds whole job numbers, not {values[numbers != values][0]:g}")
     if numbers.ndim == 0 or numbers.shape[-1] != jobs:
         raise InputError(f"a sequence must be a permutation of all {jobs} jobs, but the shape is {list(numbers.shape)}")
     return numbers
