@@ -66,11 +66,14 @@ def check_timetable(instance, sequence, table):
     skips, parallel, families = instance.skips.tolist(), instance.parallel.tolist(), instance.families.tolist()
     setups, first_setups = instance.setups.tolist(), instance.first_setups.tolist()
     fixed_setups = instance.fixed_setups.tolist()
+    lags = instance.lags.tolist()
     sequence, arrival = [int(job) for job in sequence], list(release)
     closed = closed_spans(instance.calendar, table.completion.max().item())
     for stage, stops in enumerate(instance.downtime):
         own = [[stop[:2] for stop in stops if stop[2:] in ((), (number,))] for number in range(parallel[stage])]
         machines = [Machine(closed + each) for each in own]
+        if stage:
+            arrival = [moment + lag[stage - 1] for moment, lag in zip(arrival, lags, strict=True)]
         for job in sorted(sequence, key=arrival.__getitem__) if stage and max(parallel) > 1 else sequence:
             start, end, number, setup_start, setup_end = (
                 getattr(table, key)[job, stage].item()

@@ -81,6 +81,8 @@ def rich_shop(jobs, machines, seed, features=SHOP_FEATURES):
         changes["families"] = None if seed % 3 == 0 else random.integers(0, count, jobs)
         changes["first_setups"] = random.integers(0, 9, (machines, count)) * (seed % 5 < 3)
         changes["fixed_setups"] = random.integers(0, 4, shape) * (seed % 7 < 3)
+    if "lags" in features:
+        changes["lags"] = np.random.default_rng([seed, 2]).integers(1, 25, (jobs, machines - 1))
     if "downtime" in features:
         starts = random.integers(0, 10 * (jobs + machines), (machines, 4)).tolist()
         changes["calendar"] = CALENDARS[seed // 2 % 4]

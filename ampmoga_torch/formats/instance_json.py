@@ -14,7 +14,8 @@ from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.instance import ARRAYS, EXTRAS, LABELS, SHOP_ARRAYS, Instance, check_instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
-FORMAT = 2  # an instance that format 1 can hold is still written as that
+FORMAT = 3  # an instance is written in the oldest format that can hold it
+_SINCE_FORMAT_3 = {"lags"}
 _CALENDAR_KEYS = ("start", "unit")
 _HOURS_KEYS = ("shifts", "holidays")
 
@@ -38,7 +39,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     if instance.uncertainty is not None:
         document["uncertainty"] = instance.uncertainty.to_dict()
     if instance.extras or hours or instance.uncertainty is not None:
-        document["format"] = FORMAT
+        document["format"] = FORMAT if document.keys() & _SINCE_FORMAT_3 else 2
     if instance.best_known is not None:
         document["best_known"] = instance.best_known
     return document

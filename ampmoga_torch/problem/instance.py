@@ -18,14 +18,14 @@ from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
 LABELS = ("name", "jobs", "machines", "calendar", "best_known", "uncertainty")
-SHOP_ARRAYS = ("parallel", "skips", "setups", "families", "first_setups", "fixed_setups")
+SHOP_ARRAYS = ("parallel", "skips", "setups", "families", "first_setups", "fixed_setups", "lags")
 EXTRAS = (*SHOP_ARRAYS, "downtime", "deteriorates_from", "objective", "family_names")
 OBJECTIVES = ("tardiness", "flow_time")
 ORIGINS = ("zero", "release")
 PLAIN = frozenset({"rates", "due_dates", "releases", "flow_time"})
 
 _KEEP_THE_MAKESPAN = {"due", "weights", "objective", "family_names", "notes", *LABELS}
-_BY_JOB = ("due", "release", "weights", "skips", "families", "fixed_setups", "origin")  # and the same in all scenarios
+_BY_JOB = ("due", "release", "weights", "skips", "families", "fixed_setups", "origin", "lags")  # not scaled
 
 
 class _Copied:
@@ -62,6 +62,8 @@ class Instance:
         family_names: F distinct names; F1, F2 ... by default.
         first_setups: [m, F], [F] or one number: the setup before a machine's first job; none by default.
         fixed_setups: [n, m], [m] or one number: a setup before every operation, on top of the other two.
+        lags: [n, m - 1], [m - 1] or one number: the least wait after an operation, through closed hours too. It reads
+            back as 0 after a skipped stage and after the job's last operation.
         downtime: For each stage, a list of (start, end), or of (start, end, machine) for one of its machines.
         deteriorates_from: "zero", or "release" for `times[j, k] + rates[j, k] * (s - release[j])`.
         objective: The second objective, "tardiness" or "flow_time".
@@ -77,6 +79,7 @@ class Instance:
     times, rates, due, release, weights = _Copied(), _Copied(), _Copied(), _Copied(), _Copied()
     parallel, skips, origin, first_unit = _Copied(), _Copied(), _Copied(), _Copied()
     setups, families, first_setups, fixed_setups = _Copied(), _Copied(), _Copied(), _Copied()
+    lags = _Copied()
     name: str
     jobs: tuple[str, ...]
     machines: tuple[str, ...]
@@ -112,6 +115,7 @@ class Instance:
         family_names: Iterable[object] | None = None,
         first_setups: Any = None,
         fixed_setups: Any = None,
+        lags: Any = None,
         downtime: Any = None,
         deteriorates_from: str = "zero",
         objective: str = "tardiness",
@@ -129,6 +133,7 @@ class Instance:
         job_names = validation.as_names("jobs", jobs, n, "J")
         given |= arrays.checked_setups(setups, first_setups, families, n, m)
         given["fixed_setups"] = arrays.spread("fixed_setups", fixed_setups, (n, m))
+        given["lags"] = arrays.spread("lags", lags, (n, m - 1))
         given["parallel"] = arrays.checked_parallel(parallel, m)
         given["skips"] = arrays.checked_skips(skips, job_names, m)
         family_names = validation.as_names("families", family_names, given["setups"].shape[-1], "F")
@@ -215,6 +220,7 @@ class Instance:
             "flow_time": self.objective == "flow_time",
             "skips": "skips" in extras,
             "parallel": "parallel" in extras,
+            "lags": "lags" in extras,
             "setups": extras & {"setups", "first_setups", "fixed_setups"},
             "downtime": may_stop and (self.working_hours.opens.any() or np.isfinite(self.working_hours.closes).any()),
             "from_release": values["origin"].any() and values["rates"].any(),
@@ -330,12 +336,15 @@ def _in_effect(given: dict[str, Any], deteriorates_from: str) -> dict[str, Any]:
     """The arrays as they read back. The `given` ones keep the times of skipped operations, for `replace`."""
     skips, release = given["skips"], given["release"]
     masked = {key: np.where(skips, 0.0, given[key]) for key in ("times", "rates", "fixed_setups") if skips.any()}
+    if skips.any():
+        is_done = np.logical_and.accumulate(skips[:, ::-1], axis=1)[:, ::-1]
+        masked["lags"] = np.where(skips[:, :-1] | is_done[:, 1:], 0.0, given["lags"])
     origin = release if deteriorates_from == "release" else np.zeros_like(release)
     return given | masked | {"origin": origin, "first_unit": np.append(0, given["parallel"].cumsum())}
 
 
 def _tiled(array: Any, times: int) -> Any:
-    return np.broadcast_to(array, (times, *array.shape)).reshape(-1, *array.shape[1:])
+    return np.broadcast_to(array, (times, *array.shape)).reshape(times * len(array), *array.shape[1:])
 
 
 def _has_hours(calendar: object) -> bool:

@@ -30,11 +30,12 @@ def objective_digits(arrays: Mapping[str, Any], hours: WorkingHours | None) -> f
         longest_setups = np.maximum(arrays["setups"].max((1, 2)), arrays["first_setups"].max(1))
         times, rates = arrays["times"] + arrays["fixed_setups"] + longest_setups, arrays["rates"]
         begin = arrays["release"].max()
+        waits = arrays["lags"].max(0).sum()
         if hours is not None:
             # Past the table, work stretches evenly, but for a period at each end of a setup and of an operation.
             stretch = hours.period / hours.period_work
             times, rates, begin = stretch * times + 4 * hours.period, stretch * rates, max(begin, hours.opens.max())
-        work = begin + _longest_chain(times, is_hybrid) - min(arrays["due"].min(), 0)
+        work = begin + waits + _longest_chain(times, is_hybrid) - min(arrays["due"].min(), 0)
         growth = _longest_chain(np.log1p(rates), is_hybrid) / math.log(10)
         return math.log10(max(work, 1)) + growth + math.log10(max(weights.sum(), len(weights)))
 

@@ -35,6 +35,7 @@ class Shop(NamedTuple):
     setups: Floats
     first_setups: Floats
     fixed_setups: Floats
+    lags: Floats
 
     @classmethod
     def of(cls, instance: Instance) -> "Shop":
@@ -52,7 +53,7 @@ def operations_of(instance: Instance, trials: int) -> Callable[[Integers], Float
         for stage, machines in enumerate(np.diff(shop.first_unit)):
             free, last = np.zeros(machines), np.full(machines, _NO_FAMILY)
             work(shop, hours, stage, queue, arrival, free, last, table[stage])
-            arrival = table[stage, :, COMPLETION].copy()
+            arrival = table[stage, :, COMPLETION] + (shop.lags[:, stage] if stage < shop.lags.shape[1] else 0.0)
             if is_hybrid:
                 queue = sequence[arrival[sequence].argsort(kind="stable")]
         return table

@@ -3,7 +3,7 @@
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import PLAIN, Instance
 
-EVERY_SHOP = PLAIN | {"skips", "parallel", "setups", "downtime", "from_release"}
+EVERY_SHOP = PLAIN | {"skips", "parallel", "setups", "downtime", "from_release", "lags"}
 
 _IN_WORDS = {
     "due_dates": "due dates",

@@ -89,8 +89,9 @@ def finish_alone(instance: Instance) -> Tensor:
     """[n] when each job would be complete in an empty shop without setups or downtime."""
     origin = instance.origin
     age = instance.release - origin
-    for growth, times in zip(1 + instance.rates.T, instance.times.T, strict=True):
-        age = complete(age, growth, times)
+    lags = torch.nn.functional.pad(instance.lags, (0, 1))
+    for growth, times, lag in zip(1 + instance.rates.T, instance.times.T, lags.T, strict=True):
+        age = complete(age, growth, times) + lag
     return origin + age
 
 
