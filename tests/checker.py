@@ -2,6 +2,7 @@
 
 from datetime import datetime, time, timedelta
 from itertools import pairwise
+from math import inf
 
 from pytest import approx
 
@@ -12,8 +13,8 @@ TINY = 1e-7
 class Machine:
     """One machine's downtime up to a horizon, and what it did last."""
 
-    def __init__(self, stops):
-        self.stops, self.free, self.family = [], 0.0, None
+    def __init__(self, stops, free=0.0, family=None):
+        self.stops, self.free, self.family = [], free, family
         for start, end in sorted(stops):
             if self.stops and start <= self.stops[-1][1]:
                 self.stops[-1][1] = max(self.stops[-1][1], end)
@@ -62,19 +63,26 @@ def closed_spans(calendar, horizon):
 
 def check_timetable(instance, sequence, table):
     """Assert that `table` is the schedule of `sequence`, and return its two objectives."""
-    times, rates, release = instance.times.tolist(), instance.rates.tolist(), instance.release.tolist()
+    times, rates, release = instance.machine_times.tolist(), instance.rates.tolist(), instance.release.tolist()
     skips, parallel, families = instance.skips.tolist(), instance.parallel.tolist(), instance.families.tolist()
     setups, first_setups = instance.setups.tolist(), instance.first_setups.tolist()
     fixed_setups = instance.fixed_setups.tolist()
-    lags = instance.lags.tolist()
+    lags, caps = instance.lags.tolist(), instance.max_deterioration.tolist()
+    available = instance.available.tolist()
+    current = [None if family < 0 else family for family in instance.current_families.tolist()]
+    origins = {"zero": [0] * len(release), "release": release}.get(
+        instance.deteriorates_from, instance.deteriorates_from
+    )
     sequence, arrival = [int(job) for job in sequence], list(release)
     closed = closed_spans(instance.calendar, table.completion.max().item())
     for stage, stops in enumerate(instance.downtime):
         own = [[stop[:2] for stop in stops if stop[2:] in ((), (number,))] for number in range(parallel[stage])]
-        machines = [Machine(closed + each) for each in own]
+        units = range(sum(parallel[:stage]), sum(parallel[: stage + 1]))
+        machines = [Machine(closed + each, available[u], current[u]) for each, u in zip(own, units, strict=True)]
         if stage:
             arrival = [moment + lag[stage - 1] for moment, lag in zip(arrival, lags, strict=True)]
-        for job in sorted(sequence, key=arrival.__getitem__) if stage and max(parallel) > 1 else sequence:
+        by_arrival = stage and max(parallel) > 1 and instance.queues[stage] == "arrival"
+        for job in sorted(sequence, key=arrival.__getitem__) if by_arrival else sequence:
             start, end, number, setup_start, setup_end = (
                 getattr(table, key)[job, stage].item()
                 for key in ("start", "completion", "machine", "setup_start", "setup_end")
@@ -82,13 +90,15 @@ def check_timetable(instance, sequence, table):
             if skips[job][stage]:
                 assert (number, start, end, setup_start, setup_end) == (-1, *[arrival[job]] * 4), "not skipped"
                 continue
-            origin = release[job] if instance.deteriorates_from == "release" else 0
-
-            def work_at(moment, time=times[job][stage], rate=rates[job][stage], origin=origin):
-                return time + rate * (moment - origin)
-
             assert 0 <= number < len(machines), "no such machine"
-            for machine in machines:
+            assert times[job][units[number]] < inf, "the machine may not take the job"
+            for machine, unit in zip(machines, units, strict=True):
+                if times[job][unit] == inf:
+                    continue
+
+                def work_at(moment, job=job, unit=unit, stage=stage):
+                    return times[job][unit] + min(rates[job][stage] * (moment - origins[job]), caps[job][stage])
+
                 before = first_setups[stage] if machine.family is None else setups[stage][machine.family]
                 setup = before[families[job]] + fixed_setups[job][stage]
                 if machine is machines[number]:

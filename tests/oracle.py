@@ -14,6 +14,16 @@ DATA = Path(__file__).parent / "data"
 HEURISTICS = ["ampmoga", "ampmoga_ls", "nsga2", "moead", "bmsa"]
 SHOP_FEATURES = ("skips", "parallel", "setups", "downtime", "from_release")
 MIXES = [frozenset(mix) for size in range(6) for mix in combinations(SHOP_FEATURES, size)]
+FURTHER_FEATURES = ("lags", "machine_times", "queues", "cap", "running")
+ALL_FEATURES = SHOP_FEATURES + FURTHER_FEATURES
+# Each further feature alone, in a full line and in a full hybrid shop, and then all of them.
+FURTHER_MIXES = list(
+    dict.fromkeys(
+        frozenset({*further, *base, *(["parallel"] if {"machine_times", "queues"} & {*further} else [])})
+        for further in [*([each] for each in FURTHER_FEATURES), ["lags", "cap", "running"], FURTHER_FEATURES]
+        for base in [(), ("skips", "setups", "downtime", "from_release"), SHOP_FEATURES]
+    )
+)
 CALENDARS = [
     None,
     Calendar(datetime(2027, 3, 3, 9), "hours", [("mon-fri", "06:00", "12:00"), ("mon-sat", "13:00", "22:00")]),
@@ -64,7 +74,7 @@ def rich_shop(jobs, machines, seed, features=SHOP_FEATURES):
     """A `random_shop` with these features, as far as its size has room. Odd seeds have no rates, and so many ties."""
     random, shape = np.random.default_rng([seed, 1]), (jobs, machines)
     shop, changes = random_shop(jobs, machines, seed, rates=False), {}
-    if seed % 2 == 0 or "from_release" in features:
+    if seed % 2 == 0 or {"from_release", "cap"} & {*features}:
         changes["rates"] = random.uniform(0, min(0.2, 1.5 / (jobs + machines)), shape)
     if "from_release" in features:
         changes |= {"deteriorates_from": "release", "release": shop.release + torch.arange(1, jobs + 1) % 3}
@@ -90,7 +100,33 @@ def rich_shop(jobs, machines, seed, features=SHOP_FEATURES):
             [(a, a + 9), (b, b + 2), (c, c + 15, 0), (d, d + 30, count - 1)][stage % 2 :]
             for stage, ((a, b, c, d), count) in enumerate(zip(starts, parallel.tolist(), strict=True))
         ]
-    return shop.replace(**changes, objective="flow_time" if seed % 5 == 4 else "tardiness")
+    shop = shop.replace(**changes, objective="flow_time" if seed % 5 == 4 else "tardiness")
+    return shop.replace(**_further_rules(shop, np.random.default_rng([seed, 3]), features))
+
+
+def _further_rules(shop, random, features):
+    """Unequal machines and queues take "parallel" too."""
+    jobs, stages, parallel, units = shop.n_jobs, shop.n_machines, shop.parallel.numpy(), len(shop.machine_names)
+    changes = {}
+    if "machine_times" in features:
+        draws = random.random((jobs, units))
+        likeliest = np.maximum.reduceat(draws, shop.first_unit.numpy()[:-1], axis=1).repeat(parallel, axis=1)
+        changes["machine_times"] = np.where(
+            (draws < 0.3) & (draws < likeliest), np.inf, random.integers(0, 20, draws.shape)
+        )
+    if "queues" in features:
+        changes["queues"] = random.choice(["arrival", "sequence"], stages).tolist()
+        changes["queues"][random.integers(min(1, stages - 1), stages)] = "sequence"
+    if "cap" in features:
+        caps = random.uniform(0, 10, (jobs, stages))
+        changes["max_deterioration"] = np.where(caps > max(8, caps.min()), np.inf, caps)
+    if "running" in features:
+        changes["available"] = random.integers(1, 40, units) * (np.arange(units) % 3 != 1)
+        if "setups" in shop.extras:
+            changes["current_families"] = random.integers(-1, len(shop.family_names), units)
+        if "from_release" in features:
+            changes["deteriorates_from"] = shop.release.numpy() - random.integers(0, 60, jobs)
+    return changes
 
 
 def random_orders(*shape, seed=0):

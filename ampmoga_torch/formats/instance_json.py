@@ -5,6 +5,8 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.atomic import write_text
@@ -15,7 +17,11 @@ from ampmoga_torch.problem.instance import ARRAYS, EXTRAS, LABELS, SHOP_ARRAYS, 
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
 FORMAT = 3  # an instance is written in the oldest format that can hold it
-_SINCE_FORMAT_3 = {"lags"}
+_SINCE_FORMAT_3 = {
+    *("lags", "machine_times", "machine_names", "queues", "max_deterioration"),
+    *("available", "current_families", "first", "details"),
+}
+_WRITTEN_AS_NULL = {"due": math.inf, "machine_times": math.inf, "max_deterioration": math.inf, "current_families": -1}
 _CALENDAR_KEYS = ("start", "unit")
 _HOURS_KEYS = ("shifts", "holidays")
 
@@ -28,34 +34,38 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     """`instance` in plain values. A job without a due date has `None`."""
     document: dict[str, Any] = {"format": 1, "name": check_instance(instance).name}
-    document |= {key: getattr(instance, key).tolist() for key in ARRAYS}
-    document["due"] = [due if math.isfinite(due) else None for due in document["due"]]
+    document |= {key: _array_as_lists(instance, key) for key in ARRAYS}
     document |= {"jobs": list(instance.jobs), "machines": list(instance.machines)}
     for key in instance.extras:
-        document[key] = getattr(instance, key).tolist() if key in SHOP_ARRAYS else _as_lists(getattr(instance, key))
+        document[key] = _array_as_lists(instance, key) if key in SHOP_ARRAYS else _as_lists(getattr(instance, key))
+    if instance.first:
+        document["first"] = list(instance.first)
+    if instance.details:
+        document["details"] = {heading: list(texts) for heading, texts in instance.details.items()}
     hours = {key: _as_lists(value) for key in _HOURS_KEYS if (value := getattr(instance.calendar, key, None))}
     if instance.calendar is not None:
         document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit, **hours}
     if instance.uncertainty is not None:
         document["uncertainty"] = instance.uncertainty.to_dict()
-    if instance.extras or hours or instance.uncertainty is not None:
-        document["format"] = FORMAT if document.keys() & _SINCE_FORMAT_3 else 2
+    if document.keys() & _SINCE_FORMAT_3 or isinstance(instance.deteriorates_from, tuple):
+        document["format"] = FORMAT
+    elif instance.extras or hours or instance.uncertainty is not None:
+        document["format"] = 2
     if instance.best_known is not None:
         document["best_known"] = instance.best_known
     return document
 
 
 def instance_from_dict(document: object, default_name: str | None = None) -> Instance:
-    """The instance that `instance_to_dict` describes. Only `times` is required."""
+    """The instance that `instance_to_dict` describes. Only `times` or `machine_times` is required."""
     if isinstance(document, dict):
         strict_json.check_format(document, FORMAT)  # first, since a newer format may have other keys
-    checked = strict_json.check_keys(
-        "an instance", document, ("format", *ARRAYS, *LABELS, *EXTRAS), required=("times",)
-    )
+    required = () if isinstance(document, dict) and "machine_times" in document else ("times",)
+    checked = strict_json.check_keys("an instance", document, ("format", *ARRAYS, *LABELS, *EXTRAS), required)
     arguments = {key: value for key, value in checked.items() if value is not None and key != "format"}
-    for key in (*ARRAYS, *SHOP_ARRAYS):
+    for key in (*ARRAYS, *SHOP_ARRAYS, "deteriorates_from"):
         _check_array(key, arguments.get(key))
-    for key in ("jobs", "machines", "family_names"):
+    for key in ("jobs", "machines", "family_names", "machine_names", "first"):
         _check_names(key, arguments.get(key, []))
     if "calendar" in arguments:
         arguments["calendar"] = _calendar(arguments["calendar"])
@@ -74,6 +84,13 @@ def uncertainty_from_dict(document: object) -> Uncertainty:
     for key, value in settings.items():
         _check_array(key, value)
     return Uncertainty(**{key: value for key, value in settings.items() if value is not None})
+
+
+def _array_as_lists(instance: Instance, key: str) -> list[Any]:
+    array = getattr(instance, key).numpy()
+    if key in _WRITTEN_AS_NULL:
+        return np.ma.masked_equal(array, _WRITTEN_AS_NULL[key]).tolist()
+    return array.tolist()
 
 
 def _as_lists(value: object) -> object:

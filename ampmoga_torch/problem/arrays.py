@@ -74,12 +74,99 @@ def checked_setups(setups: Any, first_setups: Any, families: Any, jobs: int, sta
     return {"setups": between, "first_setups": first, "families": _whole("families", numbers, 0, count - 1)}
 
 
+def checked_caps(caps: Any, shape: tuple[int, int]) -> Floats:
+    """[n, m] the most that deterioration adds to an operation; infinite by default."""
+    _check_shape("max_deterioration", validation.shape_of(caps), [shape, shape[1:], ()])
+    return np.broadcast_to(_amounts_or_none("max_deterioration", caps), shape)
+
+
+def checked_origins(moments: Any, release: Floats) -> Floats:
+    """[n] since when each job has deteriorated."""
+    origin = _shaped("deteriorates_from", moments, release.shape, default=0.0)
+    validation.check_entries("deteriorates_from", origin, ~np.isfinite(origin), "these moments must be finite")
+    validation.check_entries("deteriorates_from", origin, origin > release, "it must not be after the job's release")
+    return origin + 0.0
+
+
+def checked_state(available: Any, current_families: Any, machines: int, families: int) -> dict[str, Any]:
+    """`available` [U], and `current_families` [U] with -1 for none."""
+    free = _shaped("available", available, (machines,), default=0.0)
+    validation.check_amounts("available", free)
+    last = _shaped("current_families", current_families, (machines,), default=-1.0, blank=-1.0)
+    fits = np.isin(last, np.arange(-1, families))
+    validation.check_entries("current_families", last, ~fits, f"a family is None, or from 0 to {families - 1}")
+    return {"available": free, "current_families": last.astype(np.int64)}
+
+
+def checked_machine_times(machine_times: Any, parallel: Any) -> tuple[Floats, Integers]:
+    """[n, U] the times on each single machine, infinite where it may not take the job, and `parallel` [m]."""
+    if len(shape := validation.shape_of(machine_times)) != 2 or 0 in shape:
+        raise InputError(f"machine_times must be a table of jobs by single machines, not of shape {list(shape)}")
+    limits.check_shop_size(*shape)
+    if validation.shape_of(parallel):
+        counts = checked_parallel(parallel, validation.shape_of(parallel)[0])
+    else:
+        counts = checked_parallel(parallel, max(1, shape[1] // checked_parallel(parallel, 1)[0]))
+    if counts.sum() != shape[1]:
+        raise InputError(
+            f"machine_times has {shape[1]} columns, but parallel gives {counts.sum()} machines in all stages; "
+            "it needs a column for each single machine, stage by stage"
+        )
+    return _amounts_or_none("machine_times", machine_times), counts
+
+
+def least_times(machine_times: Floats, parallel: Integers) -> Floats:
+    """[n, m] each stage's least of `machine_times` [n, U]; infinite where no machine may take the job."""
+    return np.minimum.reduceat(machine_times, parallel.cumsum() - parallel, axis=1)
+
+
+def stage_times(machine_times: Floats, parallel: Integers) -> Floats:
+    """`least_times`, with 0 where there is none."""
+    return np.nan_to_num(least_times(machine_times, parallel), posinf=0.0)
+
+
+def check_machine_times(given: dict[str, Any], jobs: tuple[str, ...], stages: tuple[str, ...]) -> None:
+    """Refuse a job that no machine of a stage may take, and `times` that are not the least `machine_times`."""
+    times, visits, least = given["times"], ~given["skips"], least_times(given["machine_times"], given["parallel"])
+    if times.shape != least.shape:
+        raise InputError(f"times has shape {list(times.shape)}, but machine_times is for {list(least.shape)}")
+    if (refused := visits & np.isinf(least)).any():
+        job, stage = np.argwhere(refused)[0]
+        raise InputError(
+            f"no machine of stage {stages[stage]!r} may take job {jobs[job]!r}; give it a time on one of them, "
+            "or let it skip the stage"
+        )
+    rule = "it must be the least of the stage's machine_times; give only one of the two"
+    validation.check_entries("times", times, visits & (times != least), rule)
+
+
+def in_effect(given: dict[str, Any]) -> dict[str, Any]:
+    """The arrays as they read back, without `machine_times` if a stage's machines are all alike."""
+    skips, parallel = given["skips"], given["parallel"]
+    values = given | {"first_unit": np.append(0, parallel.cumsum())}
+    if skips.any():
+        values |= {key: np.where(skips, 0.0, given[key]) for key in ("times", "rates", "fixed_setups")}
+        is_done = np.logical_and.accumulate(skips[:, ::-1], axis=1)[:, ::-1]
+        values["lags"] = np.where(skips[:, :-1] | is_done[:, 1:], 0.0, given["lags"])
+    if "machine_times" in given:
+        values["machine_times"] = np.where(skips.repeat(parallel, axis=1), 0.0, given["machine_times"])
+        if (values["machine_times"] == values["times"].repeat(parallel, axis=1)).all():
+            del values["machine_times"]
+    return values
+
+
 def spread(name: str, values: Any, shape: tuple[int, ...]) -> Floats:
     """Amounts of this `shape`, which may also be given without the first axis, or as one number; 0 by default."""
     _check_shape(name, validation.shape_of(values), [shape, shape[1:], ()])
     amounts = validation.as_numbers(name, 0.0 if values is None else values)
     validation.check_amounts(name, amounts)
     return np.broadcast_to(amounts, shape)
+
+
+def _amounts_or_none(name: str, values: Any) -> Floats:
+    amounts = validation.as_numbers(name, values, blank=np.inf)
+    validation.check_entries(name, amounts, ~(amounts >= 0), f"{name} must hold amounts from 0, or None")
+    return amounts
 
 
 def _shaped(name: str, values: Any, shape: tuple[int, ...], default: float, blank: float | None = None) -> Floats:

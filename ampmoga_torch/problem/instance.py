@@ -1,7 +1,7 @@
 """The problem's data."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,22 +10,27 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.errors import InputError, check_choice, check_number
-from ampmoga_torch.problem import arrays, validation
+from ampmoga_torch.problem import arrays, names, validation
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.hours import Downtime, WorkingHours, checked_downtime
 from ampmoga_torch.problem.overflow import LARGEST_LOG10, check_no_overflow, objective_digits
+from ampmoga_torch.problem.queues import checked_queues
 from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
-LABELS = ("name", "jobs", "machines", "calendar", "best_known", "uncertainty")
-SHOP_ARRAYS = ("parallel", "skips", "setups", "families", "first_setups", "fixed_setups", "lags")
-EXTRAS = (*SHOP_ARRAYS, "downtime", "deteriorates_from", "objective", "family_names")
+LABELS = ("name", "jobs", "machines", "calendar", "best_known", "uncertainty", "first", "details")
+SHOP_ARRAYS = (
+    *("parallel", "skips", "setups", "families", "first_setups", "fixed_setups", "lags"),
+    *("machine_times", "max_deterioration", "available", "current_families"),
+)
+_SHOP_NAMES = ("family_names", "machine_names")
+EXTRAS = (*SHOP_ARRAYS, "downtime", "deteriorates_from", "objective", "queues", *_SHOP_NAMES)
 OBJECTIVES = ("tardiness", "flow_time")
 ORIGINS = ("zero", "release")
 PLAIN = frozenset({"rates", "due_dates", "releases", "flow_time"})
 
-_KEEP_THE_MAKESPAN = {"due", "weights", "objective", "family_names", "notes", *LABELS}
-_BY_JOB = ("due", "release", "weights", "skips", "families", "fixed_setups", "origin", "lags")  # not scaled
+_KEEP_THE_MAKESPAN = {"due", "weights", "objective", "notes", *_SHOP_NAMES, *LABELS}
+_BY_JOB = ("due", "release", "weights", "skips", "families", "fixed_setups", "origin", "lags", "max_deterioration")
 
 
 class _Copied:
@@ -45,7 +50,7 @@ class Instance:
     tensors. Reading one back gives a CPU tensor of its full shape that is the caller's own copy; amounts are float64.
 
     Args:
-        times: [n, m] processing times at time zero.
+        times: [n, m] processing times at time zero. With `machine_times` they may be left out: each stage's least.
         rates: [n, m] deterioration rates, or one number for all; 0 by default.
         due: [n] due dates. `None` or infinity marks a job that is never late, and a negative date one that is overdue.
         release: [n] earliest starts; 0 by default.
@@ -55,7 +60,11 @@ class Instance:
         machines: m distinct names of the stages; M1, M2 ... by default.
         calendar: What time zero and one time step mean, and the shifts and holidays of the whole shop.
         best_known: The best makespan in the literature.
-        parallel: [m] how many identical machines each stage has, or one number for all.
+        parallel: [m] how many machines each stage has, or one number for all. U counts them all, stage by stage.
+        machine_times: [n, U] the times on unequal machines. `None` or infinity marks one that may not take the job.
+        machine_names: U distinct names; by default the stage's, with a number where it has several machines.
+        queues: [m] or one word: whether a stage of a shop with parallel machines serves by "arrival" or in the order of
+            the "sequence". "auto" reads back as its choice. The first stage always follows the sequence.
         skips: [n, m] true where a job passes a stage at once. Its time, rate and fixed setup there read back as 0.
         setups: [m, F, F] as [stage, previous family, next family], or [F, F] for all stages.
         families: [n] each job's family, from 0; by default a job each.
@@ -65,9 +74,15 @@ class Instance:
         lags: [n, m - 1], [m - 1] or one number: the least wait after an operation, through closed hours too. It reads
             back as 0 after a skipped stage and after the job's last operation.
         downtime: For each stage, a list of (start, end), or of (start, end, machine) for one of its machines.
-        deteriorates_from: "zero", or "release" for `times[j, k] + rates[j, k] * (s - release[j])`.
+        available: [U] or one number: when each machine is free for its first setup or job; 0 by default.
+        current_families: [U] the family that each machine last worked on, or `None`, which reads back as -1.
+        deteriorates_from: "zero", "release" or [n] moments, none after the job's release: the `origin` of
+            `times[j, k] + rates[j, k] * (s - origin[j])`.
+        max_deterioration: [n, m], [m] or one number: the most that the rate adds to an operation; no limit by default.
         objective: The second objective, "tardiness" or "flow_time".
         uncertainty: How the times vary. `solve` and `simulate` use it unless they are given another.
+        first: Names of jobs that every sequence begins with. `solve` uses them unless it is given others.
+        details: Headings, each with n texts, such as customers, for the exports.
         notes: Sentences on where the instance came from, for the plan's page. They are not compared or saved with it.
 
     Attributes:
@@ -79,25 +94,29 @@ class Instance:
     times, rates, due, release, weights = _Copied(), _Copied(), _Copied(), _Copied(), _Copied()
     parallel, skips, origin, first_unit = _Copied(), _Copied(), _Copied(), _Copied()
     setups, families, first_setups, fixed_setups = _Copied(), _Copied(), _Copied(), _Copied()
-    lags = _Copied()
+    lags, max_deterioration, available, current_families = _Copied(), _Copied(), _Copied(), _Copied()
     name: str
     jobs: tuple[str, ...]
     machines: tuple[str, ...]
+    machine_names: tuple[str, ...]
     family_names: tuple[str, ...]
+    first: tuple[str, ...]
+    queues: tuple[str, ...]
     calendar: Calendar | None
     best_known: float | None
     downtime: Downtime
-    deteriorates_from: str
+    deteriorates_from: str | tuple[float, ...]
     objective: str
     uncertainty: Uncertainty | None
     notes: tuple[str, ...]
     extras: tuple[str, ...]
     _given: dict[str, Any]
     _arrays: dict[str, Any]
+    _details: dict[str, tuple[str, ...]]
 
     def __init__(
         self,
-        times: Any,
+        times: Any = None,
         rates: Any = None,
         due: Any = None,
         release: Any = None,
@@ -109,6 +128,9 @@ class Instance:
         calendar: Calendar | None = None,
         best_known: float | None = None,
         parallel: Any = None,
+        machine_times: Any = None,
+        machine_names: Iterable[object] | None = None,
+        queues: str | Iterable[str] = "arrival",
         skips: Any = None,
         setups: Any = None,
         families: Any = None,
@@ -117,39 +139,67 @@ class Instance:
         fixed_setups: Any = None,
         lags: Any = None,
         downtime: Any = None,
-        deteriorates_from: str = "zero",
+        available: Any = None,
+        current_families: Any = None,
+        deteriorates_from: Any = "zero",
+        max_deterioration: Any = None,
         objective: str = "tardiness",
         uncertainty: Uncertainty | None = None,
+        first: Iterable[object] = (),
+        details: Mapping[str, Iterable[object]] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         if calendar is not None and not isinstance(calendar, Calendar):
             raise InputError(f"calendar must be a Calendar, not {calendar!r}")
-        check_choice("deteriorates_from", deteriorates_from, ORIGINS)
         check_choice("objective", objective, OBJECTIVES)
-        given: dict[str, Any] = arrays.checked_jobs(times, rates, due, release, weights)
+        given: dict[str, Any] = {}
+        if machine_times is not None:
+            given["machine_times"], parallel = arrays.checked_machine_times(machine_times, parallel)
+            times = arrays.stage_times(given["machine_times"], parallel) if times is None else times
+        elif times is None:
+            raise InputError("an Instance needs times, or machine_times")
+        given |= arrays.checked_jobs(times, rates, due, release, weights)
         n, m = given["times"].shape
         if uncertainty is not None:
             (uncertainty := as_uncertainty(uncertainty)).check_shape(n, m)
         job_names = validation.as_names("jobs", jobs, n, "J")
-        given |= arrays.checked_setups(setups, first_setups, families, n, m)
+        stage_names = validation.as_names("machines", machines, m, "M")
         given["fixed_setups"] = arrays.spread("fixed_setups", fixed_setups, (n, m))
         given["lags"] = arrays.spread("lags", lags, (n, m - 1))
+        given["max_deterioration"] = arrays.checked_caps(max_deterioration, (n, m))
         given["parallel"] = arrays.checked_parallel(parallel, m)
         given["skips"] = arrays.checked_skips(skips, job_names, m)
+        if machine_times is not None:
+            arrays.check_machine_times(given, job_names, stage_names)
+        units = int(given["parallel"].sum())
+        given |= arrays.checked_setups(setups, first_setups, families, n, m)
+        given |= arrays.checked_state(available, current_families, units, given["setups"].shape[-1])
         family_names = validation.as_names("families", family_names, given["setups"].shape[-1], "F")
+        if setups is None and first_setups is None and given["current_families"].max() >= 0:
+            raise InputError(
+                "current_families have no effect without setups; give a table of setups, or leave them out"
+            )
         if not (given["setups"].any() or given["first_setups"].any()):
-            given |= arrays.checked_setups(None, None, None, n, m)
+            given |= arrays.checked_setups(None, None, None, n, m) | arrays.checked_state(available, None, units, 1)
             family_names = ("F1",)
+        given["origin"], deteriorates_from = _origins(deteriorates_from, given["release"])
+        if machine_names is None:
+            machine_names = names.numbered_machines(stage_names, given["parallel"].tolist())
+        values = arrays.in_effect(given)
         self.__dict__.update(
             _given=given,
-            _arrays=_in_effect(given, deteriorates_from),
+            _arrays=values,
+            _details=names.checked_details(details, n),
             name=validation.as_text(name),
             jobs=job_names,
-            machines=validation.as_names("machines", machines, m, "M"),
+            machines=stage_names,
+            machine_names=validation.as_names("single machines", machine_names, units, "M"),
             family_names=family_names,
+            first=names.checked_first(first, job_names),
             calendar=calendar,
             best_known=None if best_known is None else check_number("best_known", best_known, 0),
             downtime=checked_downtime(downtime, given["parallel"]),
+            queues=checked_queues(queues, values),
             deteriorates_from=deteriorates_from,
             objective=objective,
             uncertainty=uncertainty,
@@ -167,18 +217,21 @@ class Instance:
         """The number of stages."""
         return len(self.machines)
 
-    @cached_property
+    @property
     def unit_names(self) -> tuple[str, ...]:
-        """Distinct names of the single machines: the stage's, with a number from 1 where it has several."""
-        names, taken = [], set(self.machines)
-        for stage, count in zip(self.machines, self._arrays["parallel"].tolist(), strict=True):
-            for number in range(1, count + 1):
-                name = f"{stage} {number}" if count > 1 else stage
-                while count > 1 and name in taken:
-                    name += "'"
-                names.append(name)
-                taken.add(name)
-        return tuple(names)
+        """The `machine_names`."""
+        return self.machine_names
+
+    @property
+    def machine_times(self) -> Tensor:
+        """[n, U] each job's time on each single machine: infinite where it is not allowed, and 0 where it skips."""
+        if "machine_times" in self._arrays:
+            return torch.from_numpy(self._arrays["machine_times"].copy())
+        return self.times.repeat_interleave(self.parallel, dim=1)
+
+    @property
+    def details(self) -> dict[str, tuple[str, ...]]:
+        return dict(self._details)
 
     @cached_property
     def working_hours(self) -> WorkingHours:
@@ -220,7 +273,11 @@ class Instance:
             "flow_time": self.objective == "flow_time",
             "skips": "skips" in extras,
             "parallel": "parallel" in extras,
+            "machine_times": "machine_times" in extras,
+            "queues": "queues" in extras,
             "lags": "lags" in extras,
+            "cap": "max_deterioration" in extras and values["rates"].any(),
+            "running": extras & {"available", "current_families"},
             "setups": extras & {"setups", "first_setups", "fixed_setups"},
             "downtime": may_stop and (self.working_hours.opens.any() or np.isfinite(self.working_hours.closes).any()),
             "from_release": values["origin"].any() and values["rates"].any(),
@@ -247,15 +304,15 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides a timetable's objectives, and so not of names or the `uncertainty`."""
+        """A hash of all that decides a timetable's objectives, and so not of names, `first` or the `uncertainty`."""
         digest = hashlib.sha256(f"{self.n_jobs}x{self.n_machines}".encode())
-        for key in (*ARRAYS, *(key for key in self.extras if key != "family_names")):
+        for key in (*ARRAYS, *(key for key in self.extras if key not in _SHOP_NAMES)):
             if key in EXTRAS:
                 digest.update(key.encode())
             if key in self._arrays:
                 digest.update((self._arrays[key] + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
             else:
-                digest.update(repr(getattr(self, key)).encode())
+                digest.update(repr(self.queues[1:] if key == "queues" else getattr(self, key)).encode())
         if (calendar := self.calendar) and _has_hours(calendar):
             start = calendar.start.replace(tzinfo=None).isoformat()
             digest.update(repr((start, calendar.unit, calendar.shifts, calendar.holidays)).encode())
@@ -265,12 +322,20 @@ class Instance:
         """A new instance with some arguments changed. Changes that move the makespan drop `best_known`."""
         keys = (*ARRAYS, *LABELS, *self.extras, "notes")
         kept = {key: self._given[key] if key in self._given else getattr(self, key) for key in keys}
+        kept |= self._idle_choices(changes)
+        if changes.get("machine_times") is not None:
+            del kept["times"]
         moves_hours = "calendar" in changes and (_has_hours(self.calendar) or _has_hours(changes["calendar"]))
         if moves_hours or changes.keys() - _KEEP_THE_MAKESPAN:
             kept["best_known"] = None
         if all((kept | changes).get(key) is None for key in ("setups", "first_setups")):
-            kept |= {"families": None, "family_names": None}
+            kept |= {"families": None, "family_names": None, "current_families": None}
         return Instance(**kept | changes)
+
+    def _idle_choices(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """What has no effect in this shop, but may have after the `changes`."""
+        idle: dict[str, Any] = {"lags": self._given["lags"]} if "skips" in changes else {}
+        return idle | ({"queues": self.queues[0]} if len(set(self.queues)) == 1 else {"queues": self.queues})
 
     @property
     def _pauses(self) -> WorkingHours | None:
@@ -278,8 +343,13 @@ class Instance:
 
     def _extras(self) -> tuple[str, ...]:
         values, count = self._arrays, len(self.family_names)
-        used = {key: values[key].any() for key in SHOP_ARRAYS} | {
-            "parallel": values["parallel"].max() > 1,
+        is_hybrid = values["parallel"].max() > 1
+        used = {key: key in values and values[key].any() for key in SHOP_ARRAYS} | {
+            "parallel": is_hybrid,
+            "queues": is_hybrid and "sequence" in self.queues[1:],
+            "max_deterioration": np.isfinite(values["max_deterioration"]).any(),
+            "current_families": values["current_families"].max() >= 0,
+            "machine_names": self.machine_names != names.numbered_machines(self.machines, values["parallel"].tolist()),
             "families": count > 1 and (count != self.n_jobs or (values["families"] != np.arange(count)).any()),
             "downtime": any(self.downtime),
             "deteriorates_from": self.deteriorates_from != "zero",
@@ -295,7 +365,7 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __eq__(self, other: object) -> bool:
-        keys = ("fingerprint", "family_names", *LABELS)
+        keys = ("fingerprint", *_SHOP_NAMES, *LABELS)
         return isinstance(other, Instance) and all(getattr(self, key) == getattr(other, key) for key in keys)
 
     def __hash__(self) -> int:
@@ -317,7 +387,7 @@ def check_instance(instance: object) -> Instance:
 def stacked(instance: Instance, factors: validation.Floats) -> Instance:
     """For the kernels: the shop with its jobs once for each of the scenarios `factors` [S, n, m], unchecked."""
     values = instance._arrays | {key: _tiled(instance._arrays[key], len(factors)) for key in _BY_JOB}
-    values |= {key: (instance._arrays[key] * factors).reshape(-1, instance.n_machines) for key in ("times", "rates")}
+    values |= {key: array.reshape(-1, array.shape[-1]) for key, array in _scaled(instance._arrays, factors).items()}
     kept = {key: getattr(instance, key) for key in (*Instance.__annotations__, "features", "working_hours")}
     shop = object.__new__(Instance)
     shop.__dict__.update(kept, _given=values, _arrays=values, jobs=instance.jobs * len(factors))
@@ -325,22 +395,34 @@ def stacked(instance: Instance, factors: validation.Floats) -> Instance:
     return shop
 
 
+def scaled(instance: Instance, factors: validation.Floats) -> Instance:
+    """The shop in the one scenario `factors` [n, m]."""
+    return instance.replace(**_scaled(instance._arrays, factors))
+
+
 def overflows(instance: Instance, factors: validation.Floats) -> bool:
     """Whether some order could overflow in the scenario `factors` [n, m]."""
     with np.errstate(over="ignore", invalid="ignore"):
-        scaled = {key: instance._arrays[key] * factors for key in ("times", "rates")}
-    return not objective_digits(instance._arrays | scaled, instance._pauses) <= LARGEST_LOG10
+        arrays = instance._arrays | _scaled(instance._arrays, factors)
+    return not objective_digits(arrays, instance._pauses) <= LARGEST_LOG10
 
 
-def _in_effect(given: dict[str, Any], deteriorates_from: str) -> dict[str, Any]:
-    """The arrays as they read back. The `given` ones keep the times of skipped operations, for `replace`."""
-    skips, release = given["skips"], given["release"]
-    masked = {key: np.where(skips, 0.0, given[key]) for key in ("times", "rates", "fixed_setups") if skips.any()}
-    if skips.any():
-        is_done = np.logical_and.accumulate(skips[:, ::-1], axis=1)[:, ::-1]
-        masked["lags"] = np.where(skips[:, :-1] | is_done[:, 1:], 0.0, given["lags"])
-    origin = release if deteriorates_from == "release" else np.zeros_like(release)
-    return given | masked | {"origin": origin, "first_unit": np.append(0, given["parallel"].cumsum())}
+def _scaled(values: dict[str, Any], factors: validation.Floats) -> dict[str, Any]:
+    """The arrays that `factors` [..., n, m] multiply. A barred machine stays barred under a factor of 0."""
+    arrays = {key: values[key] * factors for key in ("times", "rates")}
+    if "machine_times" in values:
+        times, by_machine = values["machine_times"], np.repeat(factors, values["parallel"], axis=-1)
+        arrays["machine_times"] = times * np.where(np.isinf(times), 1.0, by_machine)
+    return arrays
+
+
+def _origins(deteriorates_from: Any, release: validation.Floats) -> tuple[validation.Floats, str | tuple[float, ...]]:
+    """The `origin` [n], and `deteriorates_from` as it reads back."""
+    if isinstance(deteriorates_from, str):
+        check_choice("deteriorates_from", deteriorates_from, ORIGINS)
+        return release if deteriorates_from == "release" else np.zeros_like(release), deteriorates_from
+    origin = arrays.checked_origins(deteriorates_from, release)
+    return origin, tuple(origin.tolist()) if origin.any() else "zero"
 
 
 def _tiled(array: Any, times: int) -> Any:

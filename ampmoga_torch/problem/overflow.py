@@ -25,19 +25,33 @@ def check_no_overflow(arrays: Mapping[str, Any], hours: WorkingHours | None) -> 
 
 def objective_digits(arrays: Mapping[str, Any], hours: WorkingHours | None) -> float:
     """A bound on the common logarithm of the objectives of any order."""
-    is_hybrid, weights = arrays["parallel"].max() > 1, arrays["weights"]
+    times, rates, caps = arrays["times"], arrays["rates"], arrays["max_deterioration"]
+    if "machine_times" in arrays:
+        allowed = np.where(np.isinf(arrays["machine_times"]), 0.0, arrays["machine_times"])
+        times = np.maximum(times, np.maximum.reduceat(allowed, arrays["first_unit"][:-1], axis=1))
     with np.errstate(over="ignore"):
-        longest_setups = np.maximum(arrays["setups"].max((1, 2)), arrays["first_setups"].max(1))
-        times, rates = arrays["times"] + arrays["fixed_setups"] + longest_setups, arrays["rates"]
-        begin = arrays["release"].max()
-        waits = arrays["lags"].max(0).sum()
-        if hours is not None:
-            # Past the table, work stretches evenly, but for a period at each end of a setup and of an operation.
-            stretch = hours.period / hours.period_work
-            times, rates, begin = stretch * times + 4 * hours.period, stretch * rates, max(begin, hours.opens.max())
-        work = begin + waits + _longest_chain(times, is_hybrid) - min(arrays["due"].min(), 0)
-        growth = _longest_chain(np.log1p(rates), is_hybrid) / math.log(10)
-        return math.log10(max(work, 1)) + growth + math.log10(max(weights.sum(), len(weights)))
+        times = times + rates * -arrays["origin"].clip(max=0)[:, None]
+        digits = _digits(times, rates, arrays, hours)
+        if (is_capped := np.isfinite(caps)).any():
+            at_the_cap = times + np.where(is_capped, caps, 0.0)
+            digits = min(digits, _digits(at_the_cap, np.where(is_capped, 0.0, rates), arrays, hours))
+    return digits
+
+
+def _digits(times: Floats, rates: Floats, arrays: Mapping[str, Any], hours: WorkingHours | None) -> float:
+    """The bound if no operation takes longer than `times + rates * start`, both [n, m]."""
+    is_hybrid, weights = arrays["parallel"].max() > 1, arrays["weights"]
+    longest_setups = np.maximum(arrays["setups"].max((1, 2)), arrays["first_setups"].max(1))
+    times = times + arrays["fixed_setups"] + longest_setups
+    begin = max(arrays["release"].max(), arrays["available"].max())
+    waits = arrays["lags"].max(0).sum()
+    if hours is not None:
+        # Past the table, work stretches evenly, but for a period at each end of a setup and of an operation.
+        stretch = hours.period / hours.period_work
+        times, rates, begin = stretch * times + 4 * hours.period, stretch * rates, max(begin, hours.opens.max())
+    work = begin + waits + _longest_chain(times, is_hybrid) - min(arrays["due"].min(), 0)
+    growth = _longest_chain(np.log1p(rates), is_hybrid) / math.log(10)
+    return math.log10(max(work, 1)) + growth + math.log10(max(weights.sum(), len(weights)))
 
 
 def _longest_chain(amounts: Floats, is_hybrid: bool) -> float:

@@ -36,6 +36,10 @@ class Shop(NamedTuple):
     first_setups: Floats
     fixed_setups: Floats
     lags: Floats
+    machine_times: Floats
+    max_deterioration: Floats
+    available: Floats
+    current_families: Integers
 
     @classmethod
     def of(cls, instance: Instance) -> "Shop":
@@ -49,13 +53,14 @@ def operations_of(instance: Instance, trials: int) -> Callable[[Integers], Float
 
     def operations(sequence: Integers) -> Floats:
         table = np.empty((instance.n_machines, instance.n_jobs, COLUMNS))
-        arrival, queue = shop.release, np.ascontiguousarray(sequence)
-        for stage, machines in enumerate(np.diff(shop.first_unit)):
-            free, last = np.zeros(machines), np.full(machines, _NO_FAMILY)
+        arrival = shop.release
+        for stage, rule in enumerate(instance.queues):
+            units = slice(*shop.first_unit[stage : stage + 2])
+            free, last = shop.available[units].copy(), shop.current_families[units].copy()
+            by_arrival = is_hybrid and stage > 0 and rule == "arrival"
+            queue = sequence[arrival[sequence].argsort(kind="stable")] if by_arrival else np.ascontiguousarray(sequence)
             work(shop, hours, stage, queue, arrival, free, last, table[stage])
             arrival = table[stage, :, COMPLETION] + (shop.lags[:, stage] if stage < shop.lags.shape[1] else 0.0)
-            if is_hybrid:
-                queue = sequence[arrival[sequence].argsort(kind="stable")]
         return table
 
     return operations
@@ -88,12 +93,15 @@ def _work_stage(
         chosen, soonest = 0, np.inf
         for machine in range(len(free)):
             unit, previous = shop.first_unit[stage] + machine, last[machine]
+            if shop.machine_times[job, unit] == np.inf:
+                continue
             setup = shop.first_setups[stage, family] if previous == _NO_FAMILY else shop.setups[stage, previous, family]
             setup += shop.fixed_setups[job, stage]
             setup_start = _opening(hours, unit, free[machine])
             ready = _after(hours, unit, setup_start, setup) if setup > 0 else free[machine]
             start = _opening(hours, unit, max(arrival[job], ready))
-            work = shop.times[job, stage] + shop.rates[job, stage] * (start - shop.origin[job])
+            added = min(shop.rates[job, stage] * (start - shop.origin[job]), shop.max_deterioration[job, stage])
+            work = shop.machine_times[job, unit] + added
             end = _after(hours, unit, start, work)
             if end < soonest or (end == soonest and free[machine] < free[chosen]):
                 chosen, soonest = machine, end

@@ -3,13 +3,20 @@
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import PLAIN, Instance
 
-EVERY_SHOP = PLAIN | {"skips", "parallel", "setups", "downtime", "from_release", "lags"}
+EVERY_SHOP = PLAIN | {
+    *("skips", "parallel", "setups", "downtime", "from_release", "lags"),
+    *("machine_times", "queues", "cap", "running"),
+}
 
 _IN_WORDS = {
     "due_dates": "due dates",
     "flow_time": "flow time",
     "parallel": "parallel machines",
     "from_release": "deterioration from release",
+    "machine_times": "unequal machines",
+    "queues": "queues in the sequence's order",
+    "cap": "capped deterioration",
+    "running": "machines that are busy or set up at the start",
 }
 
 

@@ -60,7 +60,7 @@ def timetable(instance: Instance, sequences: Any) -> Timetable:
     rows = checked.reshape(-1, instance.n_jobs).numpy()
     table = _plain_table(instance, rows) if instance.is_plain else _table(instance, rows)
     start, completion, *rest = torch.from_numpy(table).reshape(len(table), *checked.shape, instance.n_machines)
-    more = {"deterioration": instance.rates * (start - instance.origin[:, None])}
+    more = {"deterioration": (instance.rates * (start - instance.origin[:, None])).minimum(instance.max_deterioration)}
     if rest:
         machine, setup, setup_start, setup_end = rest
         more |= {"machine": machine.long(), "setup": setup, "setup_start": setup_start, "setup_end": setup_end}
@@ -90,8 +90,9 @@ def finish_alone(instance: Instance) -> Tensor:
     origin = instance.origin
     age = instance.release - origin
     lags = torch.nn.functional.pad(instance.lags, (0, 1))
-    for growth, times, lag in zip(1 + instance.rates.T, instance.times.T, lags.T, strict=True):
-        age = complete(age, growth, times) + lag
+    stages = zip(1 + instance.rates.T, instance.times.T, instance.max_deterioration.T, lags.T, strict=True)
+    for growth, times, cap, lag in stages:
+        age = complete(age, growth, times).minimum(age + (times + cap)) + lag
     return origin + age
 
 

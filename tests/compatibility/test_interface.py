@@ -26,7 +26,9 @@ COMMANDS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scri
 def arguments(name, function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
         place = f"#{position}" if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else "keyword"
-        yield f"{name}({parameter.name}) {place}{'' if parameter.default is parameter.empty else ' optional'}"
+        yield f"{name}({parameter.name}) {place}"  # a required argument may become optional, but not the reverse
+        if parameter.default is not parameter.empty:
+            yield f"{name}({parameter.name}) {place} optional"
 
 
 def python_lines():

@@ -51,7 +51,7 @@ def test_only_times_are_required(reading):
     ("text", "message"),
     [
         ('{"times": [[1]], "dues": [1]}', "unknown key 'dues'; did you mean 'due'"),
-        ('{"format": 3, "stages": []}', "format 3, but this version reads up to 2"),
+        ('{"format": 4, "stages": []}', "format 4, but this version reads up to 3"),
         ('{"num_jobs": 1, "processing_times": [[1]]}', "'times', which may be .*'processing_times'; the keys are"),
         ('{"due": [1]}', "lacks the key 'times'"),
         ('{"times": [[1]], "times": [[2]]}', "given twice"),

@@ -46,7 +46,7 @@ def test_features_are_drawn_onto_the_same_times():
     plain = generate(200, 4, 1, max_rate=0.01)
     features = {"parallel": [1, 3, 2, 1], "skip_share": 0.2, "max_setup": 9, "families": 5, "downtime_share": 0.1}
     rich = generate(200, 4, 1, max_rate=0.01, release_range=0.5, deteriorates_from="release", **features)
-    assert rich.features == EVERY_SHOP - {"flow_time", "lags"}
+    assert rich.features == EVERY_SHOP - {"flow_time", "lags", "machine_times", "queues", "cap", "running"}
     assert torch.equal(rich.times, plain.times * ~rich.skips)
     assert rich.skips.double().mean() == pytest.approx(0.2, abs=0.04)
     assert (rich.setups.shape, rich.setups.max(), rich.setups.diagonal(0, 1, 2).max()) == ((4, 5, 5), 9, 0)

@@ -24,7 +24,7 @@ from ampmoga_torch.problem.support import EVERY_SHOP
 class RichKernels(Kernels):
     """Sequences pass the shop stage by stage, and every move is judged by evaluating it."""
 
-    supports: ClassVar[frozenset[str]] = EVERY_SHOP - {"lags"}
+    supports: ClassVar[frozenset[str]] = EVERY_SHOP - {"lags", "machine_times", "queues", "cap", "running"}
 
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
         super().__init__(instance, device, memory_mb)
