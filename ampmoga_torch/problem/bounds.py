@@ -4,16 +4,18 @@ An operation maps its start x to its completion `growth * x + time`, with growth
 chain of operations that every schedule contains, and gives that chain its quickest order.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from ampmoga_torch.problem.instance import PLAIN, Instance
-from ampmoga_torch.problem.rules import Shop, complete
 from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.problem.validation import Floats, Integers
 
 _RELEASE_SHARES = (0, 0.25, 0.5, 0.75, 0.9)
-_ONE_CHAIN = PLAIN | {"setups", "downtime"}  # these only delay what every job still does on every machine
-_SUPPORTED = _ONE_CHAIN | {"skips", "parallel", "from_release"}
+_ONE_CHAIN = PLAIN | {"setups", "downtime", "lags", "running"}  # these only delay what each job does on each machine
+_SUPPORTED = _ONE_CHAIN | {"skips", "parallel", "from_release", "machine_times", "queues", "cap"}
 
 
 def makespan_lower_bound(instance: Instance) -> float:
@@ -21,9 +23,8 @@ def makespan_lower_bound(instance: Instance) -> float:
     check_support("the lower bound", _SUPPORTED, instance)
     bound = _chain_bound(instance) if instance.features <= _ONE_CHAIN else 0.0
     if not instance.is_plain:
-        bound = max(bound, _load_bound(Shop.of(instance)))
-    amounts = instance.times, instance.release, instance.setups, instance.first_setups, instance.fixed_setups
-    if not instance.has_rates and bound < 2**53 and bound % 1 == 0 and not any((each % 1).any() for each in amounts):
+        bound = max(bound, _load_bound(instance))
+    if bound < 2**53 and bound % 1 == 0 and _has_whole_times(instance):
         return float(bound)
     # A schedule that meets the bound may round lower.
     return float(bound * (1 - 4 * (instance.n_jobs + instance.n_machines) * np.finfo(float).eps))
@@ -33,6 +34,17 @@ def one_machine_order(times: Floats, rates: Floats) -> Integers:
     """The order [..., n] in which one machine ends soonest from any start: by rising time over rate."""
     with np.errstate(over="ignore"):
         return np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=-1)
+
+
+def complete(start: Any, growth: Any, time: Any) -> Any:
+    """When an operation ends, with `growth` one plus its rate. For numbers or arrays."""
+    return growth * start + time
+
+
+def _has_whole_times(instance: Instance) -> bool:
+    keys = ["times", "release", "setups", "first_setups", "fixed_setups", "lags", "available"]
+    keys += ["machine_times"] * ("machine_times" in instance.features)
+    return not instance.has_rates and all(each.equal(each.floor()) for each in (getattr(instance, key) for key in keys))
 
 
 def _chain_bound(instance: Instance) -> float:
@@ -48,36 +60,56 @@ def _chain_bound(instance: Instance) -> float:
     return bound
 
 
-def _load_bound(shop: Shop) -> float:
+def _load_bound(instance: Instance) -> float:
     """A stage's machines share the work of the jobs that visit it, after the first arrive and before the last leave.
 
-    No operation starts sooner, or is shorter, than if its job were alone in the shop. Downtime is left out.
+    Each machine counts as the fastest of its stage for every job. Downtime is left out.
     """
-    heads, lengths, clock = np.empty_like(shop.times), np.empty_like(shop.times), shop.release
-    for stage in range(shop.times.shape[1]):
-        heads[:, stage], lengths[:, stage] = clock, shop.times[:, stage] + shop.rates[:, stage] * (clock - shop.origin)
-        clock = clock + lengths[:, stage]
-    bound, tails = clock.max(), np.zeros_like(clock)
-    for stage in reversed(range(shop.times.shape[1])):
-        jobs = np.flatnonzero(~shop.skips[:, stage])
-        if machines := min(len(jobs), shop.first_unit[stage + 1] - shop.first_unit[stage]):
-            first, last = np.sort(heads[jobs, stage])[:machines], np.sort(tails[jobs])[:machines]
-            setups = np.sort(_least_setups(shop, stage, jobs))[:-machines]  # a first job's may run before it arrives
+    times, rates, skips = instance.times.numpy(), instance.rates.numpy(), instance.skips.numpy()
+    heads, lengths, tails = _alone(instance)
+    bound = (heads + lengths).max()
+    is_linear = not instance.features & {"from_release", "cap"}
+    for stage, (count, least_setups) in enumerate(
+        zip(instance.parallel.tolist(), _least_setups(instance), strict=True)
+    ):
+        jobs = np.flatnonzero(~skips[:, stage])
+        if machines := min(len(jobs), count):
+            first, last = np.sort(heads[jobs, stage])[:machines], np.sort(tails[jobs, stage])[:machines]
+            setups = np.sort(least_setups)[:-machines]  # each machine's first may run before its job arrives
             bound = max(bound, (first.sum() + lengths[jobs, stage].sum() + setups.sum() + last.sum()) / machines)
-            if machines == 1 and not shop.origin.any():
-                order = jobs[one_machine_order(shop.times[jobs, stage], shop.rates[jobs, stage])]
-                growth, ahead, _ = _partial_chains(shop.times[order, stage], shop.rates[order, stage])
+            if machines == 1 and is_linear:
+                order = jobs[one_machine_order(times[jobs, stage], rates[jobs, stage])]
+                growth, ahead, _ = _partial_chains(times[order, stage], rates[order, stage])
                 bound = max(bound, growth[-1] * (first[0] + ahead[-1]) + setups.sum() + last[0])
-        tails = tails + lengths[:, stage]
     return bound
 
 
-def _least_setups(shop: Shop, stage: int, jobs: Integers) -> Floats:
-    """The shortest setup of each of `jobs` after another of them."""
-    present, family, members = np.unique(shop.families[jobs], return_inverse=True, return_counts=True)
-    table = shop.setups[stage][np.ix_(present, present)]
-    table[np.diag(members == 1)] = np.inf
-    return table.min(axis=0)[family] + shop.fixed_setups[jobs, stage]
+def _alone(instance: Instance) -> tuple[Floats, Floats, Floats]:
+    """Heads, lengths and tails [n, m]: no operation starts sooner, is shorter or has less to follow than these."""
+    times, rates, caps = instance.times.numpy(), instance.rates.numpy(), instance.max_deterioration.numpy()
+    origin, lags = instance.origin.numpy(), np.pad(instance.lags.numpy(), ((0, 0), (0, 1)))
+    opens = np.minimum.reduceat(instance.available.numpy(), instance.first_unit.numpy()[:-1]) * ~instance.skips.numpy()
+    heads, lengths, tails = np.empty((3, *times.shape))
+    clock, rest = instance.release.numpy(), np.zeros_like(origin)
+    for stage in range(instance.n_machines):
+        heads[:, stage] = clock = np.maximum(clock, opens[:, stage])
+        lengths[:, stage] = times[:, stage] + np.minimum(rates[:, stage] * (clock - origin), caps[:, stage])
+        clock = clock + lengths[:, stage] + lags[:, stage]
+    for stage in reversed(range(instance.n_machines)):
+        tails[:, stage] = rest + lags[:, stage]
+        rest = tails[:, stage] + lengths[:, stage]
+    return heads, lengths, tails
+
+
+def _least_setups(instance: Instance) -> Iterator[Floats]:
+    """For each stage, the shortest setup of each job that visits it after another of them."""
+    families, visits, fixed = instance.families.numpy(), ~instance.skips.numpy(), instance.fixed_setups.numpy()
+    for stage, setups in enumerate(instance.setups.numpy()):
+        jobs = visits[:, stage]
+        present, family, members = np.unique(families[jobs], return_inverse=True, return_counts=True)
+        table = setups[np.ix_(present, present)]
+        table[np.diag(members == 1)] = np.inf
+        yield table.min(axis=0, initial=np.inf)[family] + fixed[jobs, stage]
 
 
 def _machine_bound(times: Floats, rates: Floats, release: Floats) -> float:

@@ -159,10 +159,10 @@ class Scenarios:
         shop, stages = self.instance, np.arange(self.instance.n_machines)
         times, rates, origin = shop.times.numpy(), shop.rates.numpy(), shop.origin.numpy().mean()
         before = shop.n_jobs / (2 * shop.parallel.numpy()) + stages  # operations, one after another
-        if not origin and (growth := np.log1p(rates).mean()):
+        if not origin and "cap" not in shop.features and (growth := np.log1p(rates).mean()):
             before = np.expm1(before * growth) / np.expm1(growth)
         starts = np.maximum(before * times.mean(), shop.release.numpy().mean() + stages * times.mean())
-        return times + rates * (starts - origin)
+        return times + np.minimum(rates * (starts - origin), shop.max_deterioration.numpy())
 
     @cached_property
     def _spread(self) -> Floats:

@@ -10,7 +10,7 @@ from ampmoga_torch.problem.timetable import finish_alone, total_cost
 def simple_bounds(instance: Instance) -> Floats:
     """The objectives [2] that no order beats, from each job alone in the shop and each stage alone.
 
-    Setups and downtime only delay, so the stages leave them out.
+    Setups, lags and downtime only delay, so the stages leave them out.
     """
     finish = finish_alone(instance)
     cost = total_cost(instance, finish).item()
@@ -23,10 +23,10 @@ def _stage_ends(instance: Instance) -> Floats:
     """The earliest end [m] of each stage that never waits.
 
     A single machine takes its jobs by rising time over rate. That is no bound for several machines, or for rates that
-    count from the release, so there the rates are left out.
+    are capped or count from the release, so there the rates are left out.
     """
     times, parallel = instance.times.numpy(), instance.parallel.numpy()
-    rates = instance.rates.numpy() * ((parallel == 1) & ("from_release" not in instance.features))
+    rates = instance.rates.numpy() * ((parallel == 1) & instance.features.isdisjoint({"from_release", "cap"}))
     order = one_machine_order(times.T, rates.T).T.copy()  # row by row in memory, or the sums round differently
     growth = np.cumprod(1 + np.take_along_axis(rates, order, axis=0), axis=0)
     return growth[-1] * (np.take_along_axis(times, order, axis=0) / growth).sum(axis=0) / parallel

@@ -3,8 +3,9 @@ import pytest
 
 from ampmoga_torch import Instance, generate, taillard
 from ampmoga_torch.problem.bounds import makespan_lower_bound
+from ampmoga_torch.problem.simple_bounds import simple_bounds
 from tests.brute_force import all_objectives
-from tests.oracle import MIXES, double_loop, random_shop, rich_shop
+from tests.oracle import FURTHER_MIXES, MIXES, double_loop, random_shop, rich_shop
 
 
 def shortest(instance):
@@ -30,6 +31,31 @@ def test_no_order_beats_the_bound_in_any_mix():
     for seed in range(160):
         instance = rich_shop(1 + seed % 4, 1 + seed % 3, seed // 3, MIXES[seed % 32])
         assert 0 <= makespan_lower_bound(instance) <= shortest(instance), seed
+
+
+def test_no_order_beats_either_kind_of_bound_under_the_further_rules():
+    for seed, mix in enumerate(FURTHER_MIXES * 8):
+        instance = rich_shop(1 + seed % 4, 1 + seed % 3, seed, mix)
+        least = all_objectives(instance).amin(0).numpy()
+        assert 0 <= makespan_lower_bound(instance) <= least[0], seed
+        assert (simple_bounds(instance) <= least + 1e-9).all(), seed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "optimum"),
+    [
+        ({"times": [[4]] * 4, "parallel": 2, "setups": 5 - 5 * np.eye(4)}, 13),  # no setup before either first job
+        ({"times": [[4]] * 6, "parallel": 3, "fixed_setups": 5, "release": 5}, 18),
+        ({"times": [[4]] * 4, "rates": 1, "max_deterioration": 1, "release": 1}, 21),
+        ({"times": [[4, 6]] * 4, "lags": 7}, 35),
+        ({"times": [[4, 6]] * 4, "available": [0, 50]}, 74),
+        ({"machine_times": [[4, 90], [90, 4]] * 2, "parallel": 2}, 8),
+    ],
+)
+def test_the_bound_meets_the_optimum_and_does_not_pass_it(arguments, optimum):
+    instance = Instance(**arguments)
+    assert optimum * (1 - 1e-12) <= makespan_lower_bound(instance) <= shortest(instance) == optimum
+    assert simple_bounds(instance)[0] <= optimum
 
 
 @pytest.mark.parametrize(
