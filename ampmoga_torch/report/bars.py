@@ -70,12 +70,13 @@ def bars_of(schedule: Schedule) -> Bars:
 
 
 def own_downtime(instance: Instance) -> list[Times]:
-    """For each machine, its downtime [k, 2] apart from the calendar's: rising, and without overlap."""
-    return [
-        union(np.array([stop[:2] for stop in stops if stop[2:] in ((), (machine,))], dtype=np.float64))
+    """For each machine, the rising spans [k, 2] in which it is not yet available, or down apart from the calendar."""
+    stops = [
+        [stop[:2] for stop in stops if stop[2:] in ((), (machine,))]
         for stops, count in zip(instance.downtime, instance.parallel.tolist(), strict=True)
         for machine in range(count)
     ]
+    return [union(np.array([(0, free), *own])) for free, own in zip(instance.available.tolist(), stops, strict=True)]
 
 
 def spans_of(by_row: list[Times]) -> Spans:

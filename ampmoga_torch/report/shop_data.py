@@ -14,17 +14,23 @@ def shop_data(instance: Instance) -> dict[str, Any]:
     hours = instance.working_hours
     arrays = {
         **{key: getattr(instance, key) for key in ("times", "rates", "release", "due", "weights", "origin")},
-        **{key: getattr(instance, key) for key in ("skips", "families", "setups")},
+        **{key: getattr(instance, key) for key in ("skips", "families", "setups", "available")},
         **{key: getattr(hours, key) for key in ("opens", "closes", "before", "rows")},
         "costFrom": instance.cost_from,
         "firstMachine": instance.first_unit,
         "firstSetups": instance.first_setups,
         "fixedSetups": instance.fixed_setups,
         "repeatFrom": hours.repeat_from,
+        "lags": np.pad(instance.lags.numpy(), ((0, 0), (0, 1))),
+        "caps": instance.max_deterioration,
+        "currentFamilies": instance.current_families,
     }
+    if "machine_times" in instance.features:
+        arrays["machineTimes"] = instance.machine_times
     return {
         "stageCount": instance.n_machines,
         "familyCount": len(instance.family_names),
+        "queues": instance.queues,
         "isPlain": instance.is_plain,
         "hasDowntime": "downtime" in instance.features,
         "period": hours.period,

@@ -56,20 +56,25 @@ function after(shop, machine, start, work) {
   return Math.max(end, opens[row] + (target - before[row]) + (window.laps + more) * period);
 }
 
-// The operation of `job` on `machine`, which is free from `free` after a job of the family `previous`.
+// Infinity where the machine may not take the job.
+function timeOn({ times, machineTimes, stageCount, firstMachine }, machine, stage, job) {
+  return machineTimes ? machineTimes[job * firstMachine[stageCount] + machine] : times[job * stageCount + stage];
+}
+
+// The operation of `job` on `machine`, which is free from `free` after a job of the family `previous`, or -1.
 function operationOn(shop, { machine, free, previous }, stage, job, arrival) {
   const { familyCount } = shop;
   const [at, family] = [job * shop.stageCount + stage, shop.families[job]];
   const change =
-    previous === null
+    previous < 0
       ? shop.firstSetups[stage * familyCount + family]
       : shop.setups[(stage * familyCount + previous) * familyCount + family];
   const setup = change + shop.fixedSetups[at];
   const setupStart = setup > 0 ? opening(shop, machine, free) : free;
   const setupEnd = setup > 0 ? after(shop, machine, setupStart, setup) : free;
   const start = opening(shop, machine, Math.max(arrival, setupEnd));
-  const lost = shop.rates[at] * (start - shop.origin[job]);
-  const work = shop.times[at] + lost;
+  const lost = Math.min(shop.rates[at] * (start - shop.origin[job]), shop.caps[at]);
+  const work = timeOn(shop, machine, stage, job) + lost;
   const end = shop.isPlain ? (1 + shop.rates[at]) * start + shop.times[at] : after(shop, machine, start, work);
   return { start, end, lost, work, setup, setupStart: setup > 0 ? setupStart : start, setupEnd: setup > 0 ? setupEnd : start };
 }
@@ -80,7 +85,7 @@ function timetableOf(shop, sequence) {
   const { stageCount, firstMachine } = shop;
   const [start, end, lost, work, setup, setupStart, setupEnd] = Array.from({ length: 7 }, () => new Float64Array(shop.times.length));
   const machine = new Int32Array(shop.times.length).fill(-1);
-  const states = Array.from({ length: firstMachine[stageCount] }, (_, i) => ({ machine: i, free: 0, previous: null, lane: [] }));
+  const states = Array.from(shop.available, (free, i) => ({ machine: i, free, previous: shop.currentFamilies[i], lane: [] }));
   const arrival = Float64Array.from(shop.release);
 
   // The job takes the machine on which it ends first, and on a tie the one that has been free longest.
@@ -92,6 +97,7 @@ function timetableOf(shop, sequence) {
     }
     let best, taker;
     for (let i = firstMachine[stage]; i < firstMachine[stage + 1]; i++) {
+      if (timeOn(shop, i, stage, job) === Infinity) continue;
       const offer = operationOn(shop, states[i], stage, job, arrival[job]);
       if (best && (offer.end > best.end || (offer.end === best.end && states[i].free >= taker.free))) continue;
       best = offer;
@@ -100,14 +106,16 @@ function timetableOf(shop, sequence) {
     ({ start: start[at], end: end[at], lost: lost[at], work: work[at] } = best);
     ({ setup: setup[at], setupStart: setupStart[at], setupEnd: setupEnd[at] } = best);
     machine[at] = taker.machine;
-    taker.free = arrival[job] = best.end;
+    taker.free = best.end;
+    arrival[job] = best.end + shop.lags[at];
     taker.previous = shop.families[job];
     taker.lane.push(at);
   }
 
   if (states.length > stageCount) {
     for (let stage = 0; stage < stageCount; stage++) {
-      for (const job of stage ? [...sequence].sort((a, b) => arrival[a] - arrival[b]) : sequence) place(job, stage);
+      const byArrival = stage > 0 && shop.queues[stage] === "arrival";
+      for (const job of byArrival ? [...sequence].sort((a, b) => arrival[a] - arrival[b]) : sequence) place(job, stage);
     }
   } else {
     // Without parallel machines all stages keep the order, and job by job is the faster way through memory.

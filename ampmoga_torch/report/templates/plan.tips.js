@@ -7,6 +7,11 @@ const dueLine = ({ due, lateness, ...entry }) =>
   due < Infinity && `Due ${moment(due)}: ${lateness ? `late by ${inUnits(lateness)}` : "on time"}${chanceLine(entry)}`;
 const withFamily = ({ name, family }) => (family ? `${name} (${family})` : name);
 
+function firstSetupOf(machine) {
+  const family = data.families?.[shop.currentFamilies[machine]];
+  return family ? `after ${family}` : "before its first job";
+}
+
 function jobTip(entry) {
   const { position, start, end, lost } = entry;
   return [withFamily(entry), `Job ${whole(position)} of ${whole(jobCount)}`, fromTo(start, end), lostLine(lost), dueLine(entry)];
@@ -28,9 +33,10 @@ function tipAt(schedule, machine, gaps, from, to) {
   }
   if (setup[at] && setupStart[at] <= to && setupEnd[at] >= from) {
     const times = [fromTo(setupStart[at], setupEnd[at]), pauseLine(setupStart[at], setupEnd[at])];
-    const previous = i ? `after ${withFamily(entryAt(schedule, lane[i - 1]))}` : "before its first job";
+    const previous = i ? `after ${withFamily(entryAt(schedule, lane[i - 1]))}` : firstSetupOf(machine);
     return { entry, lines: [`Setup for ${withFamily(entry)}`, `${place}, ${previous}`, inUnits(setup[at]), ...times] };
   }
   const [[down], [gap]] = [data.downtime[machine], gaps].map((spans) => overlapping(spans, from, to));
+  if (from < shop.available[machine]) return { lines: ["Not free yet", place, `until ${moment(shop.available[machine])}`] };
   return gap ? { lines: [down ? "Downtime" : "Outside working hours", place, fromTo(...(down ?? gap))] } : {};
 }
