@@ -71,6 +71,8 @@ def instance_from_dict(document: object, default_name: str | None = None) -> Ins
         arguments["calendar"] = _calendar(arguments["calendar"])
     if "uncertainty" in arguments:
         arguments["uncertainty"] = uncertainty_from_dict(arguments["uncertainty"])
+    if "format" in checked:  # a stored instance leaves out queues that are all by arrival
+        arguments.setdefault("queues", "arrival")
     if default_name is not None:
         arguments.setdefault("name", default_name)
     return Instance(**arguments)

@@ -15,7 +15,7 @@ PAPER_MAX_RATE = 0.3
 PAPER_TIGHTNESS = 0.5
 PAPER_DUE_RANGE = 1.0
 
-_TIMES, _RATES, _DUE_DATES, _SKIPS, _SETUPS, _RELEASES, _DOWNTIME = range(7)
+_TIMES, _RATES, _DUE_DATES, _SKIPS, _SETUPS, _RELEASES, _DOWNTIME, _LAGS, _MACHINES, _STATE = range(10)
 _STOPS_PER_MACHINE = 5
 
 
@@ -35,36 +35,57 @@ def generate(
     release_range: float = 0.0,
     deteriorates_from: str = "zero",
     objective: str = "tardiness",
+    max_lag: int = 0,
+    machine_spread: float = 0.0,
+    ineligible_share: float = 0.0,
+    available_range: float = 0.0,
+    max_deterioration: Any = None,
+    queues: Any = None,
 ) -> Instance:
     """Whole times from U[1, 20], rates as in `draw_rates` and due dates as in `draw_due_dates`.
 
     The paper's top rate suits up to about 50 jobs. Beyond that use `3 / jobs`, or nothing will be late.
 
     Args:
-        parallel: As for `Instance`, like `deteriorates_from` and `objective`.
+        parallel: As for `Instance`, like `deteriorates_from`, `objective`, `max_deterioration` and `queues`.
         skip_share: The chance that a job skips a stage. One that would skip all keeps one.
         max_setup: Setups between two different families are whole, from U[1, max_setup]; 0 for none.
         families: How many there are, each job's being drawn; by default a job each.
         downtime_share: Each machine is down for this share of a random order's makespan, in five stops.
         release_range: Releases are whole, and uniform up to this share of a random order's makespan.
+        max_lag: Lags are whole, from U[1, max_lag]; 0 for none.
+        machine_spread: Each of a stage's parallel machines takes up to this share longer for a job, in whole times.
+        ineligible_share: The chance that a parallel machine may not take a job. One machine of each stage always may.
+        available_range: Each machine is busy for a whole time up to this share of a random order's makespan, and with
+            setups its last family is drawn.
     """
     shape = check_whole("jobs", jobs, 1), check_whole("machines", machines, 1)
     check_shop_size(*shape)
     times = _stream(seed, _TIMES).randint(1, PAPER_MAX_TIME + 1, shape, dtype=np.int64)
-    instance = draw_rates(Instance(times, name=f"{shape[0]}x{shape[1]}-seed{seed}"), seed, max_rate=max_rate).replace(
+    instance = Instance(times, name=f"{shape[0]}x{shape[1]}-seed{seed}", max_deterioration=max_deterioration)
+    instance = draw_rates(instance, seed, max_rate=max_rate).replace(
         parallel=parallel,
         skips=_skips(*shape, seed, check_number("skip_share", skip_share, 0, 1)),
         deteriorates_from=deteriorates_from,
         objective=objective,
         **_setups(*shape, seed, check_whole("max_setup", max_setup, 0, 2**53), families),
     )
+    if check_whole("max_lag", max_lag, 0, 2**53):
+        lags = _stream(seed, _LAGS).randint(1, max_lag + 1, (shape[0], shape[1] - 1), dtype=np.int64)
+        instance = instance.replace(lags=lags)
+    spread = check_number("machine_spread", machine_spread, 0)
+    if (share := check_number("ineligible_share", ineligible_share, 0, 1)) or spread:
+        instance = instance.replace(machine_times=_machine_times(instance, seed, spread, share))
+    if check_number("available_range", available_range, 0):
+        instance = instance.replace(**_running_state(instance, seed, available_range))
     if check_number("release_range", release_range, 0):
         stream = _stream(seed, _RELEASES)
         latest = release_range * _random_makespan(instance, stream)
         instance = instance.replace(release=np.floor(latest * stream.random_sample(shape[0])))
     if check_number("downtime_share", downtime_share, 0, 1):
         instance = instance.replace(downtime=_downtime(instance, seed, downtime_share))
-    return draw_due_dates(instance, seed, tightness=tightness, due_range=due_range)
+    instance = draw_due_dates(instance, seed, tightness=tightness, due_range=due_range)
+    return instance if queues is None else instance.replace(queues=queues)  # last, so that all meet the same due dates
 
 
 def draw_rates(instance: Instance, seed: int = 0, *, max_rate: float = PAPER_MAX_RATE) -> Instance:
@@ -104,6 +125,26 @@ def _setups(jobs: int, stages: int, seed: int, longest: int, families: int | Non
     stream = _stream(seed, _SETUPS)
     setups = stream.randint(1, longest + 1, (stages, count, count), dtype=np.int64) * ~np.eye(count, dtype=bool)
     return {"setups": setups, "families": None if families is None else stream.randint(0, count, jobs, dtype=np.int64)}
+
+
+def _machine_times(instance: Instance, seed: int, spread: float, ineligible_share: float) -> Any:
+    if "parallel" not in instance.features:
+        raise InputError("machine_spread and ineligible_share are for parallel machines; give parallel too")
+    stream, parallel = _stream(seed, _MACHINES), instance.parallel.numpy()
+    check_shop_size(instance.n_jobs, int(parallel.sum()))
+    times = instance.machine_times.numpy()
+    slowness, draws = stream.random_sample((2, *times.shape))
+    highest = np.maximum.reduceat(draws, instance.first_unit.numpy()[:-1], axis=1).repeat(parallel, axis=1)
+    times = np.round(times * (1 + spread * slowness * (parallel > 1).repeat(parallel)))
+    return np.where((draws < ineligible_share) & (draws < highest), np.inf, times)
+
+
+def _running_state(instance: Instance, seed: int, share: float) -> dict[str, Any]:
+    stream, machines = _stream(seed, _STATE), len(instance.machine_names)
+    state = {"available": np.floor(share * _random_makespan(instance, stream) * stream.random_sample(machines))}
+    if "setups" in instance.features:
+        state["current_families"] = stream.randint(0, len(instance.family_names), machines, dtype=np.int64)
+    return state
 
 
 def _downtime(instance: Instance, seed: int, share: float) -> list[list[tuple[float, float, int]]]:

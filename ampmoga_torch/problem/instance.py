@@ -63,8 +63,8 @@ class Instance:
         parallel: [m] how many machines each stage has, or one number for all. U counts them all, stage by stage.
         machine_times: [n, U] the times on unequal machines. `None` or infinity marks one that may not take the job.
         machine_names: U distinct names; by default the stage's, with a number where it has several machines.
-        queues: [m] or one word: whether a stage of a shop with parallel machines serves by "arrival" or in the order of
-            the "sequence". "auto" reads back as its choice. The first stage always follows the sequence.
+        queues: [m] or one word: whether a stage of a shop with parallel machines serves by "arrival", the default, or
+            in the order of the "sequence". "auto" reads back as its choice. The first stage follows the sequence.
         skips: [n, m] true where a job passes a stage at once. Its time, rate and fixed setup there read back as 0.
         setups: [m, F, F] as [stage, previous family, next family], or [F, F] for all stages.
         families: [n] each job's family, from 0; by default a job each.
@@ -88,6 +88,7 @@ class Instance:
     Attributes:
         origin: [n] the time from which each job deteriorates.
         first_unit: [m + 1] single machines, or units, are numbered through the shop, and stage k's begin here.
+        states_queues: Whether `queues` was given. If not, the command chooses them.
         extras: The names of the arguments among `EXTRAS` that this instance uses.
     """
 
@@ -102,6 +103,7 @@ class Instance:
     family_names: tuple[str, ...]
     first: tuple[str, ...]
     queues: tuple[str, ...]
+    states_queues: bool
     calendar: Calendar | None
     best_known: float | None
     downtime: Downtime
@@ -130,7 +132,7 @@ class Instance:
         parallel: Any = None,
         machine_times: Any = None,
         machine_names: Iterable[object] | None = None,
-        queues: str | Iterable[str] = "arrival",
+        queues: str | Iterable[str] | None = None,
         skips: Any = None,
         setups: Any = None,
         families: Any = None,
@@ -200,6 +202,7 @@ class Instance:
             best_known=None if best_known is None else check_number("best_known", best_known, 0),
             downtime=checked_downtime(downtime, given["parallel"]),
             queues=checked_queues(queues, values),
+            states_queues=queues is not None,
             deteriorates_from=deteriorates_from,
             objective=objective,
             uncertainty=uncertainty,
@@ -335,7 +338,9 @@ class Instance:
     def _idle_choices(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """What has no effect in this shop, but may have after the `changes`."""
         idle: dict[str, Any] = {"lags": self._given["lags"]} if "skips" in changes else {}
-        return idle | ({"queues": self.queues[0]} if len(set(self.queues)) == 1 else {"queues": self.queues})
+        if self.states_queues:
+            idle["queues"] = self.queues[0] if len(set(self.queues)) == 1 else self.queues
+        return idle
 
     @property
     def _pauses(self) -> WorkingHours | None:

@@ -104,6 +104,7 @@ class Result:
         lines += self.gaps()
         if self.uncertainty is not None:
             lines.append(self.uncertainty.describe_figures())
+        lines += self.advice()
         if self.archive_full:
             lines.append("The archive reached its capacity: raise archive_capacity for a denser front.")
         return "\n".join(lines)
@@ -116,6 +117,17 @@ class Result:
         if not self.proven and shortest <= (1 + _TELLING_GAP) * self.lower_bound:
             marks = {"Lower bound on makespan": self.lower_bound, **marks}
         return [f"{name} {for_people(mark)} (gap {shortest / mark - 1:.2%})." for name, mark in marks.items() if mark]
+
+    def advice(self, setting: str = 'instance.replace(queues="auto")') -> list[str]:
+        """A sentence that names the `setting`, if all stages serve by arrival where other queues would be chosen."""
+        instance = self.instance
+        if "parallel" not in instance.features or "queues" in instance.features:
+            return []
+        if "queues" not in instance.replace(queues="auto").features:
+            return []
+        return [
+            f"Every stage serves by arrival, which scatters the sequence; {setting} is likely to give better plans."
+        ]
 
     def _figure(self, point: int, objective: int) -> str:
         value = self.objectives[point, objective].item()

@@ -107,7 +107,14 @@ def test_rates_and_due_dates_are_drawn_only_where_they_lack():
 
 def test_the_features_of_a_generated_shop_are_keys():
     drawn = {"parallel": [1, 2], "skip_share": 0.2, "max_setup": 5, "families": 2, "downtime_share": 0.1}
-    drawn |= {"release_range": 0.5, "deteriorates_from": "release", "objective": "flow_time"}
+    drawn |= {"release_range": 0.5, "deteriorates_from": "release", "objective": "flow_time", "queues": "sequence"}
+    drawn |= {
+        "max_lag": 4,
+        "machine_spread": 1,
+        "ineligible_share": 0.2,
+        "available_range": 0.1,
+        "max_deterioration": 9,
+    }
     typed = [f"instance.{key}={value}".replace(" ", "") for key, value in drawn.items()]
     assert load_instance(settings("instance.machines=2", *typed).instance).instance == generate(20, 2, **drawn)
 
@@ -115,10 +122,15 @@ def test_the_features_of_a_generated_shop_are_keys():
 def test_features_can_be_put_onto_a_file():
     write_instance(shop := generate(2, 2), "shop.json")
     typed = "parallel=[1,2] skips=[[0,1],[0,0]] setups=[[0,3],[4,0]] downtime=[[[5,9]],[]] objective=flow_time"
+    typed += " lags=[3] machine_times=[[1,2,null],[3,4,5]] machine_names=[A,B,C] queues=[arrival,sequence]"
+    typed += " available=[0,5,0] current_families=[1,null,0] deteriorates_from=[-9,0] max_deterioration=[null,2]"
     typed += " start=2030-01-07 unit=hours shifts=[[mon-fri,06:00,14:00]] holidays=[12-25]"
     loaded = load_instance(settings("shop.json", *(f"instance.{each}" for each in typed.split())).instance).instance
     calendar = Calendar(datetime(2030, 1, 7), "hours", [("mon-fri", "06:00", "14:00")], ["12-25"])
     features = {"parallel": [1, 2], "skips": [[0, 1], [0, 0]], "setups": [[0, 3], [4, 0]], "downtime": [[(5, 9)], []]}
+    features |= {"lags": 3, "machine_times": [[1, 2, None], [3, 4, 5]], "machine_names": list("ABC")}
+    features |= {"queues": "sequence", "available": [0, 5, 0], "current_families": [1, None, 0]}
+    features |= {"deteriorates_from": [-9, 0], "max_deterioration": [None, 2]}
     assert loaded == shop.replace(**features, objective="flow_time", calendar=calendar)
 
 

@@ -5,12 +5,13 @@ from math import inf
 import numpy as np
 import pytest
 
-from ampmoga_torch import InputError, Instance, timetable
+from ampmoga_torch import InputError, Instance, generate, solve, timetable, write_mip
 from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
 from ampmoga_torch.problem.instance import PLAIN, scaled, stacked
 from tests.checker import check_timetable
 from tests.oracle import FURTHER_MIXES, random_orders, rich_shop
+from tests.small_plans import result_of
 
 UNEQUAL = {"machine_times": [[4, 9, 1], [None, 2, 1], [3, 3, 1]], "parallel": [2, 1]}
 
@@ -82,6 +83,33 @@ def test_factors_scale_the_times_of_machines_but_not_lags_or_caps():
 
 def test_a_cap_keeps_a_steep_shop_from_overflowing():
     assert in_file_order(np.ones((2000, 1)), 1, max_deterioration=1).finish[-1] == 3999
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({"lags": 1}, "lags"),
+        ({"max_deterioration": 1}, "capped deterioration"),
+        ({"available": 1}, "busy or set up at the start"),
+        ({"deteriorates_from": -1}, "deterioration from release"),
+    ],
+)
+def test_the_proving_algorithms_refuse_by_name(changes, name, tmp_path):
+    shop = generate(3, 2).replace(**changes)
+    with pytest.raises(InputError, match=f"cannot handle .*{name}"):
+        solve(shop, "exact", backend="torch")
+    with pytest.raises(InputError, match=f"mip cannot handle .*{name}"):
+        write_mip(shop, tmp_path / "model.lp")
+
+
+def test_a_summary_names_automatic_queues_where_they_would_differ():
+    def is_named(**features):
+        return 'queues="auto"' in result_of(generate(9, 2, **features), random_orders(1, 9)).summary()
+
+    changeovers = {"max_setup": 30, "families": 3}
+    assert is_named(parallel=[3, 1], **changeovers)
+    assert not is_named(parallel=[3, 1], **changeovers, queues="auto")
+    assert not is_named(**changeovers)
 
 
 @pytest.mark.parametrize(

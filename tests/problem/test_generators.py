@@ -45,12 +45,27 @@ def test_rates_and_due_dates_can_be_drawn_onto_any_instance():
 def test_features_are_drawn_onto_the_same_times():
     plain = generate(200, 4, 1, max_rate=0.01)
     features = {"parallel": [1, 3, 2, 1], "skip_share": 0.2, "max_setup": 9, "families": 5, "downtime_share": 0.1}
+    features |= {"max_lag": 5, "available_range": 0.1, "max_deterioration": 3, "queues": "sequence"}
     rich = generate(200, 4, 1, max_rate=0.01, release_range=0.5, deteriorates_from="release", **features)
-    assert rich.features == EVERY_SHOP - {"flow_time", "lags", "machine_times", "queues", "cap", "running"}
+    assert rich.features == EVERY_SHOP - {"flow_time", "machine_times"}
     assert torch.equal(rich.times, plain.times * ~rich.skips)
     assert rich.skips.double().mean() == pytest.approx(0.2, abs=0.04)
     assert (rich.setups.shape, rich.setups.max(), rich.setups.diagonal(0, 1, 2).max()) == ((4, 5, 5), 9, 0)
     assert (~generate(9, 3, skip_share=1).skips).sum(1).tolist() == [1] * 9
+
+
+def test_unequal_machines_are_drawn_for_parallel_stages_only():
+    plain = generate(300, 2, max_rate=0)
+    times = generate(300, 2, max_rate=0, parallel=[1, 20], machine_spread=1, ineligible_share=0.3).machine_times
+    assert torch.equal(times[:, 0], plain.times[:, 0])
+    slowness = times[:, 1:] / plain.times[:, 1:]
+    assert slowness.isinf().double().mean() == pytest.approx(0.3, abs=0.02)
+    assert [each.item() for each in slowness[slowness.isfinite()].aminmax()] == [1, 2]
+    assert generate(9, 2, parallel=3, ineligible_share=1).machine_times.isfinite().sum(1).tolist() == [2] * 9
+
+
+def test_the_queues_leave_the_due_dates_alone():
+    assert generate(9, 3, parallel=2, queues="sequence") == generate(9, 3, parallel=2).replace(queues="sequence")
 
 
 def test_downtime_and_releases_take_their_share_of_the_makespan():
@@ -71,6 +86,7 @@ def test_downtime_and_releases_take_their_share_of_the_makespan():
         (lambda: generate(5000, 20), "3/jobs"),
         (lambda: generate(10_000, 2, max_rate=0, max_setup=9), "fewer families"),
         (lambda: generate(5, 3, families=2), "give max_setup too"),
+        (lambda: generate(5, 3, machine_spread=1), "give parallel too"),
         (lambda: generate(5, 3, skip_share=2), "skip_share"),
     ],
 )

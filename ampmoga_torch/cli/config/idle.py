@@ -54,8 +54,14 @@ def _of_the_instance(job: Job, instance: Instance) -> Reasons:
     section = job.settings.instance
     if instance.objective != "tardiness":
         yield from _each("instance.tightness instance.due_range", f"due dates do not count in {instance.objective}")
-    if section.get("deteriorates_from") == "release" and "from_release" not in instance.features:
+    if section.get("deteriorates_from") not in (None, "zero") and "from_release" not in instance.features:
         yield "instance.deteriorates_from", "it takes both rates and release times"
+    if not instance.has_rates:
+        yield "instance.max_deterioration", "nothing deteriorates"
+    if "parallel" not in instance.features:
+        yield "instance.queues", "without parallel machines every stage follows the sequence"
+    if instance.n_machines == 1:
+        yield from _each("instance.queues instance.lags instance.max_lag", "the shop has only one stage")
     if section["source"] == "generated":
         return
     drawn = {what: any(note.startswith(opening) for note in instance.notes) for what, opening in DRAWN_NOTES.items()}

@@ -6,7 +6,7 @@ from typing import Any
 
 from ampmoga_torch.cli.config.settings import build, check_switches, naming_keys
 from ampmoga_torch.errors import InputError, check_choice, check_whole
-from ampmoga_torch.formats.notes import Reading
+from ampmoga_torch.formats.notes import Reading, shortlist
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.reading import read_with_notes
 from ampmoga_torch.problem import generate as recipe
@@ -16,7 +16,16 @@ from ampmoga_torch.problem.taillard import taillard
 DRAWN_NOTES = {"rates": "Rates up to", "due dates": "Due dates were drawn"}  # how the notes on a draw begin
 
 _TOP_RATE_TIMES_JOBS = 3  # keeps the growth over a whole schedule the same at every size
-_DRAWN = {"skips": "skip_share", "setups": "max_setup", "downtime": "downtime_share"}  # a feature, and what draws it
+_QUEUES_IN_WORDS = {"sequence": "in the order of the sequence", "arrival": "by arrival"}
+_DRAWN = {  # a setting, and the feature that it draws
+    "skip_share": "skips",
+    "max_setup": "setups",
+    "downtime_share": "downtime",
+    "max_lag": "lags",
+    "machine_spread": "machine_times",
+    "ineligible_share": "machine_times",
+    "available_range": "available",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +40,14 @@ class Features:
     first_setups: Any = None
     fixed_setups: Any = None
     downtime: Any = None
-    deteriorates_from: str | None = None
+    deteriorates_from: Any = None
+    max_deterioration: Any = None
+    lags: Any = None
+    machine_times: Any = None
+    machine_names: Any = None
+    queues: Any = None
+    available: Any = None
+    current_families: Any = None
 
     def given_of(self, *names: str) -> dict[str, Any]:
         """Those of the settings `names` that are set; by default of all the features."""
@@ -63,13 +79,19 @@ class Generated(_Drawing):
     max_setup: int | None = None
     downtime_share: float | None = None
     release_range: float | None = None
+    max_lag: int | None = None
+    machine_spread: float | None = None
+    ineligible_share: float | None = None
+    available_range: float | None = None
 
     def load(self) -> Reading:
-        drawn = self.given_of("tightness", "due_range", "parallel", "deteriorates_from", "objective")
-        drawn |= self.given_of("release_range", *_DRAWN.values())
+        drawn = self.given_of("tightness", "due_range", "parallel", "objective", "max_deterioration")
+        drawn |= self.given_of("release_range", *_DRAWN)
+        if isinstance(self.deteriorates_from, str):
+            drawn |= self.given_of("deteriorates_from")
         if not isinstance(self.families, list):
             drawn |= self.given_of("families")
-        for name, drawing in _DRAWN.items():
+        for drawing, name in _DRAWN.items():
             if len(self.given_of(name, drawing)) == 2:
                 raise InputError(f"{name} would replace what instance.{drawing} draws; give only one of them")
         instance = recipe.generate(self.jobs, self.machines, self.seed, max_rate=self.top_rate(self.jobs), **drawn)
@@ -140,6 +162,26 @@ class File(_Given, ReadOptions):
 
 
 SOURCES: dict[str, type[Generated | Taillard | File]] = {"generated": Generated, "taillard": Taillard, "file": File}
+
+
+def leaves_queues_open(instance: Instance) -> bool:
+    """Whether the command has queues to choose: neither the config nor the file has."""
+    return "parallel" in instance.features and instance.n_machines > 1 and not instance.states_queues
+
+
+def with_queues(reading: Reading) -> Reading:
+    """`reading` with the queues that the command chooses, if it does, and a note on those of a hybrid shop."""
+    instance, notes = reading
+    if "parallel" not in instance.features or instance.n_machines == 1:
+        return reading
+    whose = "Queues"
+    if leaves_queues_open(instance):
+        whose = "Queues, as chosen (instance.queues sets others)"
+        instance = instance.replace(queues="auto", best_known=instance.best_known)
+    later = list(zip(instance.machines, instance.queues, strict=True))[1:]
+    groups = {words: [stage for stage, own in later if own == queue] for queue, words in _QUEUES_IN_WORDS.items()}
+    note = f"{whose}: {'; '.join(f'{words} at {shortlist(stages)}' for words, stages in groups.items() if stages)}."
+    return Reading(instance.replace(notes=(*instance.notes, note)), (*notes, note))
 
 
 def load_instance(section: Mapping[str, Any]) -> Reading:

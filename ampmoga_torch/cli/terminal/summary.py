@@ -21,10 +21,14 @@ from ampmoga_torch.search.search import Search
 _TABLE_ROWS, _NARROWEST = 8, 14
 _SHOP_FEATURES = {
     "parallel": "parallel machines",
+    "machine_times": "unequal machines",
     "skips": "skips",
     "setups": "setups",
     "downtime": "downtime",
+    "lags": "lags",
     "from_release": "deterioration from release",
+    "cap": "capped deterioration",
+    "running": "a running shop",
 }
 
 
@@ -72,6 +76,7 @@ def in_full(results: Sequence[Result]) -> str:
         f"hypervolume {final_hypervolume(best):.4f}, after {best.evaluations:,} evaluations in {best.seconds:.2f} s."
     )
     lines += [best.uncertainty.describe_figures()] if best.uncertainty else best.gaps()
+    lines += best.advice("instance.queues=auto")
     if any(result.archive_full for result in results):
         lines.append("The archive filled, so crowded points were dropped: raise algorithm.archive_capacity for more.")
     return "\n".join(lines)
