@@ -21,6 +21,7 @@ from ampmoga_torch.problem.uncertainty import SEARCH_SETTINGS, Uncertainty, as_u
 from ampmoga_torch.search.algorithm import Algorithm, work_of
 from ampmoga_torch.search.search import Observer, Search, checked_seeds
 from ampmoga_torch.search.stopping import Stop
+from ampmoga_torch.search.warm_start import EarlierPlan, carried_over, earlier_plan, remember, results_of
 
 
 def solve(
@@ -45,6 +46,7 @@ def solve_many(
     backend: str = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     warm_start: Any = None,
+    first: Iterable[str] | None = None,
     checkpoint: PathLike | None = None,
     checkpoint_seconds: float = DEFAULT_SECONDS,
     observers: Sequence[Observer] = (),
@@ -61,12 +63,15 @@ def solve_many(
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
         backend: `auto`, `torch`, `numba` or `triton`.
         memory_mb: The scratch memory that one evaluation may use; larger batches are split.
-        warm_start: Sequences [k, n] to begin from, or an earlier `Result`.
+        warm_start: An earlier plan to begin from: a `Result`, a `Schedule`, job names in order, or the path of a run
+            or a schedule. Jobs are matched by name. Bare sequences [k, n] go by row.
+        first: Names of jobs that every sequence begins with; by default the instance's own. The results' instance
+            has them as its `first`.
         checkpoint: A folder in which to keep the state, every `checkpoint_seconds` and at the end, for `resume`.
         observers: Functions that are called with the `Search` between its steps.
     """
     where = {"device": device, "backend": backend, "memory_mb": memory_mb}
-    seeds, instance = checked_seeds(seeds), check_instance(instance)
+    seeds, instance = checked_seeds(seeds), pinned(check_instance(instance), first)
     operations = len(seeds) * instance.n_jobs * instance.n_machines
     stop = Stop(evaluations, seconds, patience).per_operation(seconds_per_operation, operations)
     search = new_search(
@@ -79,7 +84,7 @@ def solve_many(
         make_folder(folder)
         save_checkpoint(search, folder)  # at once, so that a folder that cannot be used is found before the search
     search.run(observers)
-    return search.results()
+    return results_of(search)
 
 
 def resume(
@@ -106,7 +111,7 @@ def resume(
     )
     folder = Path(checkpoint) if Path(checkpoint).is_dir() else Path(checkpoint).parent
     search.run([*observers, checkpoint_saver(folder, checkpoint_seconds)])
-    return search.results()
+    return results_of(search)
 
 
 def new_search(
@@ -120,8 +125,19 @@ def new_search(
 ) -> Search:
     """The search of `solve_many` and of the command, ready to `run`. `where` is the device, back end and memory."""
     uncertainty = planned_for(instance, uncertainty)
+    starts, carrying_on = earlier_plan(warm_start, instance), None
     kernels = select_kernels(instance, **where, work=work_of(algorithm, instance, stop, uncertainty))
-    return Search(kernels, algorithm, seeds, stop, warm_start, uncertainty)
+    if isinstance(starts, EarlierPlan):
+        starts, carrying_on = carried_over(starts, kernels)
+    search = Search(kernels, algorithm, seeds, stop, starts, uncertainty)
+    if carrying_on is not None:
+        remember(search, carrying_on)
+    return search
+
+
+def pinned(instance: Instance, first: Any) -> Instance:
+    """`instance` with the jobs `first` in place of its own, if they are given."""
+    return instance if first is None else instance.replace(first=first)
 
 
 def planned_for(instance: Instance, uncertainty: Any) -> Uncertainty | None:

@@ -6,6 +6,7 @@ from itertools import permutations
 import torch
 
 from ampmoga_torch import Calendar, Instance, Result
+from ampmoga_torch.problem.result import CarryingOn
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.oracle import non_dominated
 
@@ -48,6 +49,14 @@ PAINT = Instance(
     machines=["Saw", "Oven"],
 )
 NOTES = ("Read 6 jobs from <b>Orders</b>.", "Ignored: the column Colour.", "Warning: the quantity was not applied.")
+
+# Carrying on with the pinned, new job N and A, B, C makes C late by 15. The new plan has C second, and A late by 10.
+REPLANNED = Result(
+    Instance([[10]] * 4, due=[20, None, 25, None], jobs=list("ABCN"), first=["N"], details={"Customer": list("wxyz")}),
+    objectives=torch.tensor([[40.0, 10.0]], dtype=torch.float64),
+    sequences=torch.tensor([[3, 2, 0, 1]]),
+    carrying_on=CarryingOn((3, 0, 1, 2), new=(3,), gone=2),
+)
 
 
 def solved(instance):

@@ -36,8 +36,8 @@ def assumptions(uncertainty: Uncertainty | None) -> dict[str, str]:
 
 
 def problem_of(run: Result) -> Hashable:
-    """Equal for runs whose objectives compare: on one instance, under one uncertainty or none."""
-    return run.instance.fingerprint, tuple(assumptions(run.uncertainty).items())
+    """Equal for runs whose objectives compare: on one instance, with the same pinned jobs and uncertainty."""
+    return run.instance.fingerprint, run.instance.first_numbers, tuple(assumptions(run.uncertainty).items())
 
 
 def measure_name(uncertainty: Uncertainty | None) -> str:

@@ -1,6 +1,6 @@
 """Choosing one schedule from a front."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import ROUND_CEILING, Context
@@ -13,18 +13,22 @@ from ampmoga_torch.analysis.assumptions import measure_name, problem_of
 from ampmoga_torch.analysis.indicators import Points, joint_front
 from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.result import CarryingOn, Result
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.sequences import beginning_with
 from ampmoga_torch.problem.timetable import ROUNDING
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
-RULES = ("knee", "shortest", "least_late", "least_flow_time", "weights")
-USUAL_RULE = RULES[0]
+USUAL_RULE, RECOMMENDED = "knee", "recommended"  # the defaults of the library and of the commands
+RULES = (RECOMMENDED, USUAL_RULE, "shortest", "least_late", "least_flow_time", "carry_on", "weights")
 
 _LIMIT_DIGITS = 6
+_WORTH_OF_TARDINESS = 0.2  # 5% of the tardiness is worth 1% of the makespan
+_SLIGHT_TARDINESS = 0.1  # of the makespan. Without it, the last minute of tardiness would be worth any delay
 
 Results = Result | Sequence[Result]
 Limit = float | datetime | str
+Measure = Callable[[Schedule], list[float]]  # gives a schedule's two objectives
 
 
 class Candidates(NamedTuple):
@@ -37,6 +41,7 @@ class Candidates(NamedTuple):
     objectives: Points
     sequences: list[Tensor]
     uncertainty: Uncertainty | None = None
+    carrying_on: CarryingOn | None = None
 
     @classmethod
     def of(cls, results: Results) -> "Candidates":
@@ -45,12 +50,21 @@ class Candidates(NamedTuple):
             raise InputError(f"expected a Result or a list of them, not {results!r:.60}")
         if len({run.instance.fingerprint for run in runs}) > 1:
             raise InputError("the results are of different instances, so they have no joint front")
+        if len({run.instance.first_numbers for run in runs}) > 1:
+            raise InputError("the results have different jobs pinned first, so they have no joint front")
         if len(set(map(problem_of, runs))) > 1:
             raise InputError("the results were found under different uncertainty, so they have no joint front")
         found = {tuple(point): (run, row) for run in runs[::-1] for row, point in enumerate(run.objectives.tolist())}
         objectives = joint_front(list(found))
         places = (found[tuple(point)] for point in objectives.tolist())
-        return cls(runs[0].instance, objectives, [run.sequences[row] for run, row in places], runs[0].uncertainty)
+        sequences = [run.sequences[row] for run, row in places]
+        return cls(runs[0].instance, objectives, sequences, runs[0].uncertainty, runs[0].carrying_on)
+
+    def carried_on(self) -> Schedule:
+        """The earlier plan that the search began from."""
+        if self.carrying_on is None:
+            raise InputError("there is no plan to carry on with: the run had no warm_start from an earlier plan")
+        return Schedule(self.instance, self.carrying_on.sequence, "carrying on")
 
     def row_of(self, schedule: Schedule) -> int | None:
         """Which of the points `schedule` is, if any."""
@@ -69,7 +83,7 @@ class Preference:
         rule = str(self.choose).lower().replace("-", "_").replace(" ", "_")
         check_choice("choose", rule, RULES)
         if self.weights is not None:
-            if rule not in ("knee", "weights"):
+            if rule not in (USUAL_RULE, RECOMMENDED, "weights"):
                 raise InputError(f"give either weights or choose={rule}, not both")
             object.__setattr__(self, "weights", _checked_weights(self.weights))
             rule = "weights"
@@ -79,11 +93,17 @@ class Preference:
             )
         if self.max_makespan is not None:
             object.__setattr__(self, "max_makespan", _checked_limit(self.max_makespan))
-            rule = "least_late" if rule == "knee" else rule
+            if rule == "carry_on":
+                raise InputError("give either max_makespan or choose=carry_on, not both")
+            rule = "least_late" if rule in (USUAL_RULE, RECOMMENDED) else rule
         object.__setattr__(self, "choose", rule)
 
-    def pick(self, candidates: Candidates) -> Schedule:
-        """The preferred one of `candidates`."""
+    def pick(self, candidates: Candidates, measure: Measure | None = None) -> Schedule:
+        """The preferred one of `candidates`. The `measure` is as for `recommended`."""
+        if self.choose == "carry_on":
+            return candidates.carried_on()
+        if self.choose == RECOMMENDED:
+            return recommended(candidates, measure)
         allowed = self._count_short_enough(candidates)
         if self.weights is not None:
             index = int((_scaled(candidates.objectives)[:allowed] @ self.weights).argmin())
@@ -129,13 +149,48 @@ def choose(
     """One schedule from the front of a result, or from the joint front of several.
 
     Args:
-        choose: `knee`, `shortest`, or for the least second objective `least_late` or `least_flow_time`, which are
-            one rule. The other two arguments take the place of `knee`.
+        choose: `knee`, `recommended`, `shortest`, `carry_on` after a warm start, or for the least second objective
+            `least_late` or `least_flow_time`. The other two arguments take the place of the first two rules.
         weights: How much makespan and the second objective count, each scaled from 0 to 1 over the front.
         max_makespan: Take the least second objective among the schedules that are no longer than this, or let
             `weights` choose among them. With a calendar it may be a date and time, on the plan's own clock.
     """
     return Preference(choose, weights, max_makespan).pick(Candidates.of(results))
+
+
+def recommended(candidates: Candidates, measure: Measure | None = None) -> Schedule:
+    """The best `compromise` that is no later than earliest due date first, or that order if no candidate is.
+
+    A front under uncertainty is held to that order only if a `measure` gives its objectives in the front's terms.
+    """
+    instance, objectives = candidates.instance, candidates.objectives
+    scores = compromise(instance, objectives)
+    if instance.objective == "tardiness" and instance.has_due_dates and (measure or not candidates.uncertainty):
+        rule = earliest_due_date(instance)
+        makespan, tardiness = measure(rule) if measure else rule.objectives
+        is_later = objectives[:, 1] > tardiness + ROUNDING * max(makespan, tardiness)
+        if is_later.all():
+            return rule
+        scores[is_later] = np.inf
+    return Schedule(instance, candidates.sequences[scores.argmin()], RECOMMENDED if len(scores) > 1 else "best found")
+
+
+def compromise(instance: Instance, objectives: Points) -> Points:
+    """A score [k] of `objectives` [k, 2] in which relative gains count. Lower is better."""
+    makespan, cost = objectives.T
+    worth = 1.0 if instance.objective == "flow_time" else _WORTH_OF_TARDINESS
+    slight = _SLIGHT_TARDINESS * makespan * (instance.weights.mean().item() or 1.0)
+    with np.errstate(divide="ignore"):
+        return np.log(makespan) + worth * np.log(cost + slight)
+
+
+def by_priority(instance: Instance, keys: Tensor, label: str) -> Schedule:
+    """The pinned jobs, and then the others by rising `keys` [n]."""
+    return Schedule(instance, beginning_with(instance.first_numbers, keys.argsort(stable=True)), label)
+
+
+def earliest_due_date(instance: Instance) -> Schedule:
+    return by_priority(instance, instance.due, "earliest due date")
 
 
 def knee(objectives: Points) -> int:

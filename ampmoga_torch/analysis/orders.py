@@ -2,23 +2,24 @@
 
 import csv
 import difflib
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from statistics import median_low
 
 import torch
+from torch import Tensor
 
-from ampmoga_torch.analysis.choice import cost_name
+from ampmoga_torch.analysis.choice import Candidates, by_priority, cost_name, earliest_due_date
+from ampmoga_torch.analysis.choice import Measure as Measure
 from ampmoga_torch.analysis.indicators import coverage
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.names import JobFinder, some
 from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.schedule import Schedule
-
-Measure = Callable[[Schedule], list[float]]  # gives a schedule's two objectives
+from ampmoga_torch.problem.sequences import beginning_with
 
 _SEPARATORS = ",;\t "
-_NAMES_IN_MESSAGE = 5
 
 
 def score(instance: Instance, order: str | Iterable[object]) -> Schedule:
@@ -26,27 +27,60 @@ def score(instance: Instance, order: str | Iterable[object]) -> Schedule:
 
     Letter case and spacing matter only where they tell two jobs apart.
     """
-    finder = _JobFinder(check_instance(instance).jobs)
+    sequence = named_jobs(instance, order)
+    if lacking := sorted(set(range(instance.n_jobs)) - set(sequence)):
+        raise InputError(f"the order must name every job, but it lacks {some([instance.jobs[job] for job in lacking])}")
+    return Schedule(instance, sequence, "your order")
+
+
+def score_head(instance: Instance, head: list[int], rest: Tensor) -> Schedule:
+    """The schedule that begins with the jobs of `head`, and has the others as in `rest` [n]."""
+    return Schedule(instance, beginning_with(head, rest), "your order")
+
+
+def named_jobs(instance: Instance, order: str | Iterable[object]) -> list[int]:
+    """The numbers of the distinct jobs that `order` names, as for `score`."""
+    finder = JobFinder(check_instance(instance).jobs)
     if isinstance(order, str):
-        names = max(_ways_to_split(order), key=finder.fit)
+        names = max(_ways_to_split(order), key=lambda way: (len(set(map(finder.find, way)) - {None}), -len(way)))
     elif isinstance(order, Iterable):
         names = [str(name) for name in (order.tolist() if hasattr(order, "tolist") else order)]
     else:
         raise InputError(f"an order must be a list of job names or one text, not {order!r:.60}")
-    sequence = [finder.require(name) for name in names]
-    _check_each_job_once(instance, sequence)
-    return Schedule(instance, sequence, "your order")
+    jobs = [_required(name, finder, instance) for name in names]
+    if repeated := [instance.jobs[job] for job, uses in Counter(jobs).items() if uses > 1]:
+        raise InputError(f"the order may name a job only once, but it repeats {some(repeated)}")
+    return jobs
 
 
 def baselines(instance: Instance) -> list[Schedule]:
-    """What a shop does without a search: the file's order and, where they apply, earliest due or least work first."""
-    found = [Schedule(instance, torch.arange(check_instance(instance).n_jobs), "file order")]
+    """What a shop does without a search: the file's order and, where they apply, earliest due or least work first.
+
+    Each begins with the pinned jobs.
+    """
+    found = [by_priority(instance, torch.arange(check_instance(instance).n_jobs), "file order")]
     if instance.has_due_dates:
-        found.append(Schedule(instance, instance.due.argsort(stable=True), "earliest due date"))
+        found.append(earliest_due_date(instance))
     if instance.objective == "flow_time":
-        work = (instance.work / instance.weights).nan_to_num()
-        found.append(Schedule(instance, work.argsort(stable=True), "least work first"))
+        found.append(by_priority(instance, (instance.work / instance.weights).nan_to_num(), "least work first"))
     return found
+
+
+def changes(schedule: Schedule, candidates: Candidates) -> list[str]:
+    """Lines on how `schedule` differs from carrying on: which of the earlier jobs move, and which become late."""
+    if candidates.carrying_on is None or (earlier := candidates.carried_on()).sequence.equal(schedule.sequence):
+        return []
+    new = torch.tensor(candidates.carrying_on.new, dtype=torch.int64)
+    before, after = (order[~torch.isin(order, new)].argsort() for order in (earlier.sequence, schedule.sequence))
+    moves = [move for move in (after - before).abs().tolist() if move]
+    lines = [f"{len(moves):,} of the {len(before):,} earlier jobs change their place"]
+    if moves:
+        lines[0] += f", half by at most {median_low(moves):,} and none by more than {max(moves):,}"
+    was_late, is_late = earlier.lateness > 0, schedule.lateness > 0
+    for words, marks in ("now late", is_late & ~was_late), ("no longer late", was_late & ~is_late):
+        names = [schedule.instance.jobs[job] for job in schedule.sequence[marks[schedule.sequence]].tolist()]
+        lines += [f"{words}: {some(names) or 'none'}"] * schedule.instance.has_due_dates
+    return lines
 
 
 def on_paper(schedule: Schedule) -> list[float]:
@@ -80,29 +114,12 @@ def _change(value: float, base: float) -> str:
     return f"{amount} {'lower' if value < base else 'higher'}"
 
 
-class _JobFinder:
-    def __init__(self, jobs: tuple[str, ...]) -> None:
-        self.exact = {name: job for job, name in enumerate(jobs)}
-        uses = Counter(map(_folded, jobs))
-        self.loose = {_folded(name): job for name, job in self.exact.items() if uses[_folded(name)] == 1}
-
-    def find(self, name: str) -> int | None:
-        return self.exact.get(name, self.exact.get(name.strip(), self.loose.get(_folded(name))))
-
-    def fit(self, names: list[str]) -> tuple[int, int]:
-        """Higher for `names` that cover more jobs, and then for fewer names."""
-        return len(set(map(self.find, names)) - {None}), -len(names)
-
-    def require(self, name: str) -> int:
-        if (job := self.find(name)) is not None:
-            return job
-        close = difflib.get_close_matches(name, self.exact, n=1)
-        hint = f"did you mean {close[0]!r}?" if close else f"the jobs are {_some(list(self.exact))}"
-        raise InputError(f"there is no job {name.strip()!r:.80}; {hint}")
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+def _required(name: str, finder: JobFinder, instance: Instance) -> int:
+    if (job := finder.find(name)) is not None:
+        return job
+    close = difflib.get_close_matches(name, instance.jobs, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"the jobs are {some(instance.jobs)}"
+    raise InputError(f"there is no job {name.strip()!r:.80}; {hint}")
 
 
 def _ways_to_split(text: str) -> list[list[str]]:
@@ -115,18 +132,3 @@ def _ways_to_split(text: str) -> list[list[str]]:
         except csv.Error:  # a long text without this separator
             continue
     return [[name for name in way if name.strip()] for way in [*ways, lines]]
-
-
-def _check_each_job_once(instance: Instance, sequence: list[int]) -> None:
-    uses = Counter(sequence)
-    faults = {
-        "repeats": [name for job, name in enumerate(instance.jobs) if uses[job] > 1],
-        "lacks": [name for job, name in enumerate(instance.jobs) if not uses[job]],
-    }
-    if causes := [f"{fault} {_some(names)}" for fault, names in faults.items() if names]:
-        raise InputError(f"the order must name every job once, but it {' and '.join(causes)}")
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _NAMES_IN_MESSAGE
-    return ", ".join(map(repr, names[:_NAMES_IN_MESSAGE])) + (f" and {more:,} more" if more > 0 else "")

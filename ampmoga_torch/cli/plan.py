@@ -5,23 +5,27 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ampmoga_torch.analysis.assumptions import measure_name
-from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Preference, limit_for
-from ampmoga_torch.analysis.orders import beats, compare, score
+from ampmoga_torch.analysis.choice import RECOMMENDED, Candidates, Preference, limit_for
+from ampmoga_torch.analysis.orders import beats, changes, compare, named_jobs, score, score_head
 from ampmoga_torch.cli.config.uncertainty import SOURCES, Varying, share
 from ampmoga_torch.cli.terminal.output import command_parser, reporting_errors, say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import is_warning
 from ampmoga_torch.formats.results import load_results
+from ampmoga_torch.problem.names import some
+from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.schedule import Schedule
-from ampmoga_torch.report.forecast import Forecast, measure_like
+from ampmoga_torch.report.forecast import Forecast, measure_each
 from ampmoga_torch.report.plan_files import Plan, describe, write_plan_of
+from ampmoga_torch.search.warm_start import followed_order
 
 _DESCRIPTION = """\
 Choose another schedule from a finished run, without solving again, and replace
 the run's report.html, schedule.csv and schedule.xlsx. A run of several seeds
 offers their joint front.
 
-With --order, score your own order. That writes nothing unless --output is given.
+With --order, score your own order. Jobs that it leaves out follow as in the run's
+schedule. That writes nothing unless --output is given.
 
 The options under "uncertainty" show how sure a schedule is, also if the run took
 the times as given. They replace the run's own values, and the front stays as it is."""
@@ -29,6 +33,7 @@ the times as given. They replace the run's own values, and the front stays as it
 _EXAMPLES = """\
 examples:
   ampmoga-plan outputs/week12 --choose least_late
+  ampmoga-plan outputs/week12 --choose carry_on
   ampmoga-plan outputs/week12 --weights 3 1
   ampmoga-plan outputs/week12 --max-makespan 480 --output one-shift
   ampmoga-plan outputs/week12 --time-cv 0.2 --mtbf 600 --mttr 30
@@ -40,17 +45,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = _parser().parse_args(arguments)
     with reporting_errors():
         preference = Preference(options.choose, options.weights, options.max_makespan)
-        if options.order and preference != Preference():
+        if options.order and preference != Preference(RECOMMENDED):
             raise InputError("--order fixes the schedule, so leave out --choose, --weights and --max-makespan")
-        candidates = Candidates.of(load_results(options.folder))
+        candidates = Candidates.of(results := load_results(options.folder))
+        run_folder = options.folder if options.folder.is_dir() else options.folder.parent
         for warning in filter(is_warning, candidates.instance.notes):
             say(warning)
         forecast = _forecast(options, candidates)
         if options.order:
-            _score_order("\n".join(options.order), candidates, forecast, options.output)
+            _score(_typed_order("\n".join(options.order), results, run_folder), candidates, forecast, options.output)
         else:
-            run_folder = options.folder if options.folder.is_dir() else options.folder.parent
-            plan = write_plan_of(preference.pick(candidates), candidates, options.output or run_folder, forecast)
+            schedule = preference.pick(candidates, measure_each(candidates))
+            plan = write_plan_of(schedule, candidates, options.output or run_folder, forecast)
             say(plan.summary())
             _list_files(plan)
 
@@ -61,9 +67,9 @@ def _parser() -> argparse.ArgumentParser:
     add("folder", type=Path, metavar="FOLDER", help="the folder of a finished run")
     add(
         "--choose",
-        default=USUAL_RULE,
+        default=RECOMMENDED,
         metavar="RULE",
-        help="knee (the default), shortest, least_late or least_flow_time",
+        help="recommended (the default), knee, shortest, least_late, least_flow_time, or carry_on after a warm start",
     )
     add("--weights", nargs=2, type=float, metavar="W", help="how much makespan counts, and tardiness or flow time")
     add(
@@ -71,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="X",
         help="least tardiness or flow time with makespan at most X, or ending by 2027-03-01T18:00",
     )
-    add("--order", nargs="+", metavar="JOB", help="score this order of all the jobs, by name")
+    add("--order", nargs="+", metavar="JOB", help="score this order, or an order that begins so, by name")
     add("--output", type=Path, metavar="FOLDER", help="write here, and leave the run's own files as they are")
     add = parser.add_argument_group("uncertainty", "Give one number for all stages, or one for each.").add_argument
     for option, meaning in {
@@ -96,17 +102,35 @@ def _forecast(options: argparse.Namespace, candidates: Candidates) -> Forecast |
     return Forecast(candidates.instance, stated) if stated else None
 
 
-def _score_order(order: str, candidates: Candidates, forecast: Forecast | None, output: Path | None) -> None:
-    schedule = score(candidates.instance, order)
+def _typed_order(order: str, results: list[Result], folder: Path) -> Schedule:
+    instance = results[0].instance
+    if not (head := named_jobs(instance, order)):
+        raise InputError("--order names no job")
+    if len(head) == instance.n_jobs:
+        schedule = score(instance, order)
+    else:
+        schedule = score_head(instance, head, followed_order(folder, results))
+        say(f"The order names {len(head):,} of {instance.n_jobs:,} jobs. The others follow as in the run's schedule.")
+    if tuple(schedule.order[: len(instance.first)]) != instance.first:
+        say(f"It does not begin with the pinned jobs: {some(instance.first)}.")
+    return schedule
+
+
+def _score(schedule: Schedule, candidates: Candidates, forecast: Forecast | None, output: Path | None) -> None:
     plan = write_plan_of(schedule, candidates, output, forecast) if output else None
     outlook = forecast.outlooks([schedule.sequence])[0] if forecast else None
     say(f"{describe(schedule, outlook)}\n{_standing(schedule, candidates)}")
+    if lines := changes(schedule, candidates):
+        gain = compare(
+            schedule, candidates.carried_on(), measure_each(candidates), measure_name(candidates.uncertainty)
+        )
+        say("\n  ".join([gain, *lines]))
     if plan:
         _list_files(plan)
 
 
 def _standing(schedule: Schedule, candidates: Candidates) -> str:
-    own = measure_like(candidates, [schedule])(schedule)
+    own = measure_each(candidates)(schedule)
     try:
         rival = Preference(max_makespan=own[0]).pick(candidates)
     except InputError:

@@ -9,19 +9,19 @@ from typing import Any, NamedTuple, get_origin, get_type_hints
 import torch
 from torch import Tensor
 
-from ampmoga_torch.errors import InputError
+from ampmoga_torch.errors import InputError, check_whole
 from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.front_csv import format_fronts, parse_points
 from ampmoga_torch.formats.instance_json import instance_from_dict, uncertainty_from_dict, write_instance
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.result import Milestone, Result
+from ampmoga_torch.problem.result import CarryingOn, Milestone, Result
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.uncertainty import Uncertainty
-from ampmoga_torch.problem.validation import as_numbers, check_amounts
+from ampmoga_torch.problem.validation import as_list, as_numbers, check_amounts
 
-FORMAT = 2
+FORMAT = 3  # a result without a warm start by name is written as format 2
 INSTANCE_FILE = "instance.json"
 FRONT_FILE = "front.csv"
 RESULT_FILE = "result.json"
@@ -30,7 +30,7 @@ _KEYS = ("format", "fingerprint", "results")
 _SINCE_FORMAT_2: dict[str, Any] = {"objective": "tardiness", "notes": [], "uncertainty": None}
 _FIELDS = tuple(field.name for field in fields(Result) if field.name not in ("instance", "uncertainty"))
 _UNDER_UNCERTAINTY = ("standard_errors", "nominal")
-_TYPES = get_type_hints(Result) | dict.fromkeys(_UNDER_UNCERTAINTY, Tensor)
+_TYPES = get_type_hints(Result) | dict.fromkeys(_UNDER_UNCERTAINTY, Tensor) | {"carrying_on": dict}
 _NOT_FINITE = "$float"  # JSON has no infinity, so it is stored as {"$float": "inf"}
 
 
@@ -59,7 +59,8 @@ def save_results(results: Result | Iterable[Result], folder: PathLike) -> None:
         "notes": instance.notes,
     }
     about |= {} if uncertainty is None else {"uncertainty": uncertainty.to_dict()}
-    write_text(folder / RESULT_FILE, strict_json.dumps({"format": FORMAT, **about, "results": stored}))
+    number = FORMAT if any(run.carrying_on for run in runs) else 2
+    write_text(folder / RESULT_FILE, strict_json.dumps({"format": number, **about, "results": stored}))
 
 
 def load_results(folder: PathLike) -> list[Result]:
@@ -129,6 +130,8 @@ def _result(stored: dict[str, Any], instance: Instance, uncertainty: Uncertainty
     front = _checked_front(stored["objectives"], stored["sequences"], instance.n_jobs)
     values = {key: _from_json(value) for key, value in stored.items() if key not in Front._fields}
     values["history"] = tuple(map(_milestone, values.get("history", ())))
+    if "carrying_on" in values:
+        values["carrying_on"] = _carrying_on(values["carrying_on"], instance.n_jobs)
     for key in _UNDER_UNCERTAINTY:
         if (key in values) != (uncertainty is not None):
             raise InputError(f"a result has {key} if it was planned for uncertainty, and only then")
@@ -138,6 +141,13 @@ def _result(stored: dict[str, Any], instance: Instance, uncertainty: Uncertainty
                 raise InputError(f"{key} must hold a pair for each of the {len(front.objectives)} points")
             values[key] = torch.from_numpy(pairs)
     return Result(instance, **front._asdict(), **values, uncertainty=uncertainty)
+
+
+def _carrying_on(stored: dict[str, Any], jobs: int) -> CarryingOn:
+    strict_json.check_keys("carrying_on", stored, CarryingOn._fields, CarryingOn._fields)
+    sequence = as_sequences([stored["sequence"]], jobs).flatten().tolist()
+    new = [check_whole("a new job", job, 0, jobs - 1) for job in as_list("new", stored["new"], "jobs")]
+    return CarryingOn(tuple(sequence), tuple(new), check_whole("gone", stored["gone"], 0))
 
 
 def _milestone(row: object) -> Milestone:
@@ -173,6 +183,8 @@ def _non_dominated(front: Front) -> Front:
 def _to_json(value: Any) -> Any:
     if hasattr(value, "tolist"):  # a tensor, or a NumPy number among the settings
         return value.tolist() if value.ndim else _to_json(value.tolist())
+    if isinstance(value, CarryingOn):
+        return value._asdict()
     if isinstance(value, dict):
         return {key: _to_json(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):

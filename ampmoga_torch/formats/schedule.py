@@ -19,16 +19,31 @@ from ampmoga_torch.problem.schedule import Schedule
 
 WORKBOOK_OPERATIONS = 50_000  # more rows than this would take longer to write than many searches take
 
-_DATE = "_date"
+_DATE, _WORK_LISTS = "_date", "Work lists"
 _POINTS_IN_TIME = ("start", "end", "due", "setup_start", "setup_end")
+_OWN_HEADINGS = {
+    *(
+        "position",
+        "job",
+        "machine",
+        "stage",
+        "family",
+        "lateness",
+        "deterioration",
+        "flow_time",
+        "setup",
+        "chance_late",
+    ),
+    *(f"{key}{ending}" for key in _POINTS_IN_TIME for ending in ("", _DATE)),
+}
 
 
 def write_schedule(schedule: Schedule, path: str | os.PathLike[str], outlook: Outlook | None = None) -> None:
     """Write `schedule` to a `.csv` file, with a row per operation, or to an `.xlsx` workbook.
 
-    The workbook has the sheets Operations and Jobs, and Warnings if reading the shop gave any. Past
-    `WORKBOOK_OPERATIONS` operations it leaves Operations out. The schedule's `outlook` adds each job's chance of
-    being late, and the sheet Outlook.
+    The workbook has the sheets Operations, Jobs and Work lists, and Warnings if reading the shop gave any. Past
+    `WORKBOOK_OPERATIONS` operations it lists only the jobs. The schedule's `outlook` adds each job's chance of being
+    late, and the sheet Outlook.
     """
     path = Path(path)
     if path.suffix.lower() == ".csv":
@@ -36,11 +51,13 @@ def write_schedule(schedule: Schedule, path: str | os.PathLike[str], outlook: Ou
     elif path.suffix.lower() == ".xlsx":
         sheets = {"Operations": _operations(schedule, outlook)} if fits_workbook(schedule) else {}
         sheets["Jobs"] = _jobs(schedule, outlook)
+        if fits_workbook(schedule):
+            sheets[_WORK_LISTS] = _work_lists(schedule)
         if outlook:
             sheets["Outlook"] = _outlook(outlook)
         if warnings := list(filter(is_warning, schedule.instance.notes)):
             sheets["Warnings"] = {"warning": _texts(warnings)}
-        write_xlsx(sheets, path)
+        write_xlsx(sheets, path, paged=[_WORK_LISTS])
     else:
         raise InputError(f"a schedule is written as .csv or .xlsx, not as {path.name!r}")
 
@@ -51,14 +68,25 @@ def fits_workbook(schedule: Schedule) -> bool:
 
 
 def operation_headings(instance: Instance, *, with_outlook: bool = False) -> list[str]:
-    """The columns of the table of operations. A feature's columns follow those that every shop has."""
-    headings = ["job", "machine", "start", "end", "lateness", "due", "deterioration"]
-    headings += ["flow_time"] * ("flow_time" in instance.features)
-    headings += ["stage"] * ("parallel" in instance.features)
-    headings += ["family"] * names_families(instance)
-    headings += ["setup", "setup_start", "setup_end"] * ("setups" in instance.features)
-    headings += [f"{key}{_DATE}" for key in _POINTS_IN_TIME if key in headings and instance.calendar]
-    return headings + ["chance_late"] * (with_outlook and instance.has_due_dates)
+    """The columns of the table of operations: the job and its machine, dates, the order's details, and plan times."""
+    times = ["start", "end", "lateness", "due", "deterioration"]
+    times += ["flow_time"] * ("flow_time" in instance.features)
+    times += ["stage"] * ("parallel" in instance.features)
+    times += ["family"] * names_families(instance)
+    times += ["setup", "setup_start", "setup_end"] * ("setups" in instance.features)
+    times += ["chance_late"] * (with_outlook and instance.has_due_dates)
+    dates = [f"{key}{_DATE}" for key in _POINTS_IN_TIME if key in times and instance.calendar]
+    return ["job", "machine", *dates, *detail_columns(instance), *times]
+
+
+def detail_columns(instance: Instance) -> dict[str, tuple[str, ...]]:
+    """The instance's `details`, under headings that none of the schedule's own columns has."""
+    columns: dict[str, tuple[str, ...]] = {}
+    for heading, texts in instance.details.items():
+        while heading.casefold() in _OWN_HEADINGS or heading in columns:
+            heading += " (order)"
+        columns[heading] = texts
+    return columns
 
 
 def names_families(instance: Instance) -> bool:
@@ -67,10 +95,16 @@ def names_families(instance: Instance) -> bool:
     return len(names) > 1 and (len(names) < instance.n_jobs or names[0] != "F1")
 
 
-def _operations(schedule: Schedule, outlook: Outlook | None) -> Columns:
+def _operations(schedule: Schedule, outlook: Outlook | None, *, by_machine: bool = False) -> Columns:
+    """A row for each operation, job after job, or machine after machine in time order."""
     instance, table, sequence = schedule.instance, schedule.timetable, schedule.sequence.numpy()
     positions, stages = np.nonzero(table.machine.numpy()[sequence] >= 0)
     jobs = sequence[positions]
+    units = instance.first_unit.numpy()[stages] + table.machine.numpy()[jobs, stages]
+    if by_machine:
+        moments = (times.numpy()[jobs, stages] for times in (table.setup_start, table.completion, table.start))
+        order = np.lexsort((*moments, units))
+        jobs, stages, units = jobs[order], stages[order], units[order]
     by_operation = {
         "start": table.start,
         "end": table.completion,
@@ -82,9 +116,18 @@ def _operations(schedule: Schedule, outlook: Outlook | None) -> Columns:
     headings = operation_headings(instance, with_outlook=True)
     columns = {key: values[jobs] for key, values in _by_job(schedule, outlook).items() if key in headings}
     columns |= {key: values.numpy()[jobs, stages] for key, values in by_operation.items() if key in headings}
-    units = instance.first_unit.numpy()[stages] + table.machine.numpy()[jobs, stages]
     columns |= {"machine": _texts(instance.unit_names)[units], "stage": _texts(instance.machines)[stages]}
     return _under_headings(columns, instance)
+
+
+def _work_lists(schedule: Schedule) -> Columns:
+    """What each machine does in turn, with dates in place of plan times where there is a calendar."""
+    instance, columns = schedule.instance, _operations(schedule, None, by_machine=True)
+    setup_start, start, end, due = (
+        key + _DATE * bool(instance.calendar) for key in ("setup_start", "start", "end", "due")
+    )
+    headings = ["machine", "job", "family", setup_start, "setup", start, end, *[due] * instance.has_due_dates]
+    return {key: columns[key] for key in (*headings, *detail_columns(instance)) if key in columns}
 
 
 def _jobs(schedule: Schedule, outlook: Outlook | None) -> Columns:
@@ -116,6 +159,7 @@ def _by_job(schedule: Schedule, outlook: Outlook | None) -> Columns:
         "due": instance.due.numpy(),
         "flow_time": (schedule.timetable.finish - instance.release).numpy(),
         "family": _texts(instance.family_names)[instance.families.numpy()],
+        **{heading: _texts(texts) for heading, texts in detail_columns(instance).items()},
     } | ({"chance_late": outlook.chance_late} if outlook else {})
 
 

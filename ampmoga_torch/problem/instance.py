@@ -232,6 +232,12 @@ class Instance:
             return torch.from_numpy(self._arrays["machine_times"].copy())
         return self.times.repeat_interleave(self.parallel, dim=1)
 
+    @cached_property
+    def first_numbers(self) -> tuple[int, ...]:
+        """The jobs of `first`, by their numbers from 0."""
+        numbers = {name: job for job, name in enumerate(self.jobs)}
+        return tuple(numbers[name] for name in self.first)
+
     @property
     def details(self) -> dict[str, tuple[str, ...]]:
         return dict(self._details)

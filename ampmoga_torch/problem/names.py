@@ -1,5 +1,6 @@
 """An instance's names and texts, which decide no timetable."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
@@ -7,6 +8,20 @@ from typing import Any
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.validation import as_list, as_text
+
+_NAMES_IN_MESSAGE = 5
+
+
+class JobFinder:
+    """Finds jobs by name. Letter case and spacing matter only where they tell two jobs apart."""
+
+    def __init__(self, jobs: Sequence[str]) -> None:
+        self._exact = {name: job for job, name in enumerate(jobs)}
+        uses = Counter(map(_folded, jobs))
+        self._loose = {_folded(name): job for name, job in self._exact.items() if uses[_folded(name)] == 1}
+
+    def find(self, name: str) -> int | None:
+        return self._exact.get(name, self._exact.get(name.strip(), self._loose.get(_folded(name))))
 
 
 def numbered_machines(stages: Sequence[str], parallel: Iterable[int]) -> tuple[str, ...]:
@@ -23,16 +38,31 @@ def numbered_machines(stages: Sequence[str], parallel: Iterable[int]) -> tuple[s
 
 
 def checked_first(first: Any, jobs: Sequence[str]) -> tuple[str, ...]:
-    """The distinct names among `jobs` that every sequence begins with."""
-    names = () if first is None else tuple(map(as_text, as_list("first", first, "job names")))
-    known = set(jobs) if names else set()
-    for name, count in Counter(names).items():
-        if name not in known:
+    """The distinct names among `jobs` that every sequence begins with, from a list of names or one name."""
+    names = [first] if isinstance(first, str) else [] if first is None else as_list("first", first, "job names")
+    if not names:
+        return ()
+    finder, found = JobFinder(jobs), []
+    for name in map(as_text, names):
+        if (job := finder.find(name)) is None:
             hint = "".join(f"; did you mean {close!r}?" for close in get_close_matches(name, jobs, 1))
-            raise InputError(f"first pins {name!r}, which is not among the jobs to plan{hint}")
+            raise InputError(f"first pins {name!r}, which is unknown, done or cancelled{hint}")
+        found.append(jobs[job])
+    check_distinct("first", found)
+    return tuple(found)
+
+
+def check_distinct(what: str, names: Iterable[str]) -> None:
+    """Refuse a list of jobs that holds one twice."""
+    for name, count in Counter(names).most_common(1):
         if count > 1:
-            raise InputError(f"first names the job {name!r} {count} times")
-    return names
+            raise InputError(f"{what} names the job {name!r} {count} times")
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few `names` for a message, and how many more there are."""
+    more = len(names) - _NAMES_IN_MESSAGE
+    return ", ".join(map(repr, names[:_NAMES_IN_MESSAGE])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def checked_details(details: Any, jobs: int) -> dict[str, tuple[str, ...]]:
@@ -46,3 +76,7 @@ def checked_details(details: Any, jobs: int) -> dict[str, tuple[str, ...]]:
             raise InputError(f"there are {jobs} jobs, but details[{heading!r}] has {len(texts)} texts")
         columns[as_text(heading)] = tuple("" if text is None else as_text(text) for text in texts)
     return columns
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())

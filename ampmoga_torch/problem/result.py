@@ -28,6 +28,28 @@ class Milestone(NamedTuple):
         return self.tardiness
 
 
+class CarryingOn(NamedTuple):
+    """The order of an earlier plan, for the jobs of today.
+
+    Attributes:
+        sequence: All of today's jobs. The new ones stand where they fit best, and pinned ones first.
+        new: The jobs that the earlier plan lacks.
+        gone: How many of its jobs are no longer there.
+    """
+
+    sequence: tuple[int, ...]
+    new: tuple[int, ...]
+    gone: int
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "CarryingOn":
+        return cls(tuple(stored["sequence"]), tuple(stored["new"]), stored["gone"])
+
+    def describe(self) -> str:
+        kept = len(self.sequence) - len(self.new)
+        return f"Jobs of the warm start: {kept:,} kept, {self.gone:,} gone, {len(self.new):,} new."
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The front of one run, and how it was found.
@@ -50,6 +72,7 @@ class Result:
         uncertainty: What the search planned for, with its counts of scenarios filled in; None for the times on paper.
         standard_errors: [k, 2] of the `objectives`, under uncertainty.
         nominal: [k, 2] the objectives on paper, as in the timetables, under uncertainty.
+        carrying_on: After a warm start by name, the earlier plan, against which a new one is compared.
     """
 
     instance: Instance
@@ -74,6 +97,7 @@ class Result:
     uncertainty: Uncertainty | None = None
     standard_errors: Tensor | None = None
     nominal: Tensor | None = None
+    carrying_on: CarryingOn | None = None
 
     def __len__(self) -> int:
         return len(self.objectives)
@@ -102,6 +126,8 @@ class Result:
         for end, point in zip(ends, (0, -1), strict=True):
             lines.append(f"{end:<11} makespan {self._figure(point, 0)}, {cost} {self._figure(point, 1)}")
         lines += self.gaps()
+        if self.carrying_on is not None:
+            lines.append(self.carrying_on.describe())
         if self.uncertainty is not None:
             lines.append(self.uncertainty.describe_figures())
         lines += self.advice()

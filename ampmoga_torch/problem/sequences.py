@@ -1,5 +1,6 @@
 """Checking job sequences that come from outside."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -40,3 +41,10 @@ def as_sequences(sequences: Any, jobs: int) -> Tensor:
         cause = f"it holds {outside[0]}" if len(outside) else f"it repeats job {row.bincount().argmax()}"
         raise InputError(f"sequence {index} is no permutation of 0..{jobs - 1}: {cause} and lacks job {missing}")
     return numbers
+
+
+def beginning_with(head: Sequence[int], sequences: Tensor) -> Tensor:
+    """`sequences` [..., L] with the jobs of `head` in front, and the others as they were. Each holds the same jobs."""
+    front = torch.tensor(head, dtype=torch.int64, device=sequences.device)
+    shape = sequences.shape[:-1]
+    return torch.cat([front.expand(*shape, -1), sequences[~torch.isin(sequences, front)].view(*shape, -1)], dim=-1)

@@ -72,6 +72,11 @@ class Forecast:
         return [Outlook(instance, self.uncertainty, both[0], both[1], late) for both, late in figures]
 
 
+def measure_each(candidates: Candidates) -> Measure:
+    """As `measure_like`, for schedules that are not known yet."""
+    return lambda schedule: measure_like(candidates, [schedule])(schedule)
+
+
 def measure_like(candidates: Candidates, schedules: Sequence[Schedule]) -> Measure:
     """Gives each of `schedules` its objectives as the front has them: on paper, or over the result's scenarios."""
     instance, uncertainty = candidates.instance, candidates.uncertainty

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Limit, Preference, Results
-from ampmoga_torch.analysis.orders import Measure, baselines, beats, compare
+from ampmoga_torch.analysis.orders import Measure, baselines, beats, changes, compare
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.schedule import fits_workbook, write_schedule
 from ampmoga_torch.problem.outlook import Outlook
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.uncertainty import Uncertainty
-from ampmoga_torch.report.forecast import Forecast, measure_like
+from ampmoga_torch.report.forecast import Forecast, measure_each, measure_like
 from ampmoga_torch.report.plan_page import plan_page
 
 
@@ -25,6 +25,7 @@ class Plan:
     Attributes:
         gains: A line on what the schedule gains over each of the `baselines`.
         outlook: How it fares under uncertainty, where one is stated.
+        changes: After a warm start, lines on how it differs from carrying on, which is the last of the `baselines`.
     """
 
     schedule: Schedule
@@ -35,10 +36,12 @@ class Plan:
     xlsx: Path
     gains: tuple[str, ...] = ()
     outlook: Outlook | None = None
+    changes: tuple[str, ...] = ()
 
     def summary(self) -> str:
         """A few lines for a person, without the paths."""
-        return "\n".join([describe(self.schedule, self.outlook), *self.gains, *(f"note: {n}" for n in self.notes)])
+        lines = [describe(self.schedule, self.outlook), *self.gains, *(f"  {change}" for change in self.changes)]
+        return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
 
 
 def describe(schedule: Schedule, outlook: Outlook | None) -> str:
@@ -62,7 +65,7 @@ def write_plan(
     """
     preference, candidates = Preference(choose, weights, max_makespan), Candidates.of(results)
     try:
-        schedule, notes = preference.pick(candidates), []
+        schedule, notes = preference.pick(candidates, measure_each(candidates)), []
     except InputError as unmet:
         schedule, notes = Preference("shortest").pick(candidates), [f"{unmet}. The shortest schedule was chosen."]
     return write_plan_of(schedule, candidates, Path(folder), Forecast.of(candidates, uncertainty), notes)
@@ -72,7 +75,7 @@ def write_plan_of(
     schedule: Schedule, candidates: Candidates, folder: Path, forecast: Forecast | None, notes: Sequence[str] = ()
 ) -> Plan:
     """Write the files for a `schedule` that is already settled."""
-    usual = tuple(baselines(schedule.instance))
+    usual = (*baselines(schedule.instance), *([candidates.carried_on()] if candidates.carrying_on else []))
     report, csv, xlsx = (folder / name for name in ("report.html", "schedule.csv", "schedule.xlsx"))
     measure = measure_like(candidates, [schedule, *usual])
     notes = (*notes, *_caveats(schedule, usual, measure))
@@ -83,7 +86,7 @@ def write_plan_of(
     write_text(report, page)
     write_schedule(schedule, csv, outlook)
     write_schedule(schedule, xlsx, outlook)
-    return Plan(schedule, usual, notes, report, csv, xlsx, gains, outlook)
+    return Plan(schedule, usual, notes, report, csv, xlsx, gains, outlook, tuple(changes(schedule, candidates)))
 
 
 def _caveats(schedule: Schedule, usual: Sequence[Schedule], measure: Measure) -> Iterator[str]:

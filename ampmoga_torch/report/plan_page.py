@@ -10,15 +10,15 @@ import numpy as np
 import torch
 
 from ampmoga_torch.analysis.assumptions import measure_name
-from ampmoga_torch.analysis.choice import Candidates, cost_name, knee, least_cost_name, limit_for
+from ampmoga_torch.analysis.choice import Candidates, cost_name, knee, least_cost_name, limit_for, recommended
 from ampmoga_torch.analysis.orders import Measure, on_paper
 from ampmoga_torch.formats.notes import IGNORED, WARNING
-from ampmoga_torch.formats.schedule import names_families, operation_headings
+from ampmoga_torch.formats.schedule import detail_columns, names_families, operation_headings
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.timetable import objectives_in_order
 from ampmoga_torch.report.bars import own_downtime
-from ampmoga_torch.report.forecast import Forecast
+from ampmoga_torch.report.forecast import Forecast, measure_each
 from ampmoga_torch.report.outlook_data import outlook_data
 from ampmoga_torch.report.shop_data import packed, shop_data
 
@@ -73,12 +73,22 @@ def _page_data(
 ) -> dict[str, Any]:
     """The page numbers its schedules: first the points of the front, then the others."""
     instance, knee_row = candidates.instance, knee(candidates.objectives)
-    chosen_row = candidates.row_of(chosen)
+    advised = recommended(candidates, measure_each(candidates))
+    chosen_row, advised_row = candidates.row_of(chosen), candidates.row_of(advised)
     room = min(MOST_POINTS, max(MOST_GENES // instance.n_jobs, _FEWEST_POINTS))
     if forecast:
         room = min(room, max(forecast.room, _FEWEST_SIMULATED))
-    rows = _rows_to_show(len(candidates.sequences), room, [knee_row, chosen_row or 0])
-    others = [*baselines, chosen] if chosen_row is None else baselines
+    rows = _rows_to_show(len(candidates.sequences), room, [knee_row, chosen_row or 0, advised_row or 0])
+    others = list(baselines)
+    labels = [other.label for other in others]
+    if chosen_row is None and chosen.label not in labels:
+        others, labels = [*others, chosen], [*labels, chosen.label]
+
+    def number_of(schedule: Schedule, row: int | None) -> int | None:
+        if schedule.label in labels:
+            return len(rows) + labels.index(schedule.label)
+        return None if row is None else rows.index(row)
+
     sequences = [candidates.sequences[row] for row in rows] + [other.sequence for other in others]
     on_front = candidates.objectives  # but means do not say which schedule is the longest on paper
     if candidates.uncertainty:
@@ -98,13 +108,22 @@ def _page_data(
         "front": candidates.objectives[rows].tolist(),
         "horizon": float(max(on_front[:, 0].max(), chosen.makespan, *(other.makespan for other in others))),
         "limits": [limit_for(candidates.objectives, row) for row in rows],
-        "others": [other.label for other in others],
+        "others": labels,
         "sequences": packed(torch.stack(sequences)),
         "measure": measure_name(candidates.uncertainty),
         "measured": list(map(measure, others)),
         "outlook": forecast and outlook_data(forecast.outlooks(sequences)),
         "knee": rows.index(knee_row),
-        "chosen": len(rows) + len(baselines) if chosen_row is None else rows.index(chosen_row),
+        "chosen": number_of(chosen, chosen_row),
+        "recommended": number_of(advised, advised_row),
+        "carryingOn": candidates.carrying_on
+        and {
+            "index": number_of(candidates.carried_on(), None),
+            "newJobs": candidates.carrying_on.new,
+            "gone": candidates.carrying_on.gone,
+        },
+        "pinned": instance.first_numbers,
+        "details": list(detail_columns(instance).items()),
         "chosenLabel": chosen.label,
     }
 

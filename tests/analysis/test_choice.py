@@ -2,8 +2,9 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+import torch
 
-from ampmoga_torch import InputError, Result
+from ampmoga_torch import InputError, Instance, Result
 from ampmoga_torch.analysis.choice import Candidates, Preference, choose, knee, limit_for
 from tests.small_plans import MILL, MONDAY, result_of, solved
 
@@ -94,7 +95,7 @@ def test_only_results_of_one_instance_have_a_front(results):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"choose": "best"}, "one of knee, shortest"),
+        ({"choose": "best"}, "one of recommended, knee"),
         ({"choose": "weights"}, "needs two weights"),
         ({"choose": "shortest", "weights": (1, 1)}, "not both"),
         ({"weights": 0.5}, "two numbers"),
@@ -110,3 +111,17 @@ def test_only_results_of_one_instance_have_a_front(results):
 def test_a_bad_preference_is_refused_without_a_result(options, message):
     with pytest.raises(InputError, match=message):
         Preference(**options)
+
+
+def recommended_of(points, due_date_tardiness):
+    """Which of the made-up `points` is recommended in a shop whose earliest due date order is so late."""
+    shop = Instance(torch.ones(len(points), 1), due=[1 - due_date_tardiness] + [None] * (len(points) - 1))
+    sequences = torch.stack([torch.arange(len(points)).roll(row) for row in range(len(points))])
+    schedule = choose(Result(shop, torch.tensor(points, dtype=torch.float64), sequences), "recommended")
+    return schedule.label if schedule.label != "recommended" else sequences.tolist().index(schedule.sequence.tolist())
+
+
+def test_the_recommended_schedule_weighs_relative_gains_and_is_never_later_than_due_dates_first():
+    points = [[1000, 5000], [1007, 1500], [1100, 1400], [1300, 1390]]
+    assert [recommended_of(points, rule) for rule in (9000, 1450, 1390, 100)] == [1, 2, 3, "earliest due date"]
+    assert recommended_of([[1000, 1], [1100, 0]], 50) == 0  # the last minute is not worth a tenth of the plan

@@ -38,7 +38,8 @@ def test_names_may_be_awkward(names, order):
     [
         ("Slab 1, Slap 2", "no job 'Slap 2'; did you mean 'Slab 2'"),
         ("0 1", "the jobs are 'Slab 1', 'Slab 2'"),
-        ("Slab 1, Slab 1", "repeats 'Slab 1' and lacks 'Slab 2'"),
+        ("Slab 1, Slab 1", "repeats 'Slab 1'"),
+        ("Slab 1", "lacks 'Slab 2'"),
         ("", "lacks 'Slab 1', 'Slab 2'"),
         (None, "list of job names"),
     ],

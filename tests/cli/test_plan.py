@@ -49,6 +49,12 @@ def test_a_typed_order_is_scored_and_nothing_is_written(run, capsys, order, verd
     assert not (run / "schedule.csv").exists()
 
 
+def test_the_head_of_an_order_is_followed_by_the_runs_schedule(run, tmp_path):
+    main([str(run), "--choose", "shortest"])
+    main([str(run), "--order", "f, b", "--output", str(tmp_path / "mine")])
+    assert order_in(tmp_path / "mine") == ["F", "B", *(job for job in ORDERS[0] if job not in "FB")]
+
+
 def test_a_typed_order_may_be_shorter_than_all(tmp_path, capsys):
     save_results(result_of(MILL, RESULT.sequences[1:]), tmp_path)
     main([str(tmp_path), "--order", *ORDERS[0]])
@@ -74,7 +80,8 @@ def test_a_name_cannot_steer_the_terminal(tmp_path, capsys):
     [
         (["--max-makespan", "1"], "the shortest takes"),
         (["--choose", "best"], "must be one of"),
-        (["--order", "A", "B"], "lacks 'C'"),
+        (["--order", "A", "A"], "repeats 'A'"),
+        (["--choose", "carry_on"], "no plan to carry on with"),
         (["--order", "A", "--choose", "shortest"], "--order fixes the schedule"),
     ],
 )

@@ -72,7 +72,7 @@ def test_a_faulty_front_is_refused(file, text, message):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [('"format": 2', '"format": 3', "upgrade"), ('"seed":0', '"seed":"0"', "seed"), ("[0,1,2,3]", "[0,1,2]", "all 4")],
+    [('"format": 2', '"format": 4', "upgrade"), ('"seed":0', '"seed":"0"', "seed"), ("[0,1,2,3]", "[0,1,2]", "all 4")],
 )
 def test_an_altered_result_is_refused(tmp_path, old, new, message):
     save_results([run()], tmp_path)

@@ -42,8 +42,8 @@ def test_the_workbook_has_operations_and_jobs(tmp_path):
 @pytest.mark.parametrize("calendar", [MONDAY, Calendar(MONDAY.start.replace(tzinfo=UTC), "minutes")])
 def test_a_calendar_adds_dates(tmp_path, calendar):
     dates = [datetime(2027, 3, 1, *clock) for clock in ((6, 55), (7, 15), (7, 0))]
-    assert written(TWO.replace(calendar=calendar), tmp_path / "s.csv")[-1][-3:] == list(map(str, dates))
-    assert list(written(TWO.replace(calendar=calendar), tmp_path / "s.xlsx").active.values)[-1][-3:] == tuple(dates)
+    assert written(TWO.replace(calendar=calendar), tmp_path / "s.csv")[-1][2:5] == list(map(str, dates))
+    assert list(written(TWO.replace(calendar=calendar), tmp_path / "s.xlsx").active.values)[-1][2:5] == tuple(dates)
 
 
 def test_a_real_shop_adds_the_machine_and_the_setup_and_has_no_row_for_a_skip(tmp_path):
@@ -61,6 +61,30 @@ def test_a_real_shop_adds_the_machine_and_the_setup_and_has_no_row_for_a_skip(tm
     workbook = openpyxl.load_workbook(tmp_path / "s.xlsx")
     assert [row[1] for row in workbook["Operations"].values] == ["machine", *(row["machine"] for row in rows)]
     assert dict(zip(*list(workbook["Jobs"].values)[::2], strict=True)).items() >= {("end", 50), ("setup", 10)}
+
+
+def test_a_work_list_is_in_time_order_and_prints_on_pages_of_its_own(tmp_path):
+    shop = Instance([[2, 1], [5, 1]], parallel=[2, 1], fixed_setups=[0, 1], jobs=["quick", "slow"])  # quick overtakes
+    sheet = written(shop, tmp_path / "s.xlsx")["Work lists"]
+    assert list(sheet.values) == [
+        ("machine", "job", "setup_start", "setup", "start", "end"),
+        ("M1 1", "slow", None, 0, 0, 5),
+        ("M1 2", "quick", None, 0, 0, 2),
+        ("M2", "quick", 0, 1, 2, 3),
+        ("M2", "slow", 3, 1, 5, 6),
+    ]
+    assert ([each.id for each in sheet.row_breaks.brk], sheet.print_title_rows) == ([2, 3], "$1:$1")
+
+
+def test_details_stay_text_under_headings_of_their_own(tmp_path):
+    details = {"Qty": ["0050", "=1"], "Due": ["soon", None], **{f"Maß {i}": ["x", "y"] for i in range(30)}}
+    shop = TWO.replace(details=details)
+    rows = written(shop, tmp_path / "s.csv")
+    assert [row[2:4] for row in rows[::2]] == [["Qty", "Due (order)"], ["'=1", ""], ["0050", "soon"]]
+    assert (tmp_path / "s.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    for sheet in written(shop, tmp_path / "s.xlsx"):
+        headings, *_, last = sheet.values
+        assert dict(zip(headings, last, strict=True)).items() >= {("Qty", "0050"), ("Maß 29", "x"), ("end", 75)}
 
 
 def test_a_job_starts_at_its_first_real_operation_and_flow_time_has_its_name(tmp_path):
@@ -93,7 +117,7 @@ def test_awkward_texts_come_back_whole(tmp_path):
 
 def test_a_time_beyond_any_calendar_has_no_date(tmp_path):
     row = written(Instance([[1e38]], calendar=MONDAY), tmp_path / "s.csv")[1]
-    assert (float(row[3]), row[-2]) == (1e38, "")
+    assert (float(row[6]), row[3]) == (1e38, "")
 
 
 def test_names_stay_text(tmp_path):

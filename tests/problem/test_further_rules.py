@@ -135,7 +135,7 @@ def test_a_summary_names_automatic_queues_where_they_would_differ():
         ({"current_families": [3, None, 0], "setups": np.ones((3, 3))}, "from 0 to 2"),
         ({"deteriorates_from": [0, 1, 0]}, "after the job's release"),
         ({"deteriorates_from": -1e305, "rates": 1}, "overflow"),
-        ({"first": ["J4"]}, "'J4', which is not among the jobs"),
+        ({"first": ["J4"]}, "'J4', which is unknown"),
         ({"first": ["J1", "J1"]}, "2 times"),
         ({"details": {"Customer": ["A"]}}, "has 1 texts"),
     ],

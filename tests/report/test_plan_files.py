@@ -8,7 +8,7 @@ import torch
 from ampmoga_torch import InputError
 from ampmoga_torch.report.plan_files import write_plan
 from tests.oracle import DATA
-from tests.small_plans import MILL, result_of, solved
+from tests.small_plans import MILL, REPLANNED, result_of, solved
 
 RESULT = solved(MILL)
 
@@ -62,3 +62,14 @@ def test_neither_a_plan_nor_importing_the_plots_loads_matplotlib(tmp_path):
         "sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, tmp_path], cwd=DATA.parents[1], check=False).returncode == 0
+
+
+def test_a_plan_says_what_changed_against_carrying_on(tmp_path):
+    plan = write_plan(REPLANNED, tmp_path)
+    assert plan.gains[-1] == "against carrying on: makespan the same, tardiness 33.3% lower"
+    assert plan.changes == (
+        "3 of the 3 earlier jobs change their place, half by at most 1 and none by more than 2",
+        "now late: 'A'",
+        "no longer late: 'C'",
+    )
+    assert write_plan(REPLANNED, tmp_path, choose="carry_on").schedule.order == ["N", "A", "B", "C"]

@@ -18,11 +18,12 @@ from ampmoga_torch.report.forecast import Forecast
 from ampmoga_torch.report.plan_page import plan_page
 from tests.oracle import MIXES, random_orders, random_shop, rich_shop
 from tests.page_rules import csv_cells
-from tests.small_plans import MILL, MONDAY, NOTES, ODD_NAMES, PAINT, result_of, solved, staircase
+from tests.small_plans import MILL, MONDAY, NOTES, ODD_NAMES, PAINT, REPLANNED, result_of, solved, staircase
 
 RESULT = solved(MILL)
+DETAILS = {"=a, b": ODD_NAMES, "constructor": list("abcdef"), "end": list("uvwxyz")}
 LATE, LATE_LOST, ON_TIME = [200, 70, 15], [248, 201, 173], [37, 99, 168]
-SETUP, CLOSED, NOTHING = [227, 178, 60], [231, 235, 240], [0, 0, 0]
+SETUP, NIGHT, NOTHING = [227, 178, 60], [197, 205, 219], [0, 0, 0]
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +49,8 @@ def show(tab, tmp_path):
 
     def open_page(result, chosen=None):
         candidates = Candidates.of(result)
-        html = plan_page(candidates, chosen or choose(result), baselines(result.instance), [], Forecast.of(candidates))
+        others = baselines(result.instance) + ([candidates.carried_on()] if result.carrying_on else [])
+        html = plan_page(candidates, chosen or choose(result), others, [], Forecast.of(candidates))
         path.write_text(html, encoding="utf-8")
         page.goto(path.as_uri())
         return page
@@ -128,7 +130,7 @@ def test_the_chart_has_each_machine_with_its_setups_and_standstills(show):
         SETUP,
         ON_TIME,
         LATE,
-        CLOSED,
+        NIGHT,
         LATE,
     ]
     assert [colour_at(page, machine, 52) for machine in (1, 2)] == [NOTHING, NOTHING]  # B skips the ovens
@@ -138,6 +140,35 @@ def test_the_chart_has_each_machine_with_its_setups_and_standstills(show):
     assert tip_at(page, 1, 700)[0] == "Outside working hours"
     assert page.locator("#jobs .route").all_text_contents() == ["Oven 1", "skips Oven", "Oven 2"]
     assert page.inner_text("#setup") == "15 minutes"
+
+
+def test_a_day_reaches_from_midnight_to_midnight(show):
+    page = show(result_of(PAINT, Schedule(PAINT, [0, 1, 2]).sequence[None]))
+    assert page.evaluate("gantt.axis.days()") == [[-360, 1080], [1080, 2520]]
+
+
+def test_each_machine_has_a_work_list_and_a_sheet_of_paper(show):
+    page = show(result_of(PAINT, Schedule(PAINT, [0, 1, 2]).sequence[None]))
+    assert page.locator("#lists tbody tr >> nth=1").locator("td").all_text_contents()[:6] == [
+        *("2", "B", "blue"),
+        *("Mon 2027-03-01 06:20", "10", "Mon 2027-03-01 06:30"),
+    ]
+    page.select_option("#machine", "Oven 2")
+    assert page.locator("#lists td.name").all_text_contents() == ["C"]
+    page.evaluate("() => { window.print = () => {}; }")
+    page.click("#print-lists")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 3
+
+
+def test_after_a_warm_start_it_shows_what_changed_and_offers_to_carry_on(show):
+    page = show(REPLANNED)
+    texts = [page.inner_text(key) for key in ("#cost-gain", "#moved", "#now-late-detail", "#saved-detail")]
+    assert texts == ["33.3% lower", "3 of 3", "A", "C"]
+    rows = [row.split("\t")[:4] for row in page.locator("#jobs tr").all_inner_texts()]
+    assert rows[:2] == [["pinned 1", "N", "new", "z"], ["2", "C", "2 earlier", "y"]]
+    page.get_by_role("button", name="Carry on").click()
+    assert (names_in(page), page.inner_text("#moved")) == (list("NABC"), "0 of 3")
+    assert page.inner_text("#export code").endswith("--choose carry_on")
 
 
 def test_flow_time_has_its_own_name(show):
@@ -155,7 +186,7 @@ def test_warnings_stand_on_top_and_the_reading_below(show):
 
 
 def test_the_download_is_the_schedule_on_show(show, tmp_path):
-    result = result_of(MILL.replace(calendar=MONDAY, jobs=ODD_NAMES), RESULT.sequences)
+    result = result_of(MILL.replace(calendar=MONDAY, jobs=ODD_NAMES, details=DETAILS), RESULT.sequences)
     page = show(result)
     page.get_by_role("button", name="Shortest").click()
     with page.expect_download() as download:

@@ -60,5 +60,5 @@ def _anchor_paths(values: dict[str, Any], start: Path) -> None:
     """Make the paths that are read count from where the command was typed."""
     for section, _, key in (each.rpartition(".") for each in PATH_KEYS):
         holder = values.get(section) if section else values
-        if isinstance(holder, dict) and holder.get(key) is not None:
+        if isinstance(holder, dict) and not isinstance(holder.get(key), list | None):
             holder[key] = str(start / Path(str(holder[key])).expanduser())

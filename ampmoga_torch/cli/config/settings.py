@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, TypeVar
 
-from ampmoga_torch.analysis.choice import Preference
+from ampmoga_torch.analysis.choice import RECOMMENDED, Preference
 from ampmoga_torch.checkpoint import DEFAULT_SECONDS
 from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
@@ -71,6 +71,7 @@ class Checkpointing:
 class Planning(Preference):
     """Whether to `write` the report page and a schedule, and which point of the front that is."""
 
+    choose: str = RECOMMENDED
     write: bool = True
 
     def __post_init__(self) -> None:
@@ -85,7 +86,8 @@ class Settings:
     Attributes:
         focus: The name of one objective, to put all effort on.
         seed: The first of the seeds of `runs` runs.
-        warm_start: A run's folder or front.csv, whose sequences the search begins from.
+        warm_start: The plan to begin from: a run's folder, its front or schedule, or job names in order.
+        first: Names of jobs that every sequence begins with, in place of those that the file pins.
         reference: A front to measure the IGD against.
         resume: The folder of a run to go on with.
         overwrite: Whether a run that is in the folder may be replaced.
@@ -102,7 +104,8 @@ class Settings:
     device: str = "auto"
     backend: str = "auto"
     memory_mb: float = DEFAULT_MEMORY_MB
-    warm_start: str | None = None
+    warm_start: str | list[str] | None = None
+    first: str | list[str] | None = None
     reference: str | None = None
     resume: str | None = None
     overwrite: bool = False

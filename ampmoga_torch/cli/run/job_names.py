@@ -51,11 +51,11 @@ def _part(key: str, value: Any) -> str:
 
 def _format_1_endings(config: dict[str, Any], chosen: set[str]) -> list[str]:
     """The first sweeps hashed the defaults too, but for those of an algorithm whose YAML file listed none."""
-    if config["focus"] is not None or config["uncertainty"] != asdict(Varying()):
+    if config["focus"] is not None or config["first"] is not None or config["uncertainty"] != asdict(Varying()):
         return []
     names = {f"{kind.__module__}.{kind.__name__}": name for name, kind in Algorithm.known.items()}
     kinds = {"instance": config["instance"].get("source"), "algorithm": names.get(config["algorithm"].get(TARGET))}
-    then = {key: value for key, value in config.items() if key not in ("focus", "uncertainty")}
+    then = {key: value for key, value in config.items() if key not in ("focus", "uncertainty", "first")}
     then |= {key: as_in_format_1(key, str(kinds.get(key, key)), config[key], chosen) for key in (*kinds, "stop")}
     return [digest(each)[:10] for each in (then, then | {"algorithm": config["algorithm"]})]
 

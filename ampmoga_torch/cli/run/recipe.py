@@ -21,6 +21,7 @@ from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.outside import source_digest
+from ampmoga_torch.search.warm_start import EarlierPlan
 
 FILE_NAME = "recipe.json"
 FORMAT = 2
@@ -34,15 +35,16 @@ class Recipe:
         job: Job,
         instance: Instance,
         algorithm: Algorithm[Any],
-        warm_start: Tensor | None,
+        warm_start: EarlierPlan | Tensor | None,
         uncertainty: Uncertainty | None,
     ) -> None:
         stop = asdict(job.settings.stop.on(instance, job.settings.runs))
         self._sections = {"algorithm": asdict(algorithm), "stop": stop}
-        self._warm_start = None if warm_start is None else warm_start.tolist()
+        self._warm_start = _listed(warm_start, instance)
         fixed = {key: getattr(job.settings, key) for key in ("seed", "runs", "device", "backend")}
         fixed |= {"instance": instance.fingerprint, "algorithm": algorithm.name, "warm_start": digest(self._warm_start)}
         fixed |= {"uncertainty": uncertainty.digest} if uncertainty else {}
+        fixed |= {"first": instance.first_numbers} if instance.first else {}
         fixed |= {"source": source_digest(type(algorithm))} | dotted({"stop": stop})
         self.settings = fixed | dotted(self._sections)
         self.chosen = [key for key in self.settings if key in fixed or key in job.chosen_keys]
@@ -74,6 +76,13 @@ class Recipe:
         pairs = {"seeds": [get("seed"), get("runs")], "kernels": [get("device"), get("backend")]}
         parts = {"instance": get("instance"), "algorithm": [name, values], "stop": stop, "warm_start": self._warm_start}
         return digest(parts | pairs)
+
+
+def _listed(warm_start: EarlierPlan | Tensor | None, instance: Instance) -> list[Any] | None:
+    """The sequences, and their jobs' names unless those are the instance's, row by row."""
+    if not isinstance(warm_start, EarlierPlan):
+        return None if warm_start is None else warm_start.tolist()
+    return warm_start.sequences.tolist() + [warm_start.jobs] * (warm_start.jobs != instance.jobs)
 
 
 def as_in_format_1(section: str, kind: str, values: Mapping[str, Any], chosen: Collection[str]) -> dict[str, Any]:

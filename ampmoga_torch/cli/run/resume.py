@@ -19,7 +19,7 @@ from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
-_FIXED = ("seed", "runs", "focus", "warm_start", "overwrite", "uncertainty")
+_FIXED = ("seed", "runs", "focus", "warm_start", "first", "overwrite", "uncertainty")
 
 
 def resume_job(job: Job) -> float:

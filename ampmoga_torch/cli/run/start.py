@@ -1,9 +1,8 @@
 """Starting a search. In a sweep, a job that was done is skipped and one that was cut off goes on."""
 
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
-
-from torch import Tensor
 
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.cli.config.algorithm import load_algorithm
@@ -19,10 +18,12 @@ from ampmoga_torch.cli.run.sweep import noted_sweep, spread_device
 from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import WARNING, is_warning
-from ampmoga_torch.formats.results import RESULT_FILE, load_results, read_front
+from ampmoga_torch.formats.results import RESULT_FILE, load_results
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.uncertainty import Uncertainty
-from ampmoga_torch.solving import focused, new_search
+from ampmoga_torch.search.warm_start import EarlierPlan, earlier_plan
+from ampmoga_torch.solving import focused, new_search, pinned
 
 
 def start_job(job: Job) -> float:
@@ -32,13 +33,14 @@ def start_job(job: Job) -> float:
         raise InputError("a sweep takes no resume: run it again into the same hydra.sweep.dir")
     algorithm = focused(load_algorithm(settings.algorithm, job.module_folders), settings.focus)
     instance, notes = load_instance(settings.instance)
+    instance = pinned(instance, _as_texts(settings.first))
     with naming_keys("uncertainty", [each.name for each in fields(Varying)]):
         stated = settings.uncertainty.over(instance.uncertainty, instance)
     notes += _on_uncertainty(instance.uncertainty, stated, settings.uncertainty)
     steering = stated if settings.uncertainty.search else None
     if steering is None and stated != instance.uncertainty:
         instance = instance.replace(uncertainty=stated)  # for the plan's files, now and in ampmoga-plan
-    warm_start = _read_warm_start(settings.warm_start)
+    warm_start = _read_warm_start(job, instance)
     reference = read_reference(settings.reference, instance, steering)
     warned = noted_sweep().setdefault("warned", set())  # a sweep says each once
     for sentence in idle_settings(job, instance, algorithm, stated):
@@ -90,12 +92,21 @@ def _on_uncertainty(own: Uncertainty | None, stated: Uncertainty | None, section
     return (f"The search plans for {whose}. With uncertainty.search=false, only the plan shows its effect.",)
 
 
-def _read_warm_start(path: str | None) -> Tensor | None:
-    if path is None:
-        return None
-    if (sequences := read_front(str(path)).sequences) is None:
-        raise InputError(f"warm_start: {path} has no sequence column")
-    return sequences
+def _read_warm_start(job: Job, instance: Instance) -> Any:
+    source = _as_texts(job.settings.warm_start)
+    plan = earlier_plan(source, instance)
+    if isinstance(source, str) and isinstance(plan, EarlierPlan) and set(plan.jobs) != set(instance.jobs):
+        path = Path(source).expanduser().resolve()
+        if job.folder.resolve() in (path, path.parent) and (job.folder / RESULT_FILE).exists():
+            raise InputError(f"{job.folder} holds the earlier plan, which must stay; choose another hydra.run.dir")
+    return plan
+
+
+def _as_texts(names: Any) -> str | list[str] | None:
+    """Hydra reads a name such as 17 as a number."""
+    if isinstance(names, list):
+        return [str(name) for name in names]
+    return None if names is None else str(names)
 
 
 def _finished_results(job: Job) -> list[Result]:

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from ampmoga_torch.analysis.choice import USUAL_RULE
 from ampmoga_torch.analysis.indicators import Points
 from ampmoga_torch.checkpoint import save_checkpoint
 from ampmoga_torch.cli.config.job import Job
@@ -21,6 +22,7 @@ from ampmoga_torch.formats.front_csv import format_fronts
 from ampmoga_torch.formats.results import save_results
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.search.search import Search
+from ampmoga_torch.search.warm_start import results_of
 from ampmoga_torch.solving import checkpoint_saver
 
 SETTINGS_KEY = "settings"  # in the search's annex
@@ -45,7 +47,7 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
         save_checkpoint(search, job.folder)  # from here on, a killed run can be resumed
         with showing_progress(monitor, job) as progress:
             search.run([monitor, checkpoint_saver(job.folder, settings.checkpoint.seconds), on_notice, progress])
-        results = [replace(each, history=monitor.history(run, each)) for run, each in enumerate(search.results())]
+        results = [replace(each, history=monitor.history(run, each)) for run, each in enumerate(results_of(search))]
         _save(results, job.folder)
         say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
         if search.stopped_by == "interrupt":
@@ -76,7 +78,7 @@ def save_plan(results: list[Result], job: Job) -> None:
     """Write the plan that the job asks for. A failure is only a warning."""
     wish, focus = job.settings.plan, results[0].settings.get("focus")
     rule = wish.choose
-    if focus and wish == Planning() and "plan.choose" not in job.typed_keys:
+    if focus and wish in (Planning(), Planning(USUAL_RULE)) and "plan.choose" not in job.typed_keys:
         rule = "shortest" if focus == "makespan" else "least_late"
     with tolerating(f"the front is saved, but not the plan (ampmoga-plan {quoted(job.folder)} tries again)"):
         from ampmoga_torch.report.plan_files import write_plan

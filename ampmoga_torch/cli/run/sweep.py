@@ -20,7 +20,19 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import write_text
 
 ERROR_FILE = "error.txt"
-DECISIVE = ("instance", "algorithm", "stop", "focus", "seed", "runs", "device", "backend", "warm_start", "uncertainty")
+DECISIVE = (
+    "instance",
+    "algorithm",
+    "stop",
+    "focus",
+    "seed",
+    "runs",
+    "device",
+    "backend",
+    "warm_start",
+    "uncertainty",
+    "first",
+)
 
 _RESOLVER = "sweep"
 _PAIR = ("instance.path", "instance.instance")  # what a sweep over files of several instances varies

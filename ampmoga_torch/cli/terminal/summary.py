@@ -13,10 +13,12 @@ from ampmoga_torch.cli.config.algorithm import label
 from ampmoga_torch.cli.run.folder import EVENTS_PREFIX
 from ampmoga_torch.cli.run.monitor import final_hypervolume, mean_hypervolume
 from ampmoga_torch.cli.system import quoted
+from ampmoga_torch.problem.names import some
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.rounding import column_for_people, for_people
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.search import Search
+from ampmoga_torch.search.warm_start import carrying_on_of
 
 _TABLE_ROWS, _NARROWEST = 8, 14
 _SHOP_FEATURES = {
@@ -46,7 +48,7 @@ def heading(search: Search, chosen: Collection[str] | None) -> str:
     kernels = search.kernels
     why = f" ({kernels.choice})" if kernels.choice else ""
     return (
-        f"{instance.name}: {', '.join([shop, *features])}\n{_planning_for(search.uncertainty)}"
+        f"{instance.name}: {', '.join([shop, *features])}\n{_beginning(search)}{_planning_for(search.uncertainty)}"
         f"{label(search.algorithm, chosen)}, {runs}, {kernels.name} on {kernels.device}{why}, until {stop}"
     )
 
@@ -110,6 +112,11 @@ def _table(result: Result) -> list[str]:
 
 def _with_errors(means: list[str], errors: list[str]) -> list[str]:
     return [f"{mean} +- {error:>{max(map(len, errors))}}" for mean, error in zip(means, errors, strict=True)]
+
+
+def _beginning(search: Search) -> str:
+    pinned, carrying_on = search.instance.first, carrying_on_of(search)
+    return f"Pinned first: {some(pinned)}.\n" * bool(pinned) + (f"{carrying_on.describe()}\n" if carrying_on else "")
 
 
 def _planning_for(uncertainty: Uncertainty | None) -> str:

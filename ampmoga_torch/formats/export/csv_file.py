@@ -22,10 +22,11 @@ _NO_DATE = "0001-01-01T00:00:00"  # stands in for NaT, which orjson refuses
 def write_csv(columns: Columns, path: Path) -> None:
     """Replace `path` with the headings and the rows of `columns`."""
     values = [text_cells(column, _quoted) if column.dtype == object else column for column in columns.values()]
+    headings = list(map(_quoted, columns))
     with replacing(path) as file:
-        if not all(all(map(bytes.isascii, column)) for column in values if isinstance(column, list)):
+        if not all(all(map(bytes.isascii, column)) for column in [headings, *values] if isinstance(column, list)):
             file.write("\ufeff".encode())  # Excel reads UTF-8 only after this mark
-        file.write(b",".join(map(_quoted, columns)) + b"\r\n")
+        file.write(b",".join(headings) + b"\r\n")
         for first in range(0, len(values[0]), _ROWS_AT_ONCE):
             parts = _parts([column[first : first + _ROWS_AT_ONCE] for column in values])
             file.write(b"\r\n".join(map(b",".join, zip(*parts, strict=True))) + b"\r\n")

@@ -4,7 +4,7 @@ The spreadsheet libraries work cell by cell, and take one to three seconds for t
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from enum import IntEnum
 from html import escape
 from pathlib import Path
@@ -28,6 +28,8 @@ _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as 
 _DAY_ZERO = np.datetime64("1899-12-30", "s")
 _FIRST_DAY = 61  # spreadsheets disagree on the days before March 1900
 _NARROWEST, _DATE_WIDTH, _WIDEST = 13, 20, 100
+_PAGE_WIDTH = 120  # characters across A4 or Letter on its side
+_MOST_BREAKS = 1_023  # Excel allows about so many
 _LONGEST_TEXT = 32_767  # Excel takes a file with a longer one for damaged
 
 
@@ -49,18 +51,21 @@ _STYLES = f"""<styleSheet {_MAIN}>
 </styleSheet>"""
 
 
-def write_xlsx(sheets: Mapping[str, Columns], path: Path) -> None:
-    """Replace `path` with a workbook of `sheets`, each of at most 26 columns under frozen headings with a filter."""
+def write_xlsx(sheets: Mapping[str, Columns], path: Path, paged: Collection[str] = ()) -> None:
+    """Replace `path` with a workbook of `sheets`, each under frozen headings with a filter.
+
+    The sheets named in `paged` print a page wide, and begin a new page where their first column changes.
+    """
     strings: dict[str, int] = {}
     parts = [
-        ("worksheet", f"worksheets/sheet{number}.xml", _sheet(columns, strings))
-        for number, columns in enumerate(sheets.values(), 1)
+        ("worksheet", f"worksheets/sheet{number}.xml", _sheet(columns, strings, name in paged))
+        for number, (name, columns) in enumerate(sheets.items(), 1)
     ]
     parts += [("sharedStrings", "sharedStrings.xml", _shared(strings)), ("styles", "styles.xml", _STYLES)]
     files = {
         "[Content_Types].xml": _content_types([("sheet.main", "workbook.xml"), *(part[:2] for part in parts)]),
         "_rels/.rels": _relations([("officeDocument", "xl/workbook.xml")]),
-        "xl/workbook.xml": _workbook(sheets),
+        "xl/workbook.xml": _workbook(sheets, paged),
         "xl/_rels/workbook.xml.rels": _relations([part[:2] for part in parts]),
         **{f"xl/{name}": text for _, name, text in parts},
     }
@@ -69,7 +74,7 @@ def write_xlsx(sheets: Mapping[str, Columns], path: Path) -> None:
             archive.writestr(name, f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{text}')
 
 
-def _sheet(columns: Columns, strings: dict[str, int]) -> str:
+def _sheet(columns: Columns, strings: dict[str, int], is_paged: bool) -> str:
     """The XML of one sheet. Its texts are added to `strings`, the workbook's numbering of them."""
 
     def number_of(text: str) -> bytes:
@@ -77,7 +82,7 @@ def _sheet(columns: Columns, strings: dict[str, int]) -> str:
 
     cells, widths = [], ""
     for index, (heading, values) in enumerate(columns.items()):
-        letter = ascii_uppercase[index].encode()
+        letter = _letters(index).encode()
         if values.dtype == object:
             kind, contents = b't="s"', text_cells(values, number_of)
         else:
@@ -93,8 +98,27 @@ def _sheet(columns: Columns, strings: dict[str, int]) -> str:
     return (
         f'<worksheet {_MAIN}><dimension ref="{area}"/><sheetViews><sheetView workbookViewId="0">'
         f'<pane ySplit="1" {frozen} state="frozen"/></sheetView></sheetViews>'
-        f'<cols>{widths}</cols><sheetData>{rows.decode()}</sheetData><autoFilter ref="{area}"/></worksheet>'
+        f'<cols>{widths}</cols><sheetData>{rows.decode()}</sheetData><autoFilter ref="{area}"/>'
+        f"{_pages(columns) if is_paged else ''}</worksheet>"
     )
+
+
+def _pages(columns: Columns) -> str:
+    """The print settings. They give a scale, since Excel may drop page breaks when it fits a sheet to the page."""
+    scale = int(np.clip(100 * _PAGE_WIDTH / sum(_width(*column) for column in columns.items()), 10, 100))
+    groups = next(iter(columns.values()))
+    last_rows = (np.flatnonzero(groups[1:] != groups[:-1]) + 2)[:_MOST_BREAKS]
+    breaks = "".join(f'<brk id="{row}" max="16383" man="1"/>' for row in last_rows)
+    return (
+        '<printOptions gridLines="1"/>'
+        '<pageMargins left="0.4" right="0.4" top="0.5" bottom="0.5" header="0.3" footer="0.3"/>'
+        f'<pageSetup scale="{scale}" orientation="landscape"/>'
+    ) + f'<rowBreaks count="{len(last_rows)}" manualBreakCount="{len(last_rows)}">{breaks}</rowBreaks>' * bool(breaks)
+
+
+def _letters(index: int) -> str:
+    """A column's name: A to Z, then AA."""
+    return (_letters(index // 26 - 1) if index >= 26 else "") + ascii_uppercase[index % 26]
 
 
 def _styled(values: NDArray[Any]) -> tuple[_Style, NDArray[np.float64]]:
@@ -113,7 +137,7 @@ def _width(heading: str, values: NDArray[Any]) -> int:
 
 
 def _area(columns: Columns) -> str:
-    return f"$A$1:${ascii_uppercase[len(columns) - 1]}${len(next(iter(columns.values()))) + 1}"
+    return f"$A$1:${_letters(len(columns) - 1)}${len(next(iter(columns.values()))) + 1}"
 
 
 def _shared(strings: Mapping[str, int]) -> str:
@@ -125,16 +149,21 @@ def _shared(strings: Mapping[str, int]) -> str:
     return f"<sst {_MAIN}>{items}</sst>"
 
 
-def _workbook(sheets: Mapping[str, Columns]) -> str:
+def _workbook(sheets: Mapping[str, Columns], paged: Collection[str]) -> str:
     names = "".join(f'<sheet name="{name}" sheetId="{i}" r:id="rId{i}"/>' for i, name in enumerate(sheets, 1))
     filters = "".join(
         f'<definedName name="_xlnm._FilterDatabase" localSheetId="{i}" hidden="1">'
         f"'{name}'!{_area(columns)}</definedName>"
         for i, (name, columns) in enumerate(sheets.items())
     )
+    titles = "".join(
+        f'<definedName name="_xlnm.Print_Titles" localSheetId="{i}">\'{name}\'!$1:$1</definedName>'
+        for i, name in enumerate(sheets)
+        if name in paged
+    )
     return (
         f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
-        f"<sheets>{names}</sheets><definedNames>{filters}</definedNames></workbook>"
+        f"<sheets>{names}</sheets><definedNames>{filters}{titles}</definedNames></workbook>"
     )
 
 

@@ -1,5 +1,8 @@
 // The Gantt chart's time axis: how times map to pixels, and which part is on view.
 
+const DAY_SECONDS = 86_400;
+const NARROWEST_DAY = 24; // pixels
+
 // A scale stretches time: `warp` gives a time's distance from zero, and `unwarp` undoes that.
 const EVEN_SCALE = { warp: (time) => time, unwarp: (distance) => distance };
 
@@ -51,6 +54,17 @@ class TimeAxis {
 
   visible() {
     return [this.toTime(this.left), this.toTime(this.left + this.width)];
+  }
+
+  // The days on view, each as the times of its two midnights. None without dates, or if there are too many to name.
+  days() {
+    const [low, high] = this.visible();
+    if (!dateOf(high) || this.scale.knot) return [];
+    const { start, unitSeconds } = data.calendar;
+    const [first, last] = [low, high].map((time) => Math.floor(secondsOf(time) / DAY_SECONDS));
+    if (last - first > this.width / NARROWEST_DAY) return [];
+    const midnight = (day) => (day * DAY_SECONDS - start) / unitSeconds;
+    return Array.from({ length: last - first + 1 }, (_, i) => [midnight(first + i), midnight(first + i + 1)]);
   }
 
   ticks() {

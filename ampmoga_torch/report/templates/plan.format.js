@@ -12,6 +12,8 @@ const decimals = !data.outlook && !data.measure && Object.values(shop).filter(Ar
   : clamp(4 - Math.floor(Math.log10(data.front[0][0])), 0, 2);
 const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;
 const inUnits = (value) => (data.calendar ? `${number(value)} ${data.calendar.unit}` : number(value));
+const withUnit = (heading) => (data.calendar ? `${heading} (${data.calendar.unit})` : heading);
+const isSame = (value, base) => Math.abs(value - base) <= ROUNDING * base;
 const scientific = (value, digits) => value.toExponential(digits).replace(/\.?0*e\+?/, "e");
 
 function number(value) {
@@ -26,6 +28,9 @@ function moment(time) {
   if (time === Infinity) return "";
   return dateOf(time).slice(0, data.calendar?.unitSeconds === 1 ? 19 : 16) || number(time);
 }
+
+const weekdayOf = (time) => ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"][new Date(secondsOf(time) * 1000).getUTCDay()];
+const dayMoment = (time) => (dateOf(time) ? `${weekdayOf(time)} ${moment(time)}` : moment(time));
 
 // About `count` round values from low to high, with as many digits as tell them apart.
 function numberTicks(low, high, count) {
@@ -57,14 +62,13 @@ function dateTicks(low, high, count) {
   const monday = 4 * day; // the first of 1970, so that weekly ticks fall on Mondays
   return multiples(from - monday, to - monday, step).map((seconds) => {
     const tick = dateTick((seconds + monday - data.calendar.start) / data.calendar.unitSeconds);
-    return step >= day ? { value: tick.value, label: tick.below } : tick;
+    return step >= day ? { value: tick.value, label: tick.below, isDay: true } : tick;
   });
 }
 
 function dateTick(value) {
   const [date, clock] = dateOf(value).slice(0, 16).split(" ");
-  const weekday = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"][new Date(secondsOf(value) * 1000).getUTCDay()];
-  return { value, label: clock, below: `${weekday} ${date}` };
+  return { value, label: clock, below: `${weekdayOf(value)} ${date}` };
 }
 
 // Text goes in as text nodes, so no name is ever read as markup.

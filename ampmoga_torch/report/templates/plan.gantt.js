@@ -1,6 +1,6 @@
 // The Gantt chart. It is a canvas, because a large shop has more bars than a document takes elements.
 
-const AXIS = 48; // room below the rows for the marks of late jobs and two lines of tick labels
+const AXIS = 48; // room below the rows for the marks of late jobs, the ticks and the band of days
 
 class GanttChart {
   constructor(canvas, standstills) {
@@ -134,25 +134,40 @@ class GanttChart {
   drawAxis() {
     const { pen, axis } = this;
     const bottom = machineCount * ROW;
-    let [taken, day] = [-Infinity, ""];
+    const days = axis.days();
+    let taken = -Infinity;
     pen.textAlign = "center";
     pen.fillStyle = colour.down;
     for (const first of has.parallel ? shop.firstMachine.slice(1, -1) : []) {
       pen.fillRect(0, Math.round(first * ROW), axis.left + axis.width, 0.5);
     }
-    for (const { value, label, below = "" } of axis.ticks()) {
-      const x = Math.round(axis.toX(value));
-      const newDay = below === day ? "" : below;
-      const half = Math.max(pen.measureText(label).width, pen.measureText(newDay).width) / 2;
+    // A clock time needs the band of days below it. Without that, a tick shows its day.
+    for (const tick of axis.ticks().filter(({ isDay }) => !(isDay && days.length))) {
+      const [x, label] = [Math.round(axis.toX(tick.value)), (!days.length && tick.below) || tick.label];
+      const half = pen.measureText(label).width / 2;
       const middle = clamp(x, half, this.canvas.clientWidth - half);
       if (middle - half < taken + 6) continue;
-      [taken, day] = [middle + half, below];
+      taken = middle + half;
       pen.fillStyle = colour.line;
       pen.fillRect(x, 0, 1, bottom + 14);
       pen.fillStyle = colour.quiet;
-      pen.fillText(label, middle, bottom + 24);
-      pen.fillText(newDay, middle, bottom + 39);
+      pen.fillText(label, middle, bottom + 22);
     }
+    days.forEach((day) => this.drawDay(...day));
+  }
+
+  // A day is a box under its hours, from a line at midnight to the next.
+  drawDay(from, to) {
+    const { pen, axis } = this;
+    const [left, right, top] = [axis.pixel(from), axis.pixel(to), machineCount * ROW + 31];
+    const [weekday, date] = [weekdayOf(from), dateOf(from).slice(0, 10)];
+    pen.fillStyle = colour.closed;
+    pen.fillRect(left, top, right - left, 17);
+    pen.fillStyle = colour.quiet;
+    if (left > axis.left) for (const [y, height] of [[0, top - 17], [top, 17]]) pen.fillRect(left, y, 1, height);
+    const labels = [`${weekday} ${date}`, `${weekday} ${Number(date.slice(8))}`, String(Number(date.slice(8)))];
+    pen.fillStyle = colour.ink;
+    pen.fillText(labels.find((label) => pen.measureText(label).width + 4 <= right - left) ?? "", (left + right) / 2, top + 9);
   }
 
   drawFocus() {

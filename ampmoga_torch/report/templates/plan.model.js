@@ -97,10 +97,13 @@ function csvOf(schedule) {
     setup_start: (_, at) => (table.setup[at] ? table.setupStart[at] : Infinity),
     setup_end: (_, at) => (table.setup[at] ? table.setupEnd[at] : Infinity),
   };
-  const columns = data.headings.map((key) => cells[key] ?? ((entry, at) => dateOf(cells[key.replace(/_date$/, "")](entry, at))));
+  const details = new Map(data.details.map(([heading, texts]) => [heading, ({ job }) => text(texts[job])]));
+  const dated = (key) => (entry, at) => dateOf(cells[key.replace(/_date$/, "")](entry, at));
+  const columns = data.headings.map((key) => details.get(key) ?? cells[key] ?? dated(key));
+  const headings = data.headings.map((key) => (details.has(key) ? text(key) : key));
   const line = (entry, at) => columns.map((cell) => cell(entry, at)).map((value) => (value === Infinity ? "" : value));
   const lines = schedule.jobs.flatMap((entry) => operationsOf(schedule, entry.job).map((at) => line(entry, at).join()));
-  const all = `${data.headings.join()}\r\n${lines.join("\r\n")}\r\n`;
+  const all = `${headings.join()}\r\n${lines.join("\r\n")}\r\n`;
   return /[^\0-\x7f]/.test(all) ? `\ufeff${all}` : all;
 }
 

@@ -6,16 +6,19 @@ const others = data.others.map((label, i) => ({ ...standingOf(scheduleAt(pointCo
 const standstills = standstillsUntil(data.horizon);
 const frontChart = new FrontChart(byId("front"), others, select);
 const gantt = new GanttChart(byId("gantt"), standstills);
-const ends = [["Shortest", 0], ["Knee", data.knee], [capitalised(data.leastCost), pointCount - 1]];
-const shortcuts = pointCount === 1 ? [["Best found", 0]] : ends;
+const ends = [["Recommended", data.recommended], ["Shortest", 0], ["Knee", data.knee], [capitalised(data.leastCost), pointCount - 1]];
+const shortcuts = [...(pointCount === 1 ? [["Best found", 0]] : ends), ["Carry on", carried?.index]].filter(([, index]) => Number.isInteger(index));
+const detailColumns = data.details.map(([heading, texts]) => ({ heading, className: "words detail", text: ({ job }) => texts[job] }));
 const duration = (name, key, className) => ({
-  heading: data.calendar ? `${name} (${data.calendar.unit})` : name,
+  heading: withUnit(name),
   className,
   text: (entry) => (entry[key] ? number(entry[key]) : "–"),
 });
 const jobColumns = [
-  { heading: "#", text: (entry) => entry.position },
+  { heading: "#", text: ({ job, position }) => (data.pinned[position - 1] === job ? `pinned ${position}` : position) },
   { heading: "Job", className: "name", text: (entry) => entry.name },
+  carried && { heading: "Places moved", text: (entry) => moveCell(entry, moves) },
+  ...detailColumns,
   data.families && { heading: "Family", className: "words", text: (entry) => entry.family },
   (has.parallel || has.skips) && stageCount <= MOST_STAGES_IN_ROUTE && { heading: "Route", className: "words route", text: route },
   has.releases && { heading: "Release", text: (entry) => moment(shop.release[entry.job]) },
@@ -30,7 +33,7 @@ const jobColumns = [
   has.rates && duration("Lost to deterioration", "lost"),
 ].filter(Boolean);
 const pickButtons = new Map();
-let shown;
+let shown, moves;
 let rowLimit = ROWS_AT_ONCE;
 
 // Only what differs between jobs: which of a stage's parallel machines, and the stages skipped.
@@ -49,9 +52,11 @@ function select(index) {
   byId("slider").setAttribute("aria-valuetext", `makespan ${number(shown.makespan)}, ${costName} ${number(shown.cost)}`);
   showFigures();
   if (data.outlook) showOutlook(shown);
+  if (carried) showChanges(shown, (moves = movesOf(shown)));
   showGains();
   showExport();
   showJobs();
+  showWorkList(shown);
   frontChart.mark(index);
   showGantt();
 }
@@ -74,7 +79,7 @@ function showFigures() {
   const ofMachineTime = (time) => `${(busy ? (100 * time) / busy : 0).toFixed(1)}% of machine time`;
   const summed = has.flow_time ? "release to end" : "lateness";
   const texts = {
-    title: titleOf(index) === "Knee" ? "Knee: the best balance" : titleOf(index),
+    title: titleOf(index),
     place: index < pointCount && pointCount > 1 ? `schedule ${whole(index + 1)} of ${whole(pointCount)}` : "",
     "makespan-detail": dateOf(makespan) ? `ends ${moment(makespan)}` : "until the last job ends",
     "cost-detail": isWeighted ? `${summed} × weight, over all jobs` : `${summed}, over all jobs`,
@@ -95,7 +100,7 @@ function showGains() {
     const [, ...cells] = byId("gains").rows[row].cells;
     ["makespan", "cost", "late"].forEach((key, column) => {
       const [value, base] = [standingOf(shown)[key], other[key]];
-      const same = Math.abs(value - base) <= ROUNDING * base;
+      const same = isSame(value, base);
       const className = same ? "" : value < base ? "better" : "worse";
       const change = same ? "the same" : key === "late" ? countChange(value, base) : amountChange(value, base);
       const against = `${same ? "at" : "than"} ${key === "late" ? whole(base) : number(base)}`;
@@ -117,8 +122,9 @@ function amountChange(value, base) {
 function showExport() {
   const note = byId("export");
   if (shown.index === data.chosen) return note.replaceChildren("This is the schedule in schedule.xlsx and schedule.csv.");
-  if (shown.index >= pointCount) return note.replaceChildren("This order is here for comparison.");
-  const command = `ampmoga-plan FOLDER --max-makespan ${data.limits[shown.index]}`;
+  const isCarried = shown.index === carried?.index;
+  if (shown.index >= pointCount && !isCarried) return note.replaceChildren("This order is here for comparison.");
+  const command = `ampmoga-plan FOLDER ${isCarried ? "--choose carry_on" : `--max-makespan ${data.limits[shown.index]}`}`;
   note.replaceChildren("As a workbook: ", element("code", {}, command));
 }
 
@@ -163,6 +169,7 @@ function buildTables() {
     const cells = ["", "cost", "due"].map((className) => element("td", { className }));
     byId("gains").append(element("tr", {}, element("td", { className: "name" }, pickButton(label, index)), ...cells));
   }
+  byId("machine").append(...data.machines.map((name) => element("option", {}, name)));
   for (const { heading, className = "" } of jobColumns) {
     byId("job-headings").append(element("th", { className, scope: "col" }, heading));
   }
@@ -179,8 +186,20 @@ function connectControls() {
   byId("search").oninput = byId("late-only").onchange = showJobs;
   byId("more").onclick = () => showJobsUpTo(rowLimit * 5);
   byId("jobs").onpointerleave = () => gantt.focusOn(null);
-  addEventListener("beforeprint", () => showJobsUpTo(Infinity));
-  addEventListener("afterprint", () => showJobsUpTo(ROWS_AT_ONCE));
+  byId("machine").onchange = () => showWorkList(shown);
+  byId("print-lists").onclick = () => {
+    document.body.classList.add("lists-only");
+    print();
+  };
+  addEventListener("beforeprint", () => {
+    showJobsUpTo(Infinity);
+    showListsToPrint(shown);
+  });
+  addEventListener("afterprint", () => {
+    document.body.classList.remove("lists-only");
+    showJobsUpTo(ROWS_AT_ONCE);
+    showWorkList(shown);
+  });
   new ResizeObserver(() => frontChart.draw()).observe(byId("front"));
   if (data.outlook) new ResizeObserver(() => drawSpread(byId("spread"), shown)).observe(byId("spread"));
   new ResizeObserver(() => gantt.draw()).observe(byId("gantt"));

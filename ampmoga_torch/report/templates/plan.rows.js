@@ -1,13 +1,15 @@
 // Painting the Gantt chart's rows, one for each machine: when it stands, its setups and its operations.
 
 const style = getComputedStyle(document.documentElement);
-const COLOURS = ["ink", "quiet", "line", "card", "closed", "down", "setup", "on-time", "on-time-lost", "late", "late-lost"];
+const COLOURS = ["ink", "quiet", "line", "card", "closed", "night", "down", "setup", "on-time", "on-time-lost", "late", "late-lost"];
 const colour = Object.fromEntries(COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`)]));
 const TALLEST = 8000; // browsers refuse a canvas that is much larger
 const ROW = Math.min(clamp(Math.round(340 / machineCount), 16, 40), TALLEST / machineCount);
 const BAR = Math.ceil(ROW * 0.8);
 const HAS_ROOM_FOR_TEXT = ROW >= 12;
 const barTop = (machine) => Math.round(machine * ROW + (ROW - BAR) / 2);
+const LONGEST_BREAK_SECONDS = 4 * 3600;
+const isNight = ([from, to]) => (to - from) * data.calendar.unitSeconds > LONGEST_BREAK_SECONDS;
 
 class RowPainter {
   // With `byHeight`, the time lost to deterioration is a share of a bar's height, not its end.
@@ -28,7 +30,8 @@ class RowPainter {
   paintStandstills() {
     const hatching = RowPainter.hatching(this.pen);
     this.standstills.gaps.forEach((gaps, machine) => {
-      for (const [spans, fill] of [[gaps, colour.closed], [data.downtime[machine], hatching]]) {
+      const nights = data.calendar ? overlapping(gaps, this.low, this.high).filter(isNight) : [];
+      for (const [spans, fill] of [[gaps, colour.closed], [nights, colour.night], [data.downtime[machine], hatching]]) {
         this.pen.fillStyle = fill;
         for (const span of within(spans, this.low, this.high)) {
           const [from, to] = span.map((time) => this.axis.toX(time));

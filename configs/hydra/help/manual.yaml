@@ -36,7 +36,9 @@ template: |
                      shows their effect.
     seed, runs       One batch of runs, with the seeds seed .. seed+runs-1.
     device, backend  auto, cpu, cuda or cuda:N; auto, torch, numba or triton.
-    warm_start       Begin from an earlier run's folder or front.csv.
+    warm_start       Begin from an earlier run's folder, or its schedule. Jobs are
+                     matched by name, and the report says what changed.
+    first            Jobs that every order begins with, such as [PO-17,PO-3].
     reference        A front against which TensorBoard shows the IGD.
     plan.choose, plan.weights, plan.max_makespan
                      The point of the front that becomes the schedule.

@@ -1,0 +1,162 @@
+"""Beginning a search from an earlier plan, whose jobs are matched with today's by name."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.analysis.choice import RECOMMENDED, choose, compromise
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.names import JobFinder, check_distinct, some
+from ampmoga_torch.problem.result import CarryingOn, Result
+from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.sequences import beginning_with
+from ampmoga_torch.search.search import Search
+
+_ANNEX_KEY = "carrying_on"
+_SEQUENCES_TO_EXTEND = 8  # of an earlier front, where there are new jobs to put in
+_INSERTION_STEPS = 200_000_000  # job-machine steps for all insertions into one sequence
+_FEWEST_PLACES = 8
+
+
+class EarlierPlan(NamedTuple):
+    """Orders of the n earlier `jobs`: the `sequences` [k, n] of a front, and the one that was `followed` [n]."""
+
+    jobs: tuple[str, ...]
+    sequences: Tensor
+    followed: Tensor
+
+    @classmethod
+    def of_names(cls, names: Sequence[str]) -> "EarlierPlan":
+        check_distinct("warm_start", names)
+        return cls(tuple(names), torch.arange(len(names))[None], torch.arange(len(names)))
+
+
+def earlier_plan(warm_start: Any, instance: Instance) -> Any:
+    """`warm_start` as an `EarlierPlan`, if it has names. Bare sequences, and None, are returned as they are."""
+    if isinstance(warm_start, str | os.PathLike):
+        return _read(Path(warm_start).expanduser(), instance)
+    if isinstance(warm_start, Schedule):
+        return EarlierPlan(_names_in(warm_start.instance, instance), warm_start.sequence[None], warm_start.sequence)
+    if isinstance(warm_start, EarlierPlan) or not isinstance(warm_start, Result | list | tuple):
+        return warm_start
+    entries = [warm_start] if isinstance(warm_start, Result) else warm_start
+    if any(isinstance(entry, str) for entry in entries):
+        return EarlierPlan.of_names([str(entry) for entry in entries])
+    if entries and all(isinstance(entry, Result) for entry in entries):
+        followed, sequences = choose(entries, RECOMMENDED), torch.cat([entry.sequences for entry in entries])
+        return EarlierPlan(_names_in(followed.instance, instance), sequences, followed.sequence)
+    return warm_start
+
+
+def followed_order(folder: Path, results: Sequence[Result]) -> Tensor:
+    """[n] the order in a run's schedule.csv, or without one its recommended schedule's."""
+    from ampmoga_torch.formats.job_order import read_job_order
+
+    if (path := folder / "schedule.csv").is_file():
+        jobs = results[0].instance.jobs
+        numbers = list(map(JobFinder(jobs).find, read_job_order(path) or ()))
+        if len(numbers) != len(jobs) or set(numbers) != set(range(len(jobs))):
+            raise InputError(f"{path} does not list the jobs of its run; ampmoga-plan writes it anew")
+        return torch.tensor(numbers)
+    return choose(results, RECOMMENDED).sequence
+
+
+def carried_over(plan: EarlierPlan, kernels: Kernels) -> tuple[Tensor, CarryingOn]:
+    """The `plan` for today's jobs: sequences [k, n] to begin from, and among them the order that was followed."""
+    instance = kernels.instance
+    numbers = _todays_numbers(plan.jobs, instance)
+    rows = plan.sequences
+    if not (is_followed := (rows == plan.followed).all(1)).any():
+        rows, is_followed = torch.cat([rows, plan.followed[None]]), torch.arange(len(rows) + 1) == len(rows)
+    rows, followed = numbers[rows], int(is_followed.nonzero()[0])
+    rows = beginning_with(instance.first_numbers, rows[rows >= 0].view(len(rows), -1))
+    by_due_date = instance.due.argsort(stable=True)
+    if len(lacking := by_due_date[~torch.isin(by_due_date, rows[0])]):
+        spread = torch.linspace(0, len(rows) - 1, _SEQUENCES_TO_EXTEND).round().long().unique().tolist()
+        rows, followed = _with_jobs(rows[[followed, *(row for row in spread if row != followed)]], lacking, kernels), 0
+    new = sorted(set(range(instance.n_jobs)) - set(numbers.tolist()))
+    return rows, CarryingOn(tuple(rows[followed].tolist()), tuple(new), int((numbers < 0).sum()))
+
+
+def remember(search: Search, carrying_on: CarryingOn) -> None:
+    """Keep `carrying_on` with the `search` and its checkpoints."""
+    search.annex[_ANNEX_KEY] = carrying_on._asdict()
+
+
+def carrying_on_of(search: Search) -> CarryingOn | None:
+    return CarryingOn.from_dict(search.annex[_ANNEX_KEY]) if _ANNEX_KEY in search.annex else None
+
+
+def results_of(search: Search) -> list[Result]:
+    """The results of `search`, with the plan that it began from."""
+    return [replace(result, carrying_on=carrying_on_of(search)) for result in search.results()]
+
+
+def _read(path: Path, instance: Instance) -> Any:
+    from ampmoga_torch.formats import results as files
+    from ampmoga_torch.formats.job_order import read_job_order
+
+    folder = path if path.is_dir() else path.parent
+    is_run = all((folder / name).exists() for name in (files.RESULT_FILE, files.INSTANCE_FILE))
+    if path == folder and not is_run and (folder / "schedule.csv").exists():
+        path = folder / "schedule.csv"
+    if path != folder and (names := read_job_order(path)) is not None:
+        return EarlierPlan.of_names(names)
+    if (sequences := files.read_front(path).sequences) is None:
+        raise InputError(f"warm_start: {path} has no sequence column")
+    if not is_run or (path != folder and path.name not in (files.RESULT_FILE, files.FRONT_FILE)):
+        return sequences
+    results = files.load_results(folder)
+    if sequences.shape[1] != results[0].instance.n_jobs:
+        raise InputError(f"warm_start: {path} is for other jobs than the {files.INSTANCE_FILE} beside it")
+    return EarlierPlan(_names_in(results[0].instance, instance), sequences, followed_order(folder, results))
+
+
+def _names_in(earlier: Instance, instance: Instance) -> tuple[str, ...]:
+    """The earlier jobs' names, or today's if this is the same shop with its jobs renamed."""
+    is_renamed = earlier.fingerprint == instance.fingerprint and set(earlier.jobs) != set(instance.jobs)
+    return instance.jobs if is_renamed else earlier.jobs
+
+
+def _todays_numbers(names: Sequence[str], instance: Instance) -> Tensor:
+    """The job of each of the `names`, or -1 for one that is gone."""
+    finder, numbers, taken = JobFinder(instance.jobs), [-1] * len(names), set()
+    todays = set(instance.jobs)
+    for index in sorted(range(len(names)), key=lambda index: names[index] not in todays):  # exact matches come first
+        if (job := finder.find(names[index])) is not None and job not in taken:
+            numbers[index] = job
+            taken.add(job)
+    if not taken:
+        raise InputError(
+            f"warm_start: no name matches. It has {some(names) or 'no jobs'}, but {instance.name} has "
+            f"{some(instance.jobs)}; to go by row, give bare sequences"
+        )
+    return torch.tensor(numbers)
+
+
+def _with_jobs(rows: Tensor, jobs: Tensor, kernels: Kernels) -> Tensor:
+    """`rows` [k, L] with each of `jobs` put in at its best place behind the pinned jobs, and of equal ones the last.
+
+    In a large shop only some evenly spaced places are tried.
+    """
+    instance = kernels.instance
+    count = max(_INSERTION_STEPS // (len(jobs) * instance.n_jobs * instance.n_machines), _FEWEST_PLACES)
+    for job in jobs.tolist():
+        length = rows.shape[1]
+        places = torch.linspace(len(instance.first), length, min(count, length + 1)).round().long().unique().flip(0)
+        positions = torch.arange(length + 1)
+        sources = (positions - (positions > places[:, None]).long()).clamp(max=length - 1)
+        best = []
+        for row in rows:
+            trials = torch.where(positions == places[:, None], job, row[sources])
+            objectives = kernels.evaluate(trials.to(kernels.device)).cpu().numpy()
+            best.append(trials[compromise(instance, objectives).argmin()])
+        rows = torch.stack(best)
+    return rows
