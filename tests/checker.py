@@ -1,4 +1,4 @@
-"""Checks a timetable against the rules as docs/shops.md words them. It shares no code with the package."""
+"""Checks a timetable against the rules as docs/model.md words them. It shares no code with the package."""
 
 from datetime import datetime, time, timedelta
 from itertools import pairwise

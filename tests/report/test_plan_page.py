@@ -151,7 +151,7 @@ def test_each_machine_has_a_work_list_and_a_sheet_of_paper(show):
     page = show(result_of(PAINT, Schedule(PAINT, [0, 1, 2]).sequence[None]))
     assert page.locator("#lists tbody tr >> nth=1").locator("td").all_text_contents()[:6] == [
         *("2", "B", "blue"),
-        *("Mon 2027-03-01 06:20", "10", "Mon 2027-03-01 06:30"),
+        *("Mon 1 Mar 06:20", "10", "Mon 1 Mar 06:30"),
     ]
     page.select_option("#machine", "Oven 2")
     assert page.locator("#lists td.name").all_text_contents() == ["C"]

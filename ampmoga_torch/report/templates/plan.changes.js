@@ -27,13 +27,14 @@ function showChanges(schedule, moves) {
   const saved = schedule.jobs.filter(({ job, lateness }) => !lateness && carried.byJob[job].lateness);
   const [standing, base] = [schedule, carried].map(standingOf);
   const gain = (key) => (isSame(standing[key], base[key]) ? "the same" : amountChange(standing[key], base[key]));
+  const places = (count) => `${whole(count)} ${count === 1 ? "place" : "places"}`;
   const texts = {
     "makespan-gain": gain("makespan"),
     "makespan-gain-detail": `${inUnits(base.makespan)} by carrying on`,
     "cost-gain": gain("cost"),
     "cost-gain-detail": `${inUnits(base.cost)} by carrying on`,
     moved: `${whole(sizes.length)} of ${whole(moves.size)}`,
-    "moved-detail": sizes.length ? `places: half by at most ${whole(sizes[(sizes.length - 1) >> 1])}, none by more than ${whole(sizes.at(-1))}` : "",
+    "moved-detail": sizes.length ? `half by at most ${places(sizes[(sizes.length - 1) >> 1])}, none by more than ${whole(sizes.at(-1))}` : "",
     "now-late": whole(nowLate.length),
     "now-late-detail": namesOf(nowLate),
     saved: whole(saved.length),

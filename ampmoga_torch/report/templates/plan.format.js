@@ -30,7 +30,13 @@ function moment(time) {
 }
 
 const weekdayOf = (time) => ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"][new Date(secondsOf(time) * 1000).getUTCDay()];
-const dayMoment = (time) => (dateOf(time) ? `${weekdayOf(time)} ${moment(time)}` : moment(time));
+
+// Short, for the shop floor: "Mon 1 Mar 06:20".
+function dayMoment(time) {
+  if (!dateOf(time)) return moment(time);
+  const [, day, month] = new Date(secondsOf(time) * 1000).toUTCString().split(" ");
+  return `${weekdayOf(time)} ${Number(day)} ${month} ${moment(time).slice(11)}`;
+}
 
 // About `count` round values from low to high, with as many digits as tell them apart.
 function numberTicks(low, high, count) {

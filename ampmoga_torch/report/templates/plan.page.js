@@ -169,6 +169,8 @@ function buildTables() {
     const cells = ["", "cost", "due"].map((className) => element("td", { className }));
     byId("gains").append(element("tr", {}, element("td", { className: "name" }, pickButton(label, index)), ...cells));
   }
+  const longestName = data.jobs.reduce((most, name) => Math.max(most, name.length), 0);
+  document.body.style.setProperty("--name-width", `${Math.min(longestName, 20) + 4}ch`); // so that short names do not wrap
   byId("machine").append(...data.machines.map((name) => element("option", {}, name)));
   for (const { heading, className = "" } of jobColumns) {
     byId("job-headings").append(element("th", { className, scope: "col" }, heading));
