@@ -11,6 +11,7 @@ from ampmoga_torch.formats.tables.cells.grid import text_of
 from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
 
 _JOB_HEADINGS = ("job", "order")
+_LATEST_HEADING = 10  # rows
 _SEPARATORS = ",;\t"
 
 
@@ -23,9 +24,10 @@ def read_job_order(path: PathLike) -> list[str] | None:
         rows = _rows(read_bytes(path))
     if not rows:
         return None
-    headings = [cell.strip().casefold() for cell in rows[0]]
-    if columns := [headings.index(name) for name in _JOB_HEADINGS if name in headings]:
-        return list(dict.fromkeys(_names([row[columns[0] :][:1] for row in rows[1:]])))
+    for number, row in enumerate(rows[:_LATEST_HEADING]):
+        headings = [cell.strip().casefold() for cell in row]
+        if columns := [headings.index(name) for name in _JOB_HEADINGS if name in headings]:
+            return list(dict.fromkeys(_names([below[columns[0] :][:1] for below in rows[number + 1 :]])))
     is_front = any("makespan" in cell.casefold() for row in rows for cell in row)
     return None if is_front else _names(rows)
 
@@ -38,7 +40,7 @@ def _rows(content: bytes) -> list[list[str]]:
     text = decode(content)[0].lstrip()
     if text.startswith("{"):
         return []
-    separator = max(_SEPARATORS, key=text.partition("\n")[0].count)
+    separator = max(_SEPARATORS, key="".join(text.split("\n", _LATEST_HEADING)[:_LATEST_HEADING]).count)
     try:
         rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
         return [row for row in rows if "".join(row).strip()]

@@ -1,6 +1,7 @@
 """Beginning a search from an earlier plan, whose jobs are matched with today's by name."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -62,9 +63,9 @@ def followed_order(folder: Path, results: Sequence[Result]) -> Tensor:
     if (path := folder / "schedule.csv").is_file():
         jobs = results[0].instance.jobs
         numbers = list(map(JobFinder(jobs).find, read_job_order(path) or ()))
-        if len(numbers) != len(jobs) or set(numbers) != set(range(len(jobs))):
-            raise InputError(f"{path} does not list the jobs of its run; ampmoga-plan writes it anew")
-        return torch.tensor(numbers)
+        if len(numbers) == len(jobs) and set(numbers) == set(range(len(jobs))):
+            return torch.tensor(numbers)
+        warnings.warn(f"{path} does not list the jobs of its run, so the recommended schedule stands in", stacklevel=2)
     return choose(results, RECOMMENDED).sequence
 
 

@@ -78,9 +78,14 @@ def test_a_runs_folder_carries_on_with_the_schedule_that_was_written(tmp_path):
     assert plan.schedule.order != choose(result, "recommended").order
     for name in ("", "front.csv", "result.json", "schedule.csv"):
         assert carried(result.instance, str(tmp_path / name)) == plan.schedule.order
+    (tmp_path / "schedule.csv").write_text("job\nanother")
+    with pytest.warns(UserWarning, match="does not list the jobs of its run"):
+        assert carried(result.instance, tmp_path) == choose(result, "recommended").order
 
 
-@pytest.mark.parametrize("text", ["007\n1.50\nB\n", "007, 1.50, B", "\ufeffDue;Order\r\n1;007\r\n;\r\n2;1.50\r\n3;B"])
+@pytest.mark.parametrize(
+    "text", ["007\n1.50\nB\n", "007, 1.50, B", "\ufeffWeek 9\r\nDue;Order\r\n1;007\r\n;\r\n2;1.50\r\n3;B"]
+)
 def test_a_file_of_names_or_a_workbook_is_an_order(text, tmp_path):
     shop = Instance([[1]] * 3, jobs=["B", "007", "1.50"])
     (tmp_path / "order.txt").write_bytes(text.encode())
