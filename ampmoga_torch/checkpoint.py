@@ -19,7 +19,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ampmoga_torch.algorithms import AmpMogaLs, as_algorithm
+from ampmoga_torch.algorithms import as_algorithm
+from ampmoga_torch.compatibility import has_older_state, stored_settings
 from ampmoga_torch.errors import InputError, check_number
 from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.formats.files import PathLike
@@ -37,7 +38,7 @@ from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
-FORMAT = 3
+FORMAT = 4
 FILE_NAME = "checkpoint.npz"
 DEFAULT_SECONDS = 60
 
@@ -72,6 +73,7 @@ def save_checkpoint(search: Search, folder: PathLike) -> None:
         "algorithm": search.algorithm.name,
         "settings": asdict(search.algorithm),
         "seeds": search.seeds,
+        "first": search.first,
         "stop": asdict(batch.stop),
         "device": str(search.kernels.device),
         "backend": search.kernels.name,
@@ -117,7 +119,7 @@ def load_checkpoint(
             saved = instance_from_dict(header["instance"])
             if instance is not None and instance.fingerprint != saved.fingerprint:
                 raise InputError(f"it is for another instance: {saved!r}, not {instance!r}")
-            algorithm = as_algorithm(header["algorithm"], **header["settings"]).resumed()
+            algorithm = as_algorithm(header["algorithm"], **stored_settings(header, saved)).resumed()
             stop = stop if stop and stop != Stop() else Stop(**header["stop"])
             backend = backend or ("auto" if device else header["backend"])
             memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
@@ -126,8 +128,10 @@ def load_checkpoint(
                 **header["uncertainty"], factors=arrays.get("factors")
             )
             kernels = select_kernels(saved, device, backend, memory_mb, work_of(algorithm, saved, stop, uncertainty))
-            search = Search(kernels, algorithm, header["seeds"], stop, uncertainty=uncertainty)
-            _restore(search, header["numbers"] | arrays | _missing_from(header["format"], search))
+            search = Search(
+                kernels, algorithm, header["seeds"], stop, uncertainty=uncertainty, first=header.get("first", ())
+            )
+            _restore(search, header["numbers"] | arrays | (_fresh_state(search) if has_older_state(header) else {}))
             search.annex = dict(header["annex"])
             _compare_samples(search, header.get("sample"))
     except InputError as error:
@@ -192,11 +196,9 @@ def _leaves(search: Search) -> Iterator[tuple[str, object, str]]:
     yield from below("state", search.state)
 
 
-def _missing_from(format_number: int, search: Search) -> dict[str, Any]:
-    """The parts of a state that an older format lacks. They start as in the fresh `search`."""
-    # Before format 3, ampmoga_ls had another state. Its walkers start from the front, which is stored whole.
-    is_new = format_number < 3 and isinstance(search.algorithm, AmpMogaLs)
-    return {name: getattr(owner, key) for name, owner, key in _leaves(search) if is_new and name.startswith("state.")}
+def _fresh_state(search: Search) -> dict[str, Any]:
+    """The algorithm's state by its stored names. Its first cycle starts from the front."""
+    return {name: getattr(owner, key) for name, owner, key in _leaves(search) if name.startswith("state.")}
 
 
 def _pack_fronts(archive: Archive) -> dict[str, Tensor]:

@@ -10,7 +10,7 @@ from statistics import fmean
 import torch
 
 from ampmoga_torch import AmpMogaLs, Instance, generate, solve
-from ampmoga_torch.algorithms.ampmoga_ls.sizes import BEAM_WINDOW, MOST_AIMS, Sizes
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import BEAM_WINDOW, USUAL_CHAINS, Sizes
 from ampmoga_torch.analysis.indicators import front_gap, joint_front
 from ampmoga_torch.kernels.select import kernels_class
 from ampmoga_torch.search.stopping import Stop
@@ -27,7 +27,7 @@ def depth_of_a_sweep(shop: Instance, segments: int) -> float:
 
 def budget(shop: Instance, walkers: int, sweeps: float) -> int:
     tries = sum(min(BEAM_WINDOW, left + 1) for left in range(shop.n_jobs)) * Sizes(shop).suits_forward_beam
-    return MOST_AIMS * (tries + 2) + int(walkers * sweeps * shop.n_jobs * Sizes(shop).width)
+    return USUAL_CHAINS * (tries + 2) + int(walkers * sweeps * shop.n_jobs * Sizes(shop).width)
 
 
 def main(gpu_sweeps: int, seeds: int) -> None:

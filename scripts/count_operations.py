@@ -132,7 +132,7 @@ def _sweep_figures(jobs: int, machines: int) -> list[Any]:
 
     with compiling_for(A100, only="sweep") as launches:
         search = Search(backends()[-1](generate(jobs, machines), META), AmpMogaLs(), [0], Stop())
-        while search.state.cycle.moves < 2 * jobs:
+        while search.state.cycle.swept < 2:
             search.algorithm.step(search.batch, search.state)
     _, (segments, walkers), compiled = max(launches, key=lambda launch: math.prod(launch.grid))
     code = MachineCode(compiled)

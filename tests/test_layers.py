@@ -7,7 +7,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1] / "ampmoga_torch"
 LAYERS = [
     {"errors"},
-    {"limits"},
+    {"limits", "compiling"},
     {"problem"},
     {"kernels", "formats", "analysis"},
     {"search", "report"},
@@ -38,7 +38,8 @@ def imports():
 
 
 def part_of(module):
-    return [*module.split("."), "__init__"][1]
+    part = [*module.split("."), "__init__"][1]
+    return "kernels" if part == "compatibility" else part  # it holds some of their methods
 
 
 def test_a_module_imports_only_from_its_own_part_and_from_lower_layers():

@@ -9,7 +9,7 @@ from torch import Tensor
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.tensors import pick
 from ampmoga_torch.kernels.torch_backend.evolution.breeding import swap_mutation
-from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
+from ampmoga_torch.kernels.torch_backend.insertion import moved
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.batch import Batch

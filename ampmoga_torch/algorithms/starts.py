@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.tensors import inverse, sort_by
-from ampmoga_torch.kernels.torch_backend.shop.scan import scan_machine
+from ampmoga_torch.kernels.torch_backend.accelerations.scan import scan_machine
 from ampmoga_torch.problem.instance import Instance
 
 _WAITING = 1.4  # a job's time in the shop, over its work

@@ -1,41 +1,53 @@
 """The kernel interface: to those of `evolution` it adds the kernels that depend on the shop."""
 
+from functools import cached_property, partial
 from typing import ClassVar
 
 import torch
 from torch import Tensor
 
+from ampmoga_torch.compatibility import ReleasedKernels
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.evolution import EvolutionKernels
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
-from ampmoga_torch.kernels.sweep import Sweep
-from ampmoga_torch.kernels.tensors import places
-from ampmoga_torch.kernels.torch_backend.shop import branching, growing, insertion, scan, sweeping
-from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.kernels.memory import batches
+from ampmoga_torch.kernels.sweep import Means, Sweep
+from ampmoga_torch.kernels.torch_backend import annealing, hybrid, insertion, line
+from ampmoga_torch.kernels.torch_backend.accelerations import forward_beam, scan, taillard, two_ended_beam
+from ampmoga_torch.kernels.torch_backend.hybrid_moves import HybridMoves
+from ampmoga_torch.kernels.torch_backend.line_moves import LineMoves
+from ampmoga_torch.kernels.torch_backend.step import cost_of
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.sequences import as_sequences
-from ampmoga_torch.problem.support import check_support
+from ampmoga_torch.problem.support import EVERY_SHOP
+from ampmoga_torch.problem.tables import Tables
 from ampmoga_torch.problem.timetable import objectives_in_order
 
 DEFAULT_MEMORY_MB = 256
 
 
-class Kernels(EvolutionKernels):
+class Kernels(EvolutionKernels, ReleasedKernels):
     """Every hot operation for one instance on one device, in plain torch. Compiled back ends override some.
 
     R counts independent runs, and no run's result depends on another's. Shapes never depend on values, and off the CPU
     nothing waits for the device. Sequences are trusted to be permutations, except by `evaluate_checked`.
     """
 
-    supports: ClassVar[frozenset[str]] = PLAIN
+    supports: ClassVar[frozenset[str]] = EVERY_SHOP
     choice = ""  # why `device=auto` took or left a GPU, where there is one
 
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
-        check_support(type(self).__name__, self.supports, instance)
         self.instance = instance
         self.device = device
         self.memory_bytes = int(memory_mb * 2**20)
-        self.shop = scan.Shop.of(instance, device)
+        self._means, self._is_hybrid = Means.of(instance), "parallel" in instance.features
+        self._is_classic, self._can_scan = (instance.features <= each.FEATURES for each in (taillard, scan))
+
+    @cached_property
+    def shop(self) -> scan.Shop:
+        """A plain shop's numbers by machine, for the scan and the beams."""
+        return scan.Shop.of(self._tables, self._is_classic, self._means)
 
     @property
     def steps_per_call(self) -> int:
@@ -43,13 +55,13 @@ class Kernels(EvolutionKernels):
         return 1_000_000 if self.device.type == "cpu" else 200_000_000
 
     def evaluate(self, sequences: Tensor) -> Tensor:
-        """Makespan and tardiness [..., 2] of `sequences` [..., n]."""
-        return scan.evaluate(self.shop, sequences, self.memory_bytes)
+        """Makespan and tardiness [..., 2] of `sequences` [..., L]. If L is less than n, the other jobs are left out."""
+        return self._evaluate(sequences)
 
     def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
         """As `evaluate`, and the completions on the last machine [..., n], indexed by job."""
-        finish = torch.empty_like(sequences, dtype=torch.float64, memory_format=torch.contiguous_format)
-        return scan.evaluate(self.shop, sequences, self.memory_bytes, finish), finish
+        finish = sequences.new_empty(*sequences.shape[:-1], self.instance.n_jobs, dtype=torch.float64)
+        return self._evaluate(sequences, finish), finish
 
     def evaluate_checked(self, sequences: Tensor) -> Tensor:
         """As `evaluate`, but refuses rows that are no permutations."""
@@ -64,59 +76,43 @@ class Kernels(EvolutionKernels):
 
         The places are all L, or the `width` around the origin. L may be less than n: the other jobs are left out.
         """
-        width = min(width or sequences.shape[-1], sequences.shape[-1])
-        return insertion.neighbourhood(self.shop, sequences, origins, width, self.memory_bytes)
-
-    def reinsert(
-        self, archive: Archive, sequences: Tensor, jobs: Tensor, weights: Tensor, placed: int, width: int
-    ) -> tuple[Tensor, Tensor]:
-        """Move `jobs` [R, B, T] of `sequences` [R, B, n], one after another, each to the best of `width` places.
-
-        The best place is the first with the least sum of objectives under `weights` [R, B, 2]; with both weights zero
-        the job stays. Move t sees only the first `placed + t + 1` jobs, which builds up a partial sequence. Every
-        complete neighbour is offered to the archive. Returns the new sequences and their objectives [R, B, 2].
-        """
-        return insertion.reinsert(self.insertions, self.offer, archive, sequences, jobs, weights, placed, width)
+        length = sequences.shape[-1]
+        rows, starts, width = sequences.reshape(-1, length), origins.reshape(-1), min(width or length, length)
+        targets, objectives = insertion.window(starts, length, width), rows.new_zeros(len(rows), width, 2).double()
+        if self._is_classic and length > 1:
+            for part in batches(len(rows), length * self.instance.n_machines, self.memory_bytes):
+                objectives[part, :, 0] = taillard.makespans(self.shop, rows[part], starts[part]).gather(
+                    1, targets[part]
+                )
+        else:
+            for part in batches(len(rows), length * width, self.memory_bytes):
+                objectives[part] = self.evaluate(insertion.moved(rows[part], starts[part], targets[part]))
+        return objectives.view(*origins.shape, width, 2)
 
     def sweep(
         self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
     ) -> tuple[Tensor, Tensor]:
-        """Sweep `sequences` [R, B, n] P times for the sum of objectives under `weights` [R, B, 2].
+        """Anneal `sequences` [R, B, n] by P sweeps, for the sum of objectives under `weights` [R, B, 2].
 
         The `temperatures` [R, B] are shares of what it costs to delay everything by one operation. Of the `draws`
         [R, B, P, n + 1], each position has one and the last cuts the segments. Returns the new sequences and their
-        exact objectives [R, B, 2]. These are offered to the archive, and so are all neighbours in an exact sweep.
+        exact objectives [R, B, 2]. These are offered to the archive, and so are the neighbours in an exact sweep.
         """
-        runs, walkers, jobs = sequences.shape
-        rows, aims, heats = sequences.flatten(0, 1), weights.flatten(0, 1), temperatures.flatten()
-
-        def try_all(rows: Tensor, origins: Tensor) -> tuple[Tensor, Tensor]:
-            neighbours, objectives = insertion.moved(rows, origins, places(rows)), self.insertions(rows, origins)
-            self.offer(archive, neighbours.reshape(runs, -1, jobs), objectives.reshape(runs, -1, 2))
-            return neighbours, objectives
-
-        parts = scan.batches(
-            len(rows), self.instance.n_machines * (jobs + plan.segments * plan.width**2), self.memory_bytes
-        )
-        for luck in draws.flatten(0, 1).unbind(1):
-            if plan.width == jobs:
-                rows = sweeping.sweep_exactly(self.shop, try_all, rows, aims, heats, luck, plan.span)
-            else:
-                some = ((rows[part], aims[part], heats[part], luck[part]) for part in parts)
-                rows = torch.cat([sweeping.sweep_windows(self.shop, *each, plan) for each in some])
-        sequences = rows.view(runs, walkers, jobs)
+        sequences = self._anneal(archive, sequences, weights, temperatures, draws, plan)
         objectives = self.evaluate(sequences)
         self.offer(archive, sequences, objectives)
         return sequences, objectives
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
-        """The segments of a sweep, and about how many moves of each walker make a call that lets the clock be seen."""
-        jobs, machines = self.instance.n_jobs, self.instance.n_machines
+        """The segments of a sweep, and about how many moves of each chain make a call that lets the clock be seen."""
+        jobs, units = self.instance.n_jobs, len(self.instance.unit_names)
+        if self._is_hybrid:
+            return 1, max(self.steps_per_call // (walkers * units * width * jobs), 1)
         segments = max(jobs // (2 * width), 1)  # a move takes so many operations that width is cheap
-        return segments, max(self.steps_per_call // (walkers * machines * width * width), 1) * segments
+        return segments, max(self.steps_per_call // (walkers * units * width * width), 1) * segments
 
     def walkers_to_fill(self, width: int) -> int:
-        """How many walkers keep the device busy with one run; 0 where a few do."""
+        """How many chains keep the device busy with one run; 0 where a few do."""
         return 0
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
@@ -124,14 +120,64 @@ class Kernels(EvolutionKernels):
 
         No schedule has more than `BRANCHES` children. They stand in their parents' order, and ties go to the first.
         """
-        return branching.extend(self.shop, beam, guide, width, self.memory_bytes)
+        return two_ended_beam.extend(self.shop, beam, guide, width, self.memory_bytes)
 
     def grow(self, beam: ForwardBeam, guide: ForwardGuide, layers: int) -> ForwardBeam:
         """As `extend`, for so many `layers` of forward beams, whose width stays."""
         for _ in range(layers):
-            beam = growing.grow(self.shop, beam, guide, self.memory_bytes)
+            beam = forward_beam.grow(self.shop, beam, guide, self.memory_bytes)
         return beam
 
-    def move_steps(self, width: int, appending: bool = False) -> int:
-        """About how many job-machine steps a move to `width` places costs; `appending`, of the last job."""
-        return self.instance.n_jobs * self.instance.n_machines * (8 if self.shop.is_classic else 4 + width // 2)
+    @cached_property
+    def _tables(self) -> Tables:
+        return Tables.of(self.instance).converted(lambda table: torch.from_numpy(table).to(self.device))
+
+    def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
+        """The objectives. It fills the `finish` by job, if one is given."""
+        rows = sequences.reshape(-1, sequences.shape[-1])
+        objectives = rows.new_empty(len(rows), 2, dtype=torch.float64)
+        for part in batches(len(rows), rows.shape[1] + len(self._tables.machines), self.memory_bytes):
+            objectives[part], ends, _ = self._schedule(rows[part])
+            if finish is not None:
+                finish.view(-1, finish.shape[-1])[part].scatter_(1, rows[part], ends)
+        return objectives.view(*sequences.shape[:-1], 2)
+
+    def _schedule(self, rows: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """Of sequences [B, L]: the objectives [B, 2], the finish [B, L], and the ends [B, c] of the last machines."""
+        if self._is_hybrid:
+            finish, ends = hybrid.finish(self.instance, self._tables, rows)
+        else:
+            finish = scan.finish(self.shop, rows) if self._can_scan else line.finish(self._tables, rows)
+            ends = finish[:, -1:]
+        return torch.stack([finish.amax(-1), cost_of(self._tables, rows, finish)], -1), finish, ends
+
+    def _anneal(
+        self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
+    ) -> Tensor:
+        """The sequences after the sweeps."""
+        (runs, _, jobs), shop, means = sequences.shape, self._tables, self._means
+        rows, weights, temperatures = sequences.flatten(0, 1), weights.flatten(0, 1), temperatures.flatten()
+
+        def score(tried: Tensor) -> tuple[Tensor, ...]:
+            flat = tried.flatten(0, 1)
+            parts = (self._schedule(flat[part]) for part in batches(len(flat), jobs, self.memory_bytes))
+            found = [torch.cat(field).unflatten(0, tried.shape[:2]) for field in zip(*parts, strict=True)]
+            self.offer(archive, tried.reshape(runs, -1, jobs), found[0].view(runs, -1, 2))
+            return tuple(found)
+
+        def swept(part: slice, luck: Tensor) -> Tensor:
+            moves: annealing.Moves
+            if self._is_hybrid:
+                moves = HybridMoves(shop, means, score, rows, weights, plan)
+            else:
+                schedule = partial(scan.schedule, self.shop) if self._can_scan else partial(line.schedule, shop)
+                exact = (lambda tried: score(tried)[0]) if plan.width == jobs else None
+                moves = LineMoves(shop, means, schedule, exact, rows[part], weights[part], luck[part], plan)
+            return annealing.sweep(moves, rows[part], temperatures[part], luck[part], plan)
+
+        # An exact sweep offers to all runs at once, and keeps within the memory as it scores.
+        size = len(shop.machines) * (jobs + plan.segments * plan.width**2)
+        parts = [slice(None)] if self._is_hybrid or plan.width == jobs else batches(len(rows), size, self.memory_bytes)
+        for luck in draws.flatten(0, 1).unbind(1):
+            rows = torch.cat([swept(part, luck) for part in parts])
+        return rows.view_as(sequences)

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.torch_backend.shop.scan import batches
+from ampmoga_torch.kernels.memory import batches
 from ampmoga_torch.problem.instance import Instance, stacked
 from ampmoga_torch.problem.validation import Floats
 
@@ -40,9 +40,9 @@ class Simulator:
 
     def finish(self, sequences: Tensor) -> Tensor:
         """When each job is finished, [B, S, n] by job, for `sequences` [B, n]."""
-        # Only a rich shop's kernels give the finish of partial sequences, with room for all jobs of the stacked shop.
+        # The finish of a partial sequence has room for all jobs of the stacked shop, so few scenarios go at once.
         room = min(self._stacked.memory_bytes // 8, _MOST_ROOM) // sequences.numel()
-        size = 1 if self._kernels.instance.is_plain else max(math.isqrt(room), 1)
+        size = max(math.isqrt(room), 1)
         groups = (self._factors[first : first + size] for first in range(0, len(self._factors), size))
         return torch.cat([self._finish(sequences, factors) for factors in groups], dim=1)
 
@@ -53,5 +53,5 @@ class Simulator:
 
 
 def kernels_for(shop: Instance, model: Kernels) -> Kernels:
-    """Kernels like the `model` for another `shop` with the same features, within half its memory budget."""
+    """Kernels like the `model` for another `shop`, within half its memory budget."""
     return type(model)(shop, model.device, model.memory_bytes / 2**21)

@@ -1,4 +1,4 @@
-"""Running out of memory, as an error that says what to do."""
+"""Keeping within a budget of memory, and an error that says what to do if it runs out all the same."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,8 @@ from contextlib import contextmanager
 import torch
 
 from ampmoga_torch.errors import InputError
+
+_BYTES_PER_JOB = 12 * 8  # torch holds about this many float64 temporaries
 
 
 class OutOfMemoryError(InputError, torch.OutOfMemoryError):
@@ -28,3 +30,9 @@ def explaining_lack_of_memory() -> Iterator[None]:
             f"the {'computer' if on_cpu else 'GPU'} is out of memory. Free some, lower memory_mb or choose another "
             "device; a new search also needs less with fewer runs or a smaller archive_capacity"
         ) from error
+
+
+def batches(rows: int, jobs_per_row: int, memory_bytes: int) -> list[slice]:
+    """Slices of `rows` whose evaluation fits in `memory_bytes`; a single row always goes through."""
+    size = max(1, memory_bytes // (jobs_per_row * _BYTES_PER_JOB))
+    return [slice(first, first + size) for first in range(0, rows, size)]

@@ -10,15 +10,14 @@ import torch
 from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.support import check_support
 
 BACKENDS = ("auto", "torch", "numba", "triton")
 
-# A shop gets the first class that supports its features. A compiled back end is imported only when it is chosen.
+# A compiled back end is imported only when it is chosen.
 _CLASSES = {
-    "torch": ["interface:Kernels", "torch_backend.rich.kernels:RichKernels"],
-    "numba": ["numba_backend.shop.kernels:NumbaKernels", "numba_backend.rich.kernels:NumbaRichKernels"],
-    "triton": ["triton_backend.shop.kernels:TritonKernels", "triton_backend.rich.kernels:TritonRichKernels"],
+    "torch": "interface:Kernels",
+    "numba": "numba_backend.kernels:NumbaKernels",
+    "triton": "triton_backend.shop.kernels:TritonKernels",
 }
 
 # Below these, in job-machine steps, Numba should be done before a GPU has paid for its launches or its start.
@@ -108,13 +107,10 @@ def select_kernels(
 
 
 def kernels_class(backend: str, instance: Instance) -> type[Kernels]:
-    """The class of a back end, other than `auto`, that handles this kind of shop."""
-    for path in _CLASSES[backend]:
-        candidate: type[Kernels] = resolve_name(f"ampmoga_torch.kernels.{path}")
-        if instance.features <= candidate.supports:
-            break
-    check_support(f"the {backend} back end", candidate.supports, instance)
-    return candidate
+    """The class of a back end other than `auto`."""
+    return resolve_name(
+        f"ampmoga_torch.kernels.{_CLASSES[backend if instance.is_plain or backend != 'triton' else 'torch']}"
+    )
 
 
 def _is_automatic(device: str | torch.device) -> bool:

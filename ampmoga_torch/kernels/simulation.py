@@ -23,7 +23,7 @@ def simulators(kernels: Kernels, scenarios: Scenarios) -> Iterator[Simulator]:
     size = min(kernels.memory_bytes // (2 * _BYTES_PER_CELL * cells), max(_MOST_CELLS // cells, _GROUP))
     kind = Simulator
     if kernels.name == "numba" and kernels.instance.is_plain:
-        from ampmoga_torch.kernels.numba_backend.scenarios import NumbaSimulator
+        from ampmoga_torch.kernels.numba_backend.accelerations.scenarios import NumbaSimulator
 
         kind, size = NumbaSimulator, max(size, min(_GROUP, kernels.memory_bytes // (32 * cells)))
     return (kind(kernels, factors) for factors in scenarios.parts(size // _GROUP * _GROUP or max(size, 1)))

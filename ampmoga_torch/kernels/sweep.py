@@ -1,48 +1,102 @@
-"""A sweep: the job at each position in turn moves to a place nearby, drawn by Boltzmann weights.
+"""A sweep of simulated annealing: at each position in turn, a chain moves to a neighbour drawn by Boltzmann weights.
 
-A move schedules only the window of places that it tries. What the window's last clocks mean for the rest of the
-sequence is read from an outlook, which one backward pass makes before the sweep:
+In a line the neighbours have the job at that position, or a block that begins there, in each place of a window. Only
+the window is scheduled. What its last clocks mean for the rest is read from the `tails`, which one backward pass makes
+before the sweep, and in which the rest counts as a plain shop:
 
-- The makespan follows from each machine's `latest` clock that would not lengthen it, and the `slope` past that.
-- The `gradient` is the price of a delay on each machine. Where two paths are nearly critical it is shared between them,
-  and a job that is nearly late pays in part. A power mean of the delays then makes uneven ones cost more, as they do.
+- The makespan follows from each machine's `slack`, and the `slope` past that.
+- The `price` of a delay on each machine is the gradient of the objective. Where two paths are nearly critical it is
+  shared between them, and a job that is nearly late pays in part. A power mean then makes uneven delays cost more.
+
+In a hybrid shop a small change reshuffles all that follows, so a few random neighbours are scheduled to the end.
 
 The numbers here are in operations: the mean time that one takes at that point of the schedule.
 """
 
 from typing import NamedTuple
 
-from ampmoga_torch.problem.instance import Instance
+import numpy as np
+
+from ampmoga_torch.problem.instance import Instance, largest_digits
 
 PATH_SOFTNESS = 1.6  # a path with this much slack keeps 1 / (1 + 2**8) of the price
 DUE_SOFTNESS = 8.0  # the stretch around its due date over which a job comes to pay
 MEAN_SOFTNESS = 4.0  # a delay of this size counts 2**8 times in the power mean
-SOFT_SHARE = 0.3  # of the makespan's weight goes to the gradient, which sees gains where the makespan stays level
-COLDEST = 1e-300  # stands in for a temperature of zero
+LONGEST_DELAY = 1000.0  # in that size. The power of a longer one would overflow float32
+SOFT_SHARE = 0.3  # of the makespan's weight goes to the prices, which see gains where the makespan stays level
+COLDEST = 1e-30  # stands in for a temperature or a price of zero
+
+LONGEST_BLOCK = 6  # jobs, before it is extended to the end of a family's run
+REACH = 10  # a hybrid shop's move spans up to so many places, and up to k times as many in one move of k
+SWAPS = 0.3  # the share of its neighbours that swap two jobs; the others move a block forwards or backwards
+BALANCE = 0.75  # the share of its makespan's weight that goes to the mean end of the last stage's machines
+LATE_SHARE = 0.5  # of a delay reaches its late jobs behind
+
+# A move's random number is also the key of a stream of further ones: its own, and then each neighbour's.
+SPAN, LENGTH, WHOLE_RUN, DISTANCE, KIND, DRAWS = range(6)
 
 
 class Means(NamedTuple):
-    """The `time` and `rate` of a mean operation, and the `weight` of a mean job that can be late."""
+    """What a mean operation is like.
+
+    Attributes:
+        time: With its `setup`, and on the machines of a stage together.
+        weight: Of a mean job that can be late.
+        stretch: The time that passes for a unit of working time.
+        blocks: The share of moves that take several jobs, which grows with what changeovers cost.
+    """
 
     time: float
     rate: float
     weight: float
+    stretch: float = 1.0
+    blocks: float = 0.0
 
     @classmethod
     def of(cls, instance: Instance) -> "Means":
-        time = float(instance.work.numpy().mean()) / instance.n_machines
+        changeover, hours = float(instance.setups.numpy().mean()), instance.working_hours
+        time = float(instance.work.numpy().mean()) / instance.n_machines + changeover
         weights = instance.weights.numpy()[instance.cost_from.isfinite().numpy()]
-        return cls(time if time > 1e-100 else 1.0, instance.mean_rate, float(weights.mean()) if len(weights) else 0.0)
+        sharing = float(np.sqrt(instance.parallel.numpy()).mean())
+        return cls(
+            time / sharing if time > 1e-100 else 1.0,
+            instance.mean_rate / sharing,
+            float(weights.mean()) if len(weights) else 0.0,
+            hours.period / hours.period_work,
+            min(4 * changeover / max(time, 1e-100), 0.6),
+        )
 
 
 class Sweep(NamedTuple):
-    """The jobs at the positions `span` move, each to one of `width` places.
+    """Moves at the positions `span`, each among `width` neighbours. The jobs before the place `head` stay.
 
-    The span is cut into `segments`, which are swept independently: a window stays within its segment, and a segment
-    starts from the clocks that it had before the sweep. With more than one, there must be twice `width` positions for
-    each. A width of n leaves nothing to estimate, and the sweep is exact.
+    A line's span is cut into `segments`, which are swept independently: a window stays within its segment, and a
+    segment starts from the clocks that it had before the sweep. With more than one, there must be twice `width`
+    positions for each. A width of n leaves nothing to estimate, and the sweep is exact, as a hybrid shop's always is.
     """
 
     width: int
     span: range
     segments: int = 1
+    head: int = 0
+
+
+def fits_float32(instance: Instance) -> bool:
+    """Whether windows may be valued in float32: no value leaves its range, and clocks err by under 1% of a step."""
+    means, weights = Means.of(instance), instance.weights[instance.weights > 0]
+    start = max(instance.release.max(), instance.available.max(), -instance.origin.min()).item()
+    operations = start / means.time + (instance.n_jobs + instance.n_machines) * means.stretch
+    is_fine = min(means.time, weights.min().item() if len(weights) else 1) > 1e-9 and instance.setups.numel() < 2**23
+    return is_fine and operations < 1e5 and largest_digits(instance) < 20
+
+
+def move_steps(instance: Instance, width: int) -> int:
+    """About what a move among `width` neighbours costs Numba, in job-machine steps of a plain evaluation."""
+    features, jobs, stages = instance.features, instance.n_jobs, instance.n_machines
+    pauses = "downtime" in features
+    if "parallel" in features:
+        shared = 1 if "skips" in features else 0.6
+        return int(width * (300 + shared * jobs * (20 * stages + (6 + 10 * pauses) * len(instance.unit_names))))
+    if features <= {"releases"} and width == jobs:
+        return width * (30 + 8 * stages)
+    return width * (30 + stages * (8 + width // 2) * (1 if instance.is_plain else 3 + pauses))

@@ -5,11 +5,11 @@ chain of operations that every schedule contains, and gives that chain its quick
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.step import complete
 from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.problem.validation import Floats, Integers
 
@@ -34,11 +34,6 @@ def one_machine_order(times: Floats, rates: Floats) -> Integers:
     """The order [..., n] in which one machine ends soonest from any start: by rising time over rate."""
     with np.errstate(over="ignore"):
         return np.divide(times, rates, out=np.full_like(times, np.inf), where=rates > 0).argsort(axis=-1)
-
-
-def complete(start: Any, growth: Any, time: Any) -> Any:
-    """When an operation ends, with `growth` one plus its rate. For numbers or arrays."""
-    return growth * start + time
 
 
 def _has_whole_times(instance: Instance) -> bool:

@@ -411,6 +411,11 @@ def scaled(instance: Instance, factors: validation.Floats) -> Instance:
     return instance.replace(**_scaled(instance._arrays, factors))
 
 
+def largest_digits(instance: Instance) -> float:
+    """A bound on the common logarithm of the objectives of any order."""
+    return objective_digits(instance._arrays, instance._pauses)
+
+
 def overflows(instance: Instance, factors: validation.Floats) -> bool:
     """Whether some order could overflow in the scenario `factors` [n, m]."""
     with np.errstate(over="ignore", invalid="ignore"):

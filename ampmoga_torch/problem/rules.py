@@ -1,169 +1,108 @@
-"""The shop's rules, operation by operation. Every back end and the plan's page are held to this file.
+"""The shop's rules as a loop over the `step`, one operation after another. Every back end and the page are held to it.
 
-It is plain Python that Numba can compile, which pays for large shops. Ties are exact comparisons, so whoever restates
-the rules must keep the order of the arithmetic.
+It is plain Python, which Numba compiles where that pays.
 """
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.problem.hours import WorkingHours
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.validation import Flags, Floats, Integers
+from ampmoga_torch.problem.step import bound, complete
+from ampmoga_torch.problem.support import EVERY_SHOP
+from ampmoga_torch.problem.tables import FAMILY, FREE, LAST_FAMILY, RATE, RELEASE, TIME, TOO_LATE, Tables
+from ampmoga_torch.problem.validation import Floats, Integers
 
-ROUNDING = 1e-12  # relative differences below this come from the order of arithmetic, not from the schedule
 COLUMNS = 6
 START, COMPLETION, MACHINE, SETUP, SETUP_START, SETUP_END = range(COLUMNS)
 
-_NO_FAMILY = -1
-_TRIALS_WORTH_COMPILING = 200_000  # of a job on a machine; interpreted, so many take about as long as compiling
+_TRIALS_WORTH_COMPILING = 5000  # of a job on a machine; interpreted, so many take as long as loading the compiled loop
 
 
-class Shop(NamedTuple):
-    """The arrays that an `Instance` has under the same names."""
-
-    times: Floats
-    rates: Floats
-    release: Floats
-    origin: Floats
-    skips: Flags
-    first_unit: Integers
-    families: Integers
-    setups: Floats
-    first_setups: Floats
-    fixed_setups: Floats
-    lags: Floats
-    machine_times: Floats
-    max_deterioration: Floats
-    available: Floats
-    current_families: Integers
-
-    @classmethod
-    def of(cls, instance: Instance) -> "Shop":
-        return cls(*(getattr(instance, key).numpy() for key in cls._fields))
+def stage_by_stage(instance: Instance, sequences: Integers, table: Floats | None = None) -> Floats:
+    """When the jobs of `sequences` [k, L] are complete: [k, L]. Fills the `table` [COLUMNS, k, n, m], if given."""
+    shop, pauses = Tables.of(instance, also=EVERY_SHOP), "downtime" in instance.features
+    serve = _chosen_loop(sequences.size * len(shop.machines))
+    sequences, table = np.array(sequences), np.empty((COLUMNS, 0, 0, 0)) if table is None else table
+    clocks, in_sequence = shop.jobs[sequences, RELEASE], np.indices(sequences.shape)[1]
+    for stage, by_arrival in enumerate(shop.by_arrival & ("parallel" in instance.features)):
+        queues = clocks.argsort(kind="stable") if by_arrival else in_sequence
+        serve(shop, pauses, stage, sequences, queues, clocks, table)
+    return clocks
 
 
-def operations_of(instance: Instance, trials: int) -> Callable[[Integers], Floats]:
-    """A function from a sequence [n] to its operations [m, n, COLUMNS], by stage and job, for `trials` calls."""
-    shop, hours, is_hybrid = Shop.of(instance), instance.working_hours, "parallel" in instance.features
-    work = _chosen_stage(trials * instance.n_jobs * int(shop.first_unit[-1]))
-
-    def operations(sequence: Integers) -> Floats:
-        table = np.empty((instance.n_machines, instance.n_jobs, COLUMNS))
-        arrival = shop.release
-        for stage, rule in enumerate(instance.queues):
-            units = slice(*shop.first_unit[stage : stage + 2])
-            free, last = shop.available[units].copy(), shop.current_families[units].copy()
-            by_arrival = is_hybrid and stage > 0 and rule == "arrival"
-            queue = sequence[arrival[sequence].argsort(kind="stable")] if by_arrival else np.ascontiguousarray(sequence)
-            work(shop, hours, stage, queue, arrival, free, last, table[stage])
-            arrival = table[stage, :, COMPLETION] + (shop.lags[:, stage] if stage < shop.lags.shape[1] else 0.0)
-        return table
-
-    return operations
-
-
-def complete(start: Any, growth: Any, time: Any) -> Any:
-    """When an operation of a plain shop ends, with `growth` one plus its rate. For numbers or arrays."""
-    return growth * start + time
-
-
-def _work_stage(
-    shop: Shop,
-    hours: WorkingHours,
-    stage: int,
-    queue: Integers,
-    arrival: Floats,
-    free: Floats,
-    last: Integers,
-    table: Floats,
+def _serve(
+    shop: Tables, pauses: bool, stage: int, sequences: Integers, queues: Integers, clocks: Floats, table: Floats
 ) -> None:
-    """Put each job of the `queue` on the machine where it ends first, and on a tie on the one that is free longest.
-
-    `free` and `last` say, for each machine of the stage, when it ends its last job and of what family that is.
-    """
-    for job in queue:
-        family, row = shop.families[job], table[job]
-        if shop.skips[job, stage]:
-            _note(row, arrival[job], arrival[job], -1, 0.0, arrival[job], arrival[job])
-            continue
-        chosen, soonest = 0, np.inf
-        for machine in range(len(free)):
-            unit, previous = shop.first_unit[stage] + machine, last[machine]
-            if shop.machine_times[job, unit] == np.inf:
-                continue
-            setup = shop.first_setups[stage, family] if previous == _NO_FAMILY else shop.setups[stage, previous, family]
-            setup += shop.fixed_setups[job, stage]
-            setup_start = _opening(hours, unit, free[machine])
-            ready = _after(hours, unit, setup_start, setup) if setup > 0 else free[machine]
-            start = _opening(hours, unit, max(arrival[job], ready))
-            added = min(shop.rates[job, stage] * (start - shop.origin[job]), shop.max_deterioration[job, stage])
-            work = shop.machine_times[job, unit] + added
-            end = _after(hours, unit, start, work)
-            if end < soonest or (end == soonest and free[machine] < free[chosen]):
-                chosen, soonest = machine, end
-                _note(row, start, end, machine, setup, setup_start if setup else start, ready if setup else start)
-        free[chosen], last[chosen] = soonest, family
+    """Take the places in the `queues` [k, L] through a stage, and replace their `clocks` [k, L] by their departures."""
+    for nth in range(len(sequences)):
+        machines = shop.machines.copy()
+        for place in queues[nth]:
+            job, arrival = sequences[nth, place], clocks[nth, place]
+            operation: tuple[float, ...] = arrival, arrival, -1.0, 0.0, arrival, arrival
+            if shop.jobs[job, TIME + 2 * stage] >= 0:
+                operation = _assign(shop, pauses, stage, job, arrival, machines)
+                clocks[nth, place] = _departure(arrival, operation[COMPLETION], _of(shop.lags, job, stage), None)
+            for column in range(COLUMNS if table.size else 0):
+                table[column, nth, job, stage] = operation[column]
 
 
-def _note(
-    row: Floats, start: float, end: float, machine: int, setup: float, setup_start: float, setup_end: float
-) -> None:
-    row[START], row[COMPLETION], row[MACHINE] = start, end, machine
-    row[SETUP], row[SETUP_START], row[SETUP_END] = setup, setup_start, setup_end
+def _assign(shop: Tables, pauses: bool, stage: int, job: int, arrival: float, machines: Floats) -> tuple[float, ...]:
+    """Put the `job` on the one of the `machines` that it prefers, and return the operation's `COLUMNS`."""
+    family, first = shop.jobs[job, FAMILY], shop.first_unit[stage]
+    rate, origin, cap = shop.jobs[job, RATE + 2 * stage], _of(shop.origins, job, 0), _of(shop.caps, job, stage)
+    chosen, best = first, (0.0, TOO_LATE, 0.0, 0.0, 0.0, 0.0)
+    for unit in range(first, shop.first_unit[stage + 1]):
+        free, previous = machines[unit, FREE], machines[unit, LAST_FAMILY]
+        setup = shop.setups[int(previous), int(family), stage] + _of(shop.fixed_setups, job, stage)
+        time, begins = max(shop.jobs[job, TIME + 2 * stage], _of(shop.machine_times, job, unit)), free
+        if pauses:
+            rows, periods = shop.window_rows[unit], shop.periods
+            hours = shop.windows, rows[0], rows[1], periods[0], periods[1], periods[2]
+            ready, start, end, _ = _step(arrival, free, setup, time, None, rate, origin, cap, hours)
+            begins = _work(free, setup, None, None, None, None, hours)[0] if setup else free
+        else:
+            ready, start, end, _ = _step(arrival, free, setup, time, None, rate, origin, cap, None)
+        if _is_preferred(end, free, best[COMPLETION], machines[chosen, FREE]):
+            chosen = unit
+            best = start, end, float(unit - first), setup, begins if setup else start, ready if setup else start
+    machines[chosen, FREE], machines[chosen, LAST_FAMILY] = best[COMPLETION], family
+    return best
 
 
-def _opening(hours: WorkingHours, unit: int, time: float) -> float:
-    """The first moment from `time` on at which `unit` works."""
-    row, laps = _window(hours, unit, time)
-    return max(time, hours.opens[row] + laps * hours.period)
+def _of(table: Floats, job: int, column: int) -> float:
+    return table[job if len(table) > 1 else 0, column]
 
 
-def _after(hours: WorkingHours, unit: int, start: float, work: float) -> float:
-    """When so much `work` ends that pauses over downtime. What passes a close by rounding alone still fits."""
-    row, laps = _window(hours, unit, start)
-    end = start + work
-    over, slack = end - (hours.closes[row] + laps * hours.period), end * ROUNDING
-    if over <= slack:
-        return end
-    low, high = hours.rows[unit, 0], hours.rows[unit, 1]
-    target = _worked_by_close(hours, row) + over
-    more = max(0.0, np.ceil((target - slack - _worked_by_close(hours, high)) / hours.period_work))
-    target -= more * hours.period_work
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if hours.before[middle] < target - slack else (low, middle - 1)
-    return max(end, hours.opens[low] + (target - hours.before[low]) + (laps + more) * hours.period)
+def _where(condition: bool, chosen: float, other: float) -> float:
+    return chosen if condition else other
 
 
-def _window(hours: WorkingHours, unit: int, time: float) -> tuple[int, float]:
-    """The row of the first window that closes after `time`, and how many periods later than in the table it does."""
-    time *= 1 + ROUNDING
-    repeat_from, low, high = hours.repeat_from[unit], hours.rows[unit, 0], hours.rows[unit, 1]
-    laps = np.floor((time - repeat_from) / hours.period) if time > repeat_from else 0.0
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if hours.closes[middle] > time - laps * hours.period else (middle + 1, high)
-    return low, laps
+def _entry(windows: Floats, row: int, column: int) -> float:
+    return windows[row, column]
 
 
-def _worked_by_close(hours: WorkingHours, row: int) -> float:
-    return hours.before[row] + (hours.closes[row] - hours.opens[row])
+def _first_reaching(windows: Floats, column: int, first: int, last: int, value: float) -> int:
+    while first < last:
+        middle = (first + last) // 2
+        first, last = (middle + 1, last) if windows[middle, column] < value else (first, middle)
+    return first
 
 
-def _chosen_stage(trials: int) -> Callable[..., None]:
-    is_compiled = _compiled_stage.cache_info().currsize > 0
-    return _compiled_stage() if is_compiled or trials > _TRIALS_WORTH_COMPILING else _work_stage
+_rules = bound(maximum=max, minimum=min, where=_where, entry=_entry, first_reaching=_first_reaching)
+_step, _work, _departure, _is_preferred = _rules.step, _rules.work, _rules.departure, _rules.is_preferred
+
+
+def _chosen_loop(trials: int) -> Callable[..., None]:
+    is_compiled = _compiled_loop.cache_info().currsize > 0
+    return _compiled_loop() if is_compiled or trials > _TRIALS_WORTH_COMPILING else _serve
 
 
 @cache
-def _compiled_stage() -> Callable[..., None]:
-    from numba import njit
-    from numba.extending import register_jitable
+def _compiled_loop() -> Callable[..., None]:
+    from ampmoga_torch.compiling.jit import helper, kernel
 
-    for function in (_note, _opening, _after, _window, _worked_by_close):
-        register_jitable(_nrt=False)(function)  # counting references to the arrays would take most of the time
-    return njit(_work_stage)
+    for function in _assign, _of, _where, _entry, _first_reaching, complete, *vars(_rules).values():
+        helper(function)
+    return kernel(_serve)

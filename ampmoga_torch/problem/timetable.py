@@ -9,9 +9,9 @@ from torch import Tensor
 
 from ampmoga_torch.problem import rules
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.rules import ROUNDING as ROUNDING
-from ampmoga_torch.problem.rules import complete
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.step import ROUNDING as ROUNDING
+from ampmoga_torch.problem.step import complete, deterioration, step, with_cost
 from ampmoga_torch.problem.validation import Floats, Integers
 
 _AS_IN_A_PLAIN_SHOP: Any = None
@@ -60,7 +60,7 @@ def timetable(instance: Instance, sequences: Any) -> Timetable:
     rows = checked.reshape(-1, instance.n_jobs).numpy()
     table = _plain_table(instance, rows) if instance.is_plain else _table(instance, rows)
     start, completion, *rest = torch.from_numpy(table).reshape(len(table), *checked.shape, instance.n_machines)
-    more = {"deterioration": (instance.rates * (start - instance.origin[:, None])).minimum(instance.max_deterioration)}
+    more = {"deterioration": _deterioration(instance, start)}
     if rest:
         machine, setup, setup_start, setup_end = rest
         more |= {"machine": machine.long(), "setup": setup, "setup_start": setup_start, "setup_end": setup_end}
@@ -70,14 +70,14 @@ def timetable(instance: Instance, sequences: Any) -> Timetable:
 def objectives_in_order(instance: Instance, sequences: Tensor) -> Tensor:
     """Both objectives [k, 2] of permutations [k, n], summed job after job, so that equal schedules round equally."""
     rows = sequences.cpu().numpy()
-    finish = _plain_finish(instance, rows) if instance.is_plain else _finish(instance, rows)
+    finish = _plain_finish(instance, rows) if instance.is_plain else rules.stage_by_stage(instance, rows)
     cost = cost_in_order(instance.weights.numpy()[rows], finish, instance.cost_from.numpy()[rows])
     return torch.from_numpy(np.stack([finish.max(axis=1), cost], axis=1))
 
 
 def cost_in_order(weights: Floats, finish: Floats, cost_from: Floats) -> Floats:
     """The weighted time [...] past `cost_from`, summed from first to last. All arrays are [..., n], by position."""
-    return (weights * np.maximum(finish - cost_from, 0)).cumsum(axis=-1)[..., -1]
+    return with_cost(0.0, finish, cost_from, weights).cumsum(axis=-1)[..., -1]
 
 
 def total_cost(instance: Instance, finish: Tensor) -> Tensor:
@@ -99,16 +99,13 @@ def finish_alone(instance: Instance) -> Tensor:
 def _table(instance: Instance, rows: Integers) -> Floats:
     """[COLUMNS, k, n, m] for `rows` [k, n]."""
     table = np.empty((rules.COLUMNS, *rows.shape, instance.n_machines))
-    operations = rules.operations_of(instance, len(rows))
-    for index, row in enumerate(rows):
-        table[:, index] = operations(row).T
+    rules.stage_by_stage(instance, rows, table)
     return table
 
 
-def _finish(instance: Instance, rows: Integers) -> Floats:
-    """The jobs' completions [k, n], by position."""
-    operations = rules.operations_of(instance, len(rows))
-    return np.array([operations(row)[-1, row, rules.COMPLETION] for row in rows]).reshape(rows.shape)
+def _deterioration(instance: Instance, start: Tensor) -> Tensor:
+    rates, origin, caps = (each.numpy() for each in (instance.rates, instance.origin, instance.max_deterioration))
+    return torch.from_numpy(deterioration(start.numpy(), rates, origin[:, None], caps))
 
 
 # In a plain shop, the operations on one anti-diagonal of positions x machines do not wait for each other. So n + m
@@ -126,15 +123,15 @@ def _plain_table(instance: Instance, rows: Integers) -> Floats:
     ends, growth, times = grids.reshape(3, (n + 1) * (m + 1), count)  # here a diagonal is every m-th cell
     for diagonal in range(2, n + m + 1):
         first, stop = diagonal + m * max(1, diagonal - m), diagonal + m * min(n, diagonal - 1) + 1
-        start = np.maximum(ends[first - 1 : stop - 1 : m], ends[first - m - 1 : stop - m - 1 : m])
-        ends[first:stop:m] = complete(start, growth[first:stop:m], times[first:stop:m])
+        arrival, free = ends[first - 1 : stop - 1 : m], ends[first - m - 1 : stop - m - 1 : m]
+        ends[first:stop:m] = _plain_end(arrival, free, growth[first:stop:m], times[first:stop:m])
     table, by_job, grid = np.empty((2, count, n, m)), (np.arange(count)[:, None], rows), grids[0].transpose(2, 0, 1)
     table[0][by_job], table[1][by_job] = np.maximum(grid[:, :-1, 1:], grid[:, 1:, :-1]), grid[:, 1:, 1:]
     return table
 
 
 def _plain_finish(instance: Instance, rows: Integers) -> Floats:
-    """As `_finish`. It holds one diagonal at a time, so that a whole front of a large shop fits in memory."""
+    """[k, n] by position. It holds one diagonal at a time, so that a whole front of a large shop fits in memory."""
     n, m = instance.n_jobs, instance.n_machines
     times, growth, release = instance.times.numpy(), 1 + instance.rates.numpy(), instance.release.numpy()
     backwards, machines, finish = m * rows[:, ::-1], np.arange(m), np.empty(rows.shape)
@@ -144,8 +141,12 @@ def _plain_finish(instance: Instance, rows: Integers) -> Floats:
         operations = backwards[:, shift + first : shift + last] + machines[first:last]
         if diagonal < n:
             free[:, 0] = release[rows[:, diagonal]]
-        start = np.maximum(free[:, first:last], free[:, first + 1 : last + 1])
-        free[:, first + 1 : last + 1] = complete(start, growth.take(operations), times.take(operations))
+        arrival, busy = free[:, first:last], free[:, first + 1 : last + 1]
+        busy[:] = _plain_end(arrival, busy, growth.take(operations), times.take(operations))
         if last == m:
             finish[:, diagonal - m + 1] = free[:, m]
     return finish
+
+
+def _plain_end(arrival: Floats, free: Floats, growth: Floats, time: Floats) -> Floats:
+    return step(arrival, free, None, time, growth, None, None, None, None)[2]

@@ -8,6 +8,7 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
 from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.sample import Sample
@@ -22,6 +23,7 @@ class Batch:
         seconds: Search time before the present step.
         progress: The share of the budget that was spent before the present step.
         warm_start: [k, n] sequences that the user gave; k may be 0.
+        first: [h] the jobs that every sequence begins with; h may be 0. `evaluate` puts them there.
         proven: An exact algorithm sets this when the archive holds the whole Pareto front. It ends the search.
         sample: Under uncertainty, the scenarios on which `evaluate` scores. The `kernels` know only the times on paper.
         draft: A second batch that the algorithm may set in `start`, to search another shop in. Checkpoints store it.
@@ -35,6 +37,7 @@ class Batch:
         stop: Stop,
         warm_start: Tensor,
         sample: Sample | None = None,
+        first: Sequence[int] | Tensor = (),
     ) -> None:
         self.kernels = kernels
         self.instance = kernels.instance
@@ -44,6 +47,7 @@ class Batch:
         self.draft: Batch | None = None
         self.stop = stop
         self.warm_start = warm_start.to(self.device)
+        self.first = torch.as_tensor(first, dtype=torch.int64).to(self.device)
         self.archive = Archive.empty(self.runs, capacity, self.instance.n_jobs, self.device)
         self.evaluations = 0
         self.seconds = 0.0
@@ -90,6 +94,7 @@ class Batch:
 
     def evaluate(self, sequences: Tensor, *, with_finish: bool = False) -> Population:
         """Score `sequences` [R, B, n], count them and offer them to the archive. Those past the budget are left out."""
+        sequences = self._pinned(sequences)
         if self.sample is not None:
             finish = self.kernels.evaluate_with_finish(sequences)[1] if with_finish else None
             scored = Population(sequences, self.sample.objectives(sequences), finish)
@@ -102,3 +107,10 @@ class Batch:
             self.kernels.offer(self.archive, counted.sequences, counted.objectives)
             self.evaluations += count
         return scored
+
+    def _pinned(self, sequences: Tensor) -> Tensor:
+        """`sequences` [..., n] with the `first` jobs at their head, and the others in the order that they had."""
+        if not len(self.first):
+            return sequences
+        ranks = torch.full_like(places(sequences), len(self.first)).scatter(0, self.first, places(self.first))
+        return sequences.gather(-1, ranks[sequences].argsort(dim=-1, stable=True))

@@ -6,9 +6,9 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.long_shop import kernels_for
+from ampmoga_torch.kernels.memory import batches
 from ampmoga_torch.kernels.simulation import estimates, simulators, worst_terms
 from ampmoga_torch.kernels.tensors import total
-from ampmoga_torch.kernels.torch_backend.shop.scan import batches
 from ampmoga_torch.problem.instance import Instance, stacked
 from ampmoga_torch.problem.scenarios import Scenarios
 from ampmoga_torch.problem.uncertainty import Uncertainty
@@ -37,7 +37,7 @@ class Sample:
             found[runs] = total(worst_terms(values, self._share)) / len(self)
         return found
 
-    def stand_in(self) -> Instance:
+    def mean_value_problem(self) -> Instance:
         """A shop without uncertainty that behaves much like the sample.
 
         It has the mean times. But jobs that vary wait longer for each other than mean jobs do, so each due date is

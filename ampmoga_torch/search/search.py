@@ -20,6 +20,7 @@ from ampmoga_torch.kernels.memory import explaining_lack_of_memory
 from ampmoga_torch.problem.bounds import makespan_lower_bound
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.sequences import as_sequences
+from ampmoga_torch.problem.step import ROUNDING
 from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
@@ -44,6 +45,7 @@ class Search:
 
     Attributes:
         uncertainty: What it plans for, with the counts of scenarios filled in; None for the times on paper.
+        first: The numbers of the jobs that every sequence begins with.
         stopped_by: Why `run` ended; None before that.
         annex: JSON data that a checkpoint carries along: the instance's `notes`, and the caller's own.
     """
@@ -57,6 +59,7 @@ class Search:
         stop: Stop,
         warm_start: Any = None,
         uncertainty: Uncertainty | None = None,
+        first: Sequence[int] = (),
     ) -> None:
         check_support(algorithm.name, algorithm.supports, kernels.instance)
         self.kernels = kernels
@@ -68,6 +71,7 @@ class Search:
             self._stepper = algorithm.under_uncertainty(self.instance, uncertainty)
         self.uncertainty = uncertainty
         self.seeds = checked_seeds(seeds)
+        self.first = _checked_first(first, self.instance.n_jobs)
         self.stopped_by: str | None = None
         self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}
         self._source = source_digest(type(algorithm))
@@ -81,7 +85,7 @@ class Search:
         given = _checked_warm_start(warm_start, self.instance.n_jobs)
         sample = None if uncertainty is None else Sample(kernels, uncertainty)
         kind = CheckingBatch if self._source else Batch
-        self.batch: Batch = kind(kernels, self.seeds, algorithm.archive_capacity, stop, given, sample)
+        self.batch: Batch = kind(kernels, self.seeds, algorithm.archive_capacity, stop, given, sample, self.first)
         with self._clock() as tick:
             if len(given):
                 self.batch.evaluate(self.batch.warm_start.expand(len(self.seeds), -1, -1))
@@ -135,6 +139,8 @@ class Search:
         results, fronts = [], [batch.archive.front(run)[1] for run in range(batch.runs)]
         if self._source:  # it may have gone round `evaluate`
             checked(torch.cat(fronts), instance.n_jobs, "the archive")
+            if any((front[:, : len(self.first)] != batch.first).any() for front in fronts):
+                raise InputError("the algorithm put an order into the archive that does not begin with `batch.first`")
         for run, (seed, front) in enumerate(zip(self.seeds, settle(self.kernels, fronts, batch.sample), strict=True)):
             stalled, overflowed = not batch.archive.open[run], bool(batch.archive.overflowed[run])
             proven = whole and not (stalled or overflowed)
@@ -154,7 +160,7 @@ class Search:
                     stopped_by="patience" if stalled else self.stopped_by or "interrupt",
                     device=str(self.kernels.device),
                     backend=self.kernels.name,
-                    lower_bound=shortest if proven else min(lower_bound, shortest),  # the bound rounds too
+                    lower_bound=shortest if proven else _within_rounding(lower_bound, shortest),
                     proven=proven,
                     archive_full=overflowed,
                     version=package_version(),
@@ -225,6 +231,18 @@ def checked_seeds(seeds: Iterable[int]) -> tuple[int, ...]:
     if uses > 1:
         raise InputError(f"seed {seed} is given {uses} times, and would only repeat its run")
     return tuple(taken)
+
+
+def _within_rounding(bound: float, makespan: float) -> float:
+    """A bound that passes a `makespan` by rounding alone equals it. One that passes it by more is wrong, and shows."""
+    return makespan if makespan < bound <= makespan * (1 + 1000 * ROUNDING) else bound
+
+
+def _checked_first(first: Sequence[int], jobs: int) -> tuple[int, ...]:
+    numbers = tuple(check_whole("a job in first", job, 0, jobs - 1) for job in first)
+    if len(set(numbers)) < len(numbers):
+        raise InputError("first names a job twice")
+    return numbers
 
 
 def _checked_warm_start(warm_start: Any, jobs: int) -> Tensor:

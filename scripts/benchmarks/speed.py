@@ -15,7 +15,7 @@ from count_operations import generations_table
 from ampmoga_torch import Instance, evaluate, generate, solve, solve_many
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, multiply_add, plus, store
 from ampmoga_torch.kernels.select import select_kernels
-from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
+from ampmoga_torch.kernels.torch_backend.insertion import moved
 from benchmarks import scale
 from benchmarks.measuring import heading, median_seconds, row, timed
 from benchmarks.peers import EVALUATIONS, Array, double_loop, evox_nsga2, pymoo_nsga2

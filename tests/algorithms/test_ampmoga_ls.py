@@ -1,10 +1,13 @@
+from types import SimpleNamespace
+
 import pytest
 import torch
 
 from ampmoga_torch import AmpMogaLs, InputError, Instance, Stop, evaluate, generate, read, solve, taillard
+from ampmoga_torch.algorithms.ampmoga_ls.chains import rebuild
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
+from ampmoga_torch.algorithms.ampmoga_ls.pacing import Pace
 from ampmoga_torch.algorithms.ampmoga_ls.splicing import splice
-from ampmoga_torch.algorithms.ampmoga_ls.walkers import rebuild
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.analysis.indicators import coverage, largest_hole
 from ampmoga_torch.kernels.select import select_kernels
@@ -50,8 +53,8 @@ def test_a_job_does_not_come_long_before_its_release():
 def test_each_place_tried_counts_as_one_evaluation():
     search = searched(SHOP, 10**6, walkers=3, width=6, beam=0)
     search.algorithm.step(search.batch, search.state)
-    assert search.state.cycle.moves == 20
-    assert search.batch.evaluations == 3 + 3 * 2 + 3 * 20 * 6  # the starts, their splices and the moves
+    assert search.state.cycle.swept == 1
+    assert search.batch.evaluations == 3 + 3 + 3 * 2 + 3 * 20 * 6  # the starts, their splices and the moves
 
 
 def test_a_large_shop_has_a_better_front_than_the_genetic_search_at_once():
@@ -94,15 +97,16 @@ def test_a_focus_that_the_shop_lacks_is_refused(shop, focus, message):
 
 
 def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
-    cycle, lengths, budget = Cycle(10, 300, 2000), [], 10_000
+    cycle, lengths, budget = Cycle(), [], 10_000
+    sizes = SimpleNamespace(cycle_sweeps=(300, 2000))
     for move in range(budget):
         if cycle.phase(move / budget) == 1:
-            cycle = cycle.following(move / budget, has_front=False)
+            cycle = cycle.following(sizes, move / budget, has_front=False)
             lengths.append(round(cycle.sweeps))
-        cycle.moves += 1
+        cycle.swept += 0.1
     assert lengths == [8, 48, 288, 656]
-    assert cycle.heat(0) == 1
-    assert cycle.heat(cycle.phase(1)) < 0.05
+    assert cycle.temperature(0) == 1
+    assert cycle.temperature(cycle.phase(1)) < 0.05
 
 
 def test_the_default_stop_of_a_tiny_shop_allows_for_its_many_cycles():
@@ -112,10 +116,10 @@ def test_the_default_stop_of_a_tiny_shop_allows_for_its_many_cycles():
 def test_a_slow_sweep_does_not_run_into_the_time_for_filling():
     search = Search(select_kernels(generate(1000, 2, max_rate=0.003), "cpu"), AmpMogaLs(beam=0), [0], Stop(seconds=100))
     batch, state = search.batch, search.state
-    state.cycle = state.cycle.following(0, has_front=True)
-    state.last_call, state.last_moves, batch.seconds, batch.progress = 72.5, 1000, 82.5, 0.825
+    state.cycle = state.cycle.following(state.sizes, 0, has_front=True)
+    state.pace, batch.seconds, batch.progress = Pace(72.5, 1000), 82.5, 0.825
     search.algorithm.step(batch, state)
-    assert 400 < state.last_moves < 500  # half a sweep, less the call's own cost
+    assert 400 < state.pace.moves < 500  # half a sweep, less the call's own cost
 
 
 def test_seconds_that_only_guard_the_evaluations_do_not_change_the_run():

@@ -3,8 +3,8 @@ import pytest
 import torch
 
 from ampmoga_torch import AmpMogaLs, Batch, Instance, Stop, evaluate, generate, resume, solve, solve_many
-from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
-from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
+from ampmoga_torch.algorithms.ampmoga_ls.forward_beam import Forward
+from ampmoga_torch.algorithms.ampmoga_ls.two_ended_beam import TwoEnded
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.checkpoint import FILE_NAME
 from ampmoga_torch.kernels.select import select_kernels
@@ -21,7 +21,7 @@ def searches(shop, evaluations, **settings):
     ended = []
 
     def note(search):
-        beams = search.state.beam_search
+        beams = search.state.beams
         if beams and beams.width and not beams.left and beams.cost is None and not beams.is_over:
             ended.append((beams.width, search.batch.evaluations))
 
@@ -38,7 +38,7 @@ def searches(shop, evaluations, **settings):
         (generate(1500, 20, max_rate=0.002), "makespan"),
     ],
 )
-def test_it_beats_the_walkers_alone(shop, focus):
+def test_it_beats_the_chains_alone(shop, focus):
     with_beam, without = (solve(shop, AmpMogaLs(beam=share), focus=focus, evaluations=2_000_000) for share in (0.8, 0))
     objective = shop.objective_names.index(focus)
     assert with_beam.objectives[:, objective].min() < 0.995 * without.objectives[:, objective].min()
@@ -46,7 +46,7 @@ def test_it_beats_the_walkers_alone(shop, focus):
 
 
 def test_each_job_tried_counts_as_one_evaluation():
-    assert searches(classic(20, 10), 5000)[0] == (1, 16 + sum(range(1, 21)) + 1)
+    assert searches(classic(20, 10), 5000)[0] == (1, 3 + 16 + sum(range(1, 21)) + 1)
 
 
 def test_the_searches_widen_until_their_share_is_spent():
@@ -91,14 +91,14 @@ def test_any_budget_is_spent_exactly(shop, evaluations, backend):
         ({"release": range(30)}, False),
     ],
 )
-def test_shops_that_do_not_suit_it_are_left_to_the_walkers(change, used):
+def test_shops_that_do_not_suit_it_are_left_to_the_chains(change, used):
     shop = Instance(**{"times": classic(30, 8).times} | change)
     assert bool(searches(shop, 10_000)) == used
 
 
 def test_little_patience_still_gives_a_constructed_schedule():
     shop = classic(60, 15)
-    unconstructed = solve(shop, evaluations=4).objectives[0, 0]
+    unconstructed = solve(shop, evaluations=7).objectives[0, 0]
     assert solve(shop, patience=200).objectives[0, 0] < 0.95 * unconstructed
 
 
@@ -111,7 +111,7 @@ def test_a_run_is_the_same_alone_and_in_a_batch(shop):
 
 @pytest.mark.parametrize("shop", [classic(30, 10), generate(15, 5), classic(30, 10, objective="flow_time")], ids=repr)
 def test_a_resumed_search_grows_its_beam_again_and_ends_as_an_unbroken_one(shop, tmp_path, monkeypatch):
-    monkeypatch.setattr("ampmoga_torch.algorithms.ampmoga_ls.beam_search._LAYER_STEPS", 8_000_000)  # seven a step
+    monkeypatch.setattr("ampmoga_torch.algorithms.ampmoga_ls.construction._LAYER_STEPS", 8_000_000)  # seven a step
     sizes = set()
     resumed = solve(shop, evaluations=200_000, checkpoint=tmp_path, observers=interrupt_after(1))
     while resumed.stopped_by == "interrupt":
@@ -128,7 +128,7 @@ def test_numba_grows_the_same_forward_beam_as_torch(jobs, machines, width):
     shop = shop.replace(times=shop.times + torch.rand(jobs, machines, generator=torch.Generator().manual_seed(0)))
     for backend in ("torch", "numba"):
         batch = Batch(select_kernels(shop, "cpu", backend, memory_mb=0.05), [0, 1], 2, Stop(), torch.empty(0))
-        builder = Forward(batch, priority_orders(shop, shares), shares)
+        builder = Forward(batch, batch.kernels, priority_orders(shop, shares), shares, widens=False)
         builder.window = 11
         builder.begin(width, batch.random(6), None)
         for layers in (jobs // 3, jobs - jobs // 3):
@@ -145,7 +145,7 @@ def test_with_rates_both_back_ends_grow_one_two_ended_beam_whose_clock_tells_the
     shop = shop.replace(times=shop.times + torch.rand(jobs, machines, generator=torch.Generator().manual_seed(0)))
     for backend in ("torch", "numba"):
         batch = Batch(select_kernels(shop, "cpu", backend, memory_mb=0.05), [0, 1], 2, Stop(), torch.empty(0))
-        builder = TwoEnded(batch, 2)
+        builder = TwoEnded(batch, batch.kernels, 2, may_widen=True)
         builder.begin(12, batch.random(builder.draws), None)
         builder.grow(jobs)
         beams.append(builder.beam)
@@ -158,6 +158,6 @@ def test_with_rates_both_back_ends_grow_one_two_ended_beam_whose_clock_tells_the
 def test_a_beam_that_the_budget_cuts_short_still_counts():
     shop = generate(1000, 10, max_rate=0.003)
     short, none = (
-        solve(shop, AmpMogaLs(beam=share), focus="makespan", evaluations=most) for share, most in ((1, 900_000), (0, 4))
+        solve(shop, AmpMogaLs(beam=share), focus="makespan", evaluations=most) for share, most in ((1, 900_000), (0, 7))
     )
     assert short.objectives[0, 0] < 0.97 * none.objectives[0, 0]

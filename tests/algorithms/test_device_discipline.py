@@ -76,7 +76,7 @@ def test_beam_search_stays_on_the_device(backend, objective):
         dispatched.calls.clear()
         for _ in range(2):
             algorithm.step(search.batch, search.state)
-    assert (search.state.beam_search.width, search.state.beam_search.left) == (3, 0)
+    assert (search.state.beams.width, search.state.beams.left) == (3, 0)
     assert host_traffic(dispatched.calls) == []
 
 

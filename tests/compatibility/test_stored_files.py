@@ -4,6 +4,7 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import pytest
 import torch
 
@@ -83,11 +84,12 @@ def test_each_algorithms_checkpoint(algorithm, tmp_path):
     assert (finished.objectives <= stored.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
 
 
-def test_walkers_and_a_forward_beam_go_on(tmp_path):
+def test_annealing_of_format_3_goes_on_from_its_whole_front(tmp_path):
     shutil.copy(FORMAT_1.with_name("format3") / "ampmoga_ls.npz", tmp_path / "checkpoint.npz")
     search = load_checkpoint(tmp_path, instance=SHOP.replace(objective="flow_time", rates=0.01))
-    assert (search.state.cycle.breeds, search.state.beam_search.is_over) == (True, True)
     (stored,), (finished,) = search.results(), resume(tmp_path, evaluations=20_000)
+    with np.load(FORMAT_1.with_name("format3") / "ampmoga_ls.npz") as arrays:
+        assert search.fronts()[0].tolist() == arrays["front.objectives"].tolist()
     assert (finished.objectives <= stored.objectives[:, None] * (1 + 1e-12)).all(-1).any(-1).all()
 
 
@@ -98,7 +100,7 @@ def test_a_classic_shop_goes_on_with_beam_search(folder, tmp_path):
     assert (stored.seed, stored.settings["walkers"], stored.settings["beam"]) == (3, 2, 0.8)
     (finished,) = resume(tmp_path, evaluations=100_000)
     assert finished.objectives[0, 0] < stored.objectives[0, 0]
-    assert load_checkpoint(tmp_path).state.beam_search.width > 9
+    assert load_checkpoint(tmp_path).state.beams.width > 9
 
 
 def test_a_run_under_uncertainty_opens_and_goes_on(tmp_path):

@@ -7,7 +7,7 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from ampmoga_torch.kernels.numba_backend import caching, jit
+from ampmoga_torch.compiling import caching, jit
 
 
 @pytest.fixture

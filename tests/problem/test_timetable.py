@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
 import pytest
 import torch
 
@@ -45,16 +46,19 @@ def test_the_checker_sees_any_changed_entry(key):
 def test_the_short_cut_for_plain_shops_follows_the_rules():
     for seed in range(10):
         instance, sequence = random_shop(1 + seed, 1 + seed % 4, seed), random_orders(1 + seed)
-        stepwise = rules.operations_of(instance, 1)(sequence.numpy())[..., rules.COMPLETION].T
-        assert timetable(instance, sequence).completion.numpy() == pytest.approx(stepwise, rel=1e-13)
+        stepwise = np.empty((rules.COLUMNS, 1, *instance.times.shape))
+        rules.stage_by_stage(instance, sequence.numpy()[None], stepwise)
+        assert timetable(instance, sequence).completion.numpy() == pytest.approx(
+            stepwise[rules.COMPLETION, 0], rel=1e-13
+        )
 
 
 def test_compiling_changes_no_bit(monkeypatch):
     shops, sequences = [rich_shop(12, 3, seed) for seed in range(8)], random_orders(2, 12)
-    compiled = rules._compiled_stage()
-    monkeypatch.setattr(rules, "_chosen_stage", lambda _: rules._work_stage)
+    compiled = rules._compiled_loop()
+    monkeypatch.setattr(rules, "_chosen_loop", lambda _: rules._serve)
     expected = [timetable(shop, sequences) for shop in shops]
-    monkeypatch.setattr(rules, "_chosen_stage", lambda _: compiled)
+    monkeypatch.setattr(rules, "_chosen_loop", lambda _: compiled)
     for shop, table in zip(shops, expected, strict=True):
         assert all(map(torch.equal, vars(timetable(shop, sequences)).values(), vars(table).values()))
 

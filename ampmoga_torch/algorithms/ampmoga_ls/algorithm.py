@@ -1,69 +1,62 @@
-"""Beam search builds schedules, and a population of walkers anneals them, each towards its own spot on the front."""
+"""Multi-objective simulated annealing from beam-search starts: each chain works on its own part of the front."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import torch
 from torch import Tensor
 
-from ampmoga_torch.algorithms.ampmoga_ls.beam_search import BeamSearch
+from ampmoga_torch.algorithms.ampmoga import Multipopulation
+from ampmoga_torch.algorithms.ampmoga_ls.chains import Chains
+from ampmoga_torch.algorithms.ampmoga_ls.construction import BeamSearch, construct, uses_beams
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
-from ampmoga_torch.algorithms.ampmoga_ls.forward import Forward
-from ampmoga_torch.algorithms.ampmoga_ls.generations import first_generation, next_generation
-from ampmoga_torch.algorithms.ampmoga_ls.hedging import Hedging
-from ampmoga_torch.algorithms.ampmoga_ls.pacing import affordable_moves, moves_until, share_spent
-from ampmoga_torch.algorithms.ampmoga_ls.retired import Retired
-from ampmoga_torch.algorithms.ampmoga_ls.rich_sizes import RichSizes
-from ampmoga_torch.algorithms.ampmoga_ls.sizes import MOST_AIMS, Sizes
-from ampmoga_torch.algorithms.ampmoga_ls.two_ended import TwoEnded
-from ampmoga_torch.algorithms.ampmoga_ls.walkers import Walkers
-from ampmoga_torch.algorithms.shop_starts import shop_orders
-from ampmoga_torch.algorithms.starts import priority_orders
+from ampmoga_torch.algorithms.ampmoga_ls.pacing import Pace, share_spent
+from ampmoga_torch.algorithms.ampmoga_ls.sample_average import SampleAverage
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import USUAL_CHAINS, Sizes
+from ampmoga_torch.compatibility import RetiredSettings
 from ampmoga_torch.errors import InputError, check_choice
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.select import Work
-from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.limits import INDIVIDUALS
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
+from ampmoga_torch.search.algorithm import NOT_STORED
 from ampmoga_torch.search.batch import Batch
-from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.stopping import Stop
-
-_SWEEPS_APART = 8  # two meetings, at the least
-_SCOUTS_SHARE = 0.6  # of `beam`: they see only the makespan
 
 
 @dataclass
 class AmpMogaLsState:
-    """The `walkers` and their present `cycle`. There is a `beam_search` only in a shop that suits it.
+    """The `chains` and their present `cycle`. There are `beams` only in a shop that suits them.
 
     Attributes:
-        last_call: When the last call of `sweep` began, and `last_moves` how many moves each walker made in it.
+        focus: The number of the only objective that counts, if there is one.
     """
 
-    walkers: Walkers
+    sizes: Sizes = field(metadata=NOT_STORED)
+    focus: int | None = field(metadata=NOT_STORED)
+    beams: BeamSearch | None
+    chains: Chains
     cycle: Cycle
-    beam_search: BeamSearch | None
-    last_call: float = 0.0
-    last_moves: int = 0
+    pace: Pace
 
 
 @dataclass(frozen=True, kw_only=True)
-class AmpMogaLs(Retired[AmpMogaLsState]):
-    """The default search.
+class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: ignore[type-var]
+    """The default search. A walker is an annealing chain.
 
     Attributes:
         focus: The name of the one objective that gets all effort; by default the whole front does.
-        walkers: Walkers in each run. By default 32 for a front, 4 or 16 for one objective, up to 8,192 where they
-            breed a hybrid shop's front, and on a GPU enough to fill it.
-        segments: Parts of a sequence that are swept independently. By default as many as suit the back end.
-        width: Places that a move tries. By default all in a small shop, and else 32.
+        walkers: Chains in each run. By default up to 32 for a front, 4 or 16 for one objective, and on a GPU enough
+            to fill it.
+        segments: Parts of a line's sequence that are swept independently. By default as many as suit the back end.
+        width: Neighbours that a move tries. By default all places in a small line, 32 in a larger one, and 8 in a
+            hybrid shop.
         temperature: Where a long cycle begins, as a share of what it costs to delay everything by one operation.
-        meetings: How often in a long cycle each walker takes another's schedule if that suits its aim better.
+        meetings: How often in a long cycle each chain takes another's schedule if that suits its problem better.
         destroy: Jobs that are taken out of a child and put back anywhere, once the cycles have stopped growing.
-        construct: Whether the walkers begin from priority orders and beam search, and not from random orders.
+        construct: Whether the chains begin from priority orders and beam search, and not from random orders.
         beam: The share of the budget that ever wider beam searches take first, in a shop that suits them.
         beam_memory_mb: What a run's beams may fill, which limits their width.
     """
@@ -84,6 +77,7 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._check_retired()
         check_choice("focus", self.focus, (None, "makespan", "tardiness", "flow_time"))
         for key, least in (("walkers", 1), ("segments", 1), ("width", 2)):
             if getattr(self, key) is not None:
@@ -95,139 +89,102 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         self._number("beam", 0, 1)
         self._number("beam_memory_mb", 0, above=True)
 
-    @property
-    def individuals(self) -> int:
-        return self.walkers or MOST_AIMS
-
-    def fitted(self, kernels: Kernels, stop: Stop) -> Self:
-        self.warn_of_retired()
-        instance, width = kernels.instance, self._width(kernels.instance)
-        walkers = self.walkers or self._sizes(instance).walkers(kernels, stop, has_front=self._focus(instance) is None)
-        segments = self.segments or kernels.sweep_size(walkers, width)[0]
-        return replace(self, walkers=walkers, segments=min(segments, max(instance.n_jobs // (2 * width), 1)))
-
-    def default_stop(self, instance: Instance) -> Stop:
-        return self._sizes(instance).default_stop(self.individuals * (self.segments or 1))
-
-    def work(self, instance: Instance, stop: Stop) -> Work:
-        work, jobs, width = super().work(instance, stop), instance.n_jobs, self._width(instance)
-        if not instance.is_plain:
-            return work._replace(operations=(*work.operations, *["crowded_order"] * self._has_generations(instance)))
-        grows = bool(self.construct and self.beam and self._sizes(instance).suits_forward_beam)
-        operations = *self.operations, "exact_sweep" if width == jobs else "sweep", *["grow"] * grows
-        return Work(operations, work.at_once, work.evaluations and work.evaluations * width // jobs + 1, widens=True)
-
-    def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> Hedging:
-        scenarios = uncertainty.search_scenarios or 1
-        return Hedging(drafter=self, scenarios=scenarios, focus=self._focus(instance))
-
-    def idle_settings(self, instance: Instance) -> dict[str, str]:
-        idle: dict[str, str] = {}
-        if not (self.construct and (self._uses_two_ends(instance) or self._sizes(instance).suits_forward_beam)):
-            idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
-        if self._has_generations(instance):
-            idle |= dict.fromkeys(("temperature", "meetings", "destroy"), "this shop's front is bred, not annealed")
-        if not instance.is_plain:
-            idle |= dict.fromkeys(("width", "segments"), "this shop has moves of its own")
-        elif instance.n_jobs < 4 * self._width(instance):
-            idle["segments"] = "the sequence is too short to cut"
-        if instance.is_plain and self._width(instance) == instance.n_jobs:
-            idle["meetings"] = "where a move tries all places, the walkers breed and do not meet"
-        return idle
-
     def start(self, batch: Batch) -> AmpMogaLsState:
-        instance, count, focus = batch.instance, self.individuals, self._focus(batch.instance)
-        shares = torch.linspace(0, 1, min(count, MOST_AIMS), dtype=torch.float64)
-        shares = shares if focus is None else torch.full_like(shares, focus)
-        beam_search, sizes = None, self._sizes(instance)
-        cycle = Cycle(instance.n_jobs, *sizes.cycle_sweeps)
-        if self._has_generations(instance):
-            parents = first_generation(batch, count, self.construct)
-            walkers = replace(Walkers.placed(batch, count, focus), present=parents)
-            return AmpMogaLsState(walkers, cycle, None)
+        sizes, focus, beams = Sizes(batch.instance, self.width), self._focus(batch.instance), None
         if self.construct:
-            orders = priority_orders(instance, shares) if instance.is_plain else shop_orders(instance)
-            batch.evaluate(orders.to(batch.device).repeat(batch.runs, 1, 1))
-            if self.beam and self._uses_two_ends(instance):
-                beam_search = BeamSearch.idle(batch, TwoEnded(batch, min(sizes.scouts, count) or 1))
-                cycle.breeds = bool(sizes.scouts)  # so that the walkers keep their different starts
-            elif self.beam and sizes.suits_forward_beam:
-                beam_search = BeamSearch.idle(batch, Forward(batch, orders, shares))
+            beams = construct(batch, sizes, self.individuals, focus, self.beam, self.beam_memory_mb)
         else:
-            batch.evaluate(batch.permutations(count, instance.n_jobs))
-        return AmpMogaLsState(Walkers.placed(batch, count, focus), cycle, beam_search)
+            batch.evaluate(batch.permutations(self.individuals, batch.instance.n_jobs))
+        # Chains that start from varied beams keep their differences, and do not start again from the front.
+        cycle = Cycle(perturbs=bool(beams and sizes.varied_beams and focus != 1 and sizes.tries_all_places))
+        return AmpMogaLsState(sizes, focus, beams, Chains.placed(batch, self.individuals, focus), cycle, Pace())
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
         spent = self._spent(batch)
-        if self._has_generations(batch.instance):
-            state.walkers.present = next_generation(batch, state.walkers.present, spent)
-        elif state.beam_search and not state.beam_search.is_over:
-            share = self.beam * (_SCOUTS_SHARE if state.cycle.breeds else 1)
-            if (built := state.beam_search.advance(batch, spent, share, self.beam_memory_mb)) and state.cycle.breeds:
-                state.walkers.adopt(built)
-        elif self._affordable_moves(batch, state) < 1:
+        if state.beams and not state.beams.is_over:
+            if built := state.beams.advance(batch, spent):
+                state.chains.adopt(built)
+            return
+        if self._affordable_moves(batch, state) < 1:
             self._spend_the_rest(batch, state)
-        else:
-            if state.cycle.phase(spent) == 1:
-                self._begin_cycle(batch, state, spent)
-            cycle, phase = state.cycle, state.cycle.phase(spent)
-            if not cycle.breeds and cycle.meetings < int(phase * min(self.meetings + 1, cycle.sweeps / _SWEEPS_APART)):
-                state.walkers.meet(batch)
-                cycle.meetings += 1
-            if self._affordable_moves(batch, state) >= 1:
-                self._sweep(batch, state, phase)
+            return
+        if state.cycle.phase(spent) == 1:
+            self._begin_cycle(batch, state, spent)
+        if state.cycle.is_due_an_exchange(spent, self.meetings):
+            state.chains.exchange(batch)
+            state.cycle.exchanges += 1
+        self._anneal(batch, state, spent)
+
+    @property
+    def individuals(self) -> int:
+        return self.walkers or USUAL_CHAINS
+
+    def fitted(self, kernels: Kernels, stop: Stop) -> Self:
+        self.warn_of_retired()
+        sizes = Sizes(kernels.instance, self.width)
+        walkers = self.walkers or sizes.chains(kernels, stop, has_front=self._focus(kernels.instance) is None)
+        segments = self.segments or kernels.sweep_size(walkers, sizes.width)[0]
+        return replace(self, walkers=walkers, segments=min(segments, sizes.most_segments))
+
+    def default_stop(self, instance: Instance) -> Stop:
+        return Sizes(instance, self.width).default_stop(self.individuals * (self.segments or 1))
+
+    def work(self, instance: Instance, stop: Stop) -> Work:
+        work, sizes = super().work(instance, stop), Sizes(instance, self.width)
+        grows = bool(self.construct and self.beam and sizes.suits_forward_beam)
+        operations = *self.operations, "exact_sweep" if sizes.tries_all_places else "sweep", *["grow"] * grows
+        share = 1 if sizes.is_hybrid else sizes.width / instance.n_jobs  # of a whole evaluation
+        return Work(operations, work.at_once, work.evaluations and int(work.evaluations * share) + 1, widens=True)
+
+    def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> SampleAverage:
+        return SampleAverage(nominal=self, scenarios=uncertainty.search_scenarios or 1, focus=self._focus(instance))
+
+    def idle_settings(self, instance: Instance) -> dict[str, str]:
+        idle: dict[str, str] = {}
+        sizes = Sizes(instance, self.width)
+        if not (self.construct and uses_beams(sizes, self._focus(instance))):
+            idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
+        if sizes.most_segments == 1:
+            idle["segments"] = "a hybrid shop is swept whole" if sizes.is_hybrid else "the sequence is too short to cut"
+        if sizes.tries_all_places:
+            idle["meetings"] = "where a move tries all places, the cycles are too short for chains to meet"
+        return idle
 
     def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
-        heat = self.temperature * state.cycle.heat(state.cycle.phase(self._spent(batch)))
-        return {"temperature": heat * state.walkers.heats.mean(1), "diversity": state.walkers.present.diversity()}
+        temperature = self.temperature * state.cycle.temperature(state.cycle.phase(self._spent(batch)))
+        return {"temperature": temperature * state.chains.warmth.mean(1), "diversity": state.chains.present.diversity()}
 
     def _begin_cycle(self, batch: Batch, state: AmpMogaLsState, spent: float) -> None:
-        focus = self._focus(batch.instance)
-        state.cycle = state.cycle.following(spent, has_front=focus is None)
-        if state.cycle.breeds:
+        state.cycle = state.cycle.following(state.sizes, spent, has_front=state.focus is None)
+        state.chains.position = 0
+        if state.cycle.perturbs:
             jobs, spare = batch.instance.n_jobs, batch.evaluations_left // self.individuals - 1
-            state.walkers.breed(batch, focus, spent, removed=min(self.destroy, jobs - 1, spare // jobs))
+            state.chains.perturb(batch, state.sizes, state.focus, spent, min(self.destroy, jobs - 1, spare // jobs))
         else:
-            splices = self._sizes(batch.instance).splices(self.individuals)
-            state.walkers.start_from_front(batch, focus, state.cycle.fills, splices)
+            state.chains.start_from_front(batch, state.focus, state.cycle.fills, state.sizes.splices(self.individuals))
 
-    def _sweep(self, batch: Batch, state: AmpMogaLsState, phase: float) -> None:
-        jobs, width, walkers, cycle = batch.instance.n_jobs, self._width(batch.instance), state.walkers, state.cycle
-        moves, first = self._moves(batch, state), cycle.moves % jobs
-        span, passes = range(first, min(first + moves, jobs)), 1 if first else max(moves // jobs, 1)
-        plan = Sweep(width, span, max(min(self.segments or 1, len(span) // (2 * width)), 1))
-        moves = passes * len(span)
-        heat = self.temperature * cycle.heat(phase + moves / (cycle.sweeps * jobs))  # so that the last call is cold
-        weights, draws = (
-            walkers.aims.weights(walkers.present.objectives),
-            batch.random(self.individuals, passes, jobs + 1),
-        )
-        swept = batch.kernels.sweep(
-            batch.archive, walkers.present.sequences, weights, heat * walkers.heats, draws, plan
-        )
-        walkers.present, state.last_call, state.last_moves = Population(*swept), batch.seconds, moves
-        cycle.moves += moves
-        batch.evaluations += self.individuals * moves * width
-
-    def _moves(self, batch: Batch, state: AmpMogaLsState) -> int:
-        """As many for each walker as suit one call and the budget."""
-        jobs, width = batch.instance.n_jobs, self._width(batch.instance)
+    def _anneal(self, batch: Batch, state: AmpMogaLsState, spent: float) -> None:
+        """One call of the kernel, at the temperature of its end, so that a cycle's last call is cold."""
+        cycle, width, free = state.cycle, state.sizes.width, max(batch.instance.n_jobs - len(batch.first), 1)
         most = (
+            self._affordable_moves(batch, state),
             batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
-            math.ceil(math.sqrt(state.cycle.sweeps)) * jobs,  # a longer cycle gets more temperatures
-            max(moves_until(batch, state.cycle.ends, state.last_call, state.last_moves), width),
-            math.inf if state.last_moves else 4 * width,  # a short first call shows how long moves take
+            math.ceil(math.sqrt(cycle.sweeps)) * free,  # a longer cycle gets more temperatures
+            max(state.pace.moves_until(batch, cycle.ends), width),
+            math.inf if state.pace.moves else 4 * width,  # a short first call shows how long moves take
         )
-        return int(min(*most, self._affordable_moves(batch, state)))
+        if (moves := int(min(most))) >= 1:
+            temperature = self.temperature * cycle.temperature(cycle.phase(spent) + moves / (cycle.sweeps * free))
+            state.pace = Pace(batch.seconds, state.chains.sweep(batch, temperature, moves, width, self.segments or 1))
+            cycle.swept += state.pace.moves / free
 
     def _affordable_moves(self, batch: Batch, state: AmpMogaLsState) -> float:
-        width = self._width(batch.instance)
-        return affordable_moves(batch, self.individuals, width, state.last_call, state.last_moves, state.cycle.fills)
+        return state.pace.affordable_moves(batch, self.individuals, state.sizes.width, closes=state.cycle.fills)
 
     def _spend_the_rest(self, batch: Batch, state: AmpMogaLsState) -> None:
-        """Too little is left for a move of every walker: splice across the holes, or else breed the archive."""
+        """Too little is left for a move of every chain: splice across the holes, or else breed the archive."""
         if state.cycle.fills:
-            state.walkers.start_from_front(batch, None, fills=True, splices=2)
+            state.chains.start_from_front(batch, None, fills=True, splices=2)
             return
         count = min(batch.evaluations_left, max(self.population, self.individuals))
         pool = batch.kernels.sample(batch.archive, batch.stratified(count))
@@ -239,18 +196,6 @@ class AmpMogaLs(Retired[AmpMogaLsState]):
         if batch.stop.is_budget:
             return share_spent(batch)
         return batch.evaluations / (batch.evaluations + (self.default_stop(batch.instance).evaluations or 0))
-
-    def _sizes(self, instance: Instance) -> Sizes:
-        return (Sizes if instance.is_plain else RichSizes)(instance, self.width)
-
-    def _has_generations(self, instance: Instance) -> bool:
-        return self.focus is None and self._sizes(instance).suits_generations
-
-    def _uses_two_ends(self, instance: Instance) -> bool:
-        return self._sizes(instance).suits_two_ends and self._focus(instance) != 1
-
-    def _width(self, instance: Instance) -> int:
-        return self._sizes(instance).width
 
     def _focus(self, instance: Instance) -> int | None:
         """The number of the only objective that counts, if there is one."""

@@ -1,21 +1,26 @@
-"""Everything that `ampmoga_ls` chooses by the size of a plain shop."""
+"""Everything that `ampmoga_ls` chooses by the size and the kind of a shop."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from ampmoga_torch.algorithms.ampmoga_ls.plain_part import distortion, plain_part
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.torch_backend.shop.scan import CLASSIC
+from ampmoga_torch.kernels.sweep import move_steps
+from ampmoga_torch.kernels.torch_backend.accelerations import taillard, two_ended_beam
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
 
 BEAM_WINDOW = 256  # open jobs that a forward beam tries
-MOST_AIMS = 32  # forward beams of a run; further walkers share their schedules
-FEWEST_SWEEPS = 100  # that the budget must give to each walker
+USUAL_CHAINS = 32  # for a front, with a forward beam each; further chains share their schedules
 STEPS_PER_SECOND = 3e9
 
+_FEWEST_CHAINS = 4
+_FEWEST_SWEEPS = 100  # that the budget must give to each chain beyond the usual ones
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
 _GPU_PIECES = 1024
-_MOST_SPLICES = 512  # of all walkers
+_MOST_SPLICES = 512  # of all chains
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
+_MOST_DISTORTION = 0.05  # beyond which a wider beam on the plain part finds nothing better for the shop itself
 
 
 @dataclass(frozen=True)
@@ -25,76 +30,105 @@ class Sizes:
     instance: Instance
     asked: int | None = None
 
-    @property
+    @cached_property
+    def is_hybrid(self) -> bool:
+        return "parallel" in self.instance.features
+
+    @cached_property
     def width(self) -> int:
-        """The places that a move tries: all while that is cheap, as the moves are then exact; else a window."""
-        jobs = self.instance.n_jobs
-        return min(self.asked or (jobs if jobs <= (128 if self.instance.features <= CLASSIC else 64) else 32), jobs)
+        """The neighbours of a move. In a line all places while that is cheap, for exact moves; else a window."""
+        if self.is_hybrid:
+            return self.asked or 8
+        jobs, most = self.instance.n_jobs, 128 if self.instance.features <= taillard.FEATURES else 64
+        return min(self.asked or (jobs if jobs <= most else 32), jobs)
+
+    @property
+    def tries_all_places(self) -> bool:
+        return not self.is_hybrid and self.width == self.instance.n_jobs
+
+    @property
+    def most_segments(self) -> int:
+        return 1 if self.is_hybrid else max(self.instance.n_jobs // (2 * self.width), 1)
 
     @property
     def cycle_sweeps(self) -> tuple[float, float]:
-        """The sweeps that melting takes, and those of the longest cycle. A job crosses the shop window by window."""
+        """The shortest cycle that starts at the full temperature, and the longest cycle, in sweeps.
+
+        In a line a job crosses the sequence window by window.
+        """
+        if self.is_hybrid:
+            return 30 * self.instance.n_jobs, 200 * self.instance.n_jobs
         windows = self.instance.n_jobs / self.width
         return 40 * windows**1.6, 6 * windows**4
 
     @property
+    def is_nearly_plain(self) -> bool:
+        return distortion(self.instance) <= _MOST_DISTORTION
+
+    @cached_property
     def suits_two_ends(self) -> bool:
-        """Whether the shop is small or has no features, and no jobs that are long or short on all machines alike."""
-        instance = self.instance
-        if instance.features and (self.suits_forward_beam or "releases" in instance.features):
+        """Whether the shop is small or classic, and has no jobs that are long or short on all machines alike."""
+        plain = plain_part(self.instance)
+        if plain.features and (self.suits_forward_beam or not plain.features <= two_ended_beam.FEATURES):
             return False
         # The variance of a sum is that of its terms, and more in step with their mean correlation.
-        allowed = instance.times.var(0, correction=0).sum() * (1 + _MOST_CORRELATION * (instance.n_machines - 1))
-        return bool(instance.work.var(correction=0) <= allowed)
+        allowed = plain.times.var(0, correction=0).sum() * (1 + _MOST_CORRELATION * (plain.n_machines - 1))
+        return bool(plain.work.var(correction=0) <= allowed)
 
     @property
     def suits_wide_forward_beam(self) -> bool:
-        """For tardiness, and under steep rates, the walkers make better use of the time."""
-        return self.instance.objective == "flow_time" and self.instance.mean_rate < 0.02
+        """For tardiness, and under steep rates, annealing makes better use of the time."""
+        return self.instance.objective == "flow_time" and self.instance.mean_rate < 0.02 and self.is_nearly_plain
 
     @property
     def suits_forward_beam(self) -> bool:
-        """In a small shop the walkers soon forget where they began."""
+        """In a small shop the chains soon forget where they began."""
         return self.suits_wide_forward_beam or self.instance.n_jobs > 64
 
     @property
-    def suits_generations(self) -> bool:
-        """Whether a front is better bred than annealed."""
-        return False
+    def varied_beams(self) -> int:
+        """How many two-ended searches give the chains different starts. In a shop without features one will do."""
+        return 8 if plain_part(self.instance).features and self.suits_two_ends else 0
 
     @property
-    def scouts(self) -> int:
-        """How many varied two-ended searches give the walkers their starts. In a shop without features one will do."""
-        return 8 if self.instance.features and self.suits_two_ends else 0
+    def tries_per_evaluation(self) -> int:
+        """How many jobs a beam tries in the time of one neighbour. In a line both count as an evaluation."""
+        return move_steps(self.instance, 1) // (10 * self.instance.n_machines) if self.is_hybrid else 1
 
     @property
     def operation_share(self) -> float:
         """About how much of the makespan one more operation would add."""
-        return 1 / (self.instance.n_jobs + self.instance.n_machines) + self.instance.mean_rate
+        return 1 / (self.instance.n_jobs + self.instance.n_machines) + plain_part(self.instance).mean_rate
 
     @property
     def default_seconds(self) -> float:
         return min(max(self.instance.n_jobs * self.instance.n_machines / 100, 2), 30)
 
-    def walkers(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
-        """For one objective, a few long walks beat many short ones. A GPU gets more, if the budget feeds them."""
-        fed = (stop.evaluations or MOST_EVALUATIONS) // (FEWEST_SWEEPS * self.instance.n_jobs * self.width)
-        usual = MOST_AIMS if has_front else 16 if self.width == self.instance.n_jobs else 4
-        return max(usual, min(kernels.walkers_to_fill(self.width), fed))
+    def chains(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
+        """For one objective, a few long chains beat many short ones. A GPU gets more, if the budget feeds them."""
+        each = _FEWEST_SWEEPS * self.instance.n_jobs * self.width
+        usual = USUAL_CHAINS if has_front else 16 if self.tries_all_places else _FEWEST_CHAINS
+        if self.is_hybrid:
+            tries = stop.evaluations or self._tries_within(stop.seconds or self.default_seconds)
+            usual = min(usual, max(tries // each // 4 * 4, _FEWEST_CHAINS))
+        return max(usual, min(kernels.walkers_to_fill(self.width), (stop.evaluations or MOST_EVALUATIONS) // each))
 
-    def splices(self, walkers: int) -> int:
-        """The cuts that each walker tries between two schedules. A small shop's sweep costs little more than a cut."""
-        return max(min(16 if self.instance.n_jobs > 64 else 2, _MOST_SPLICES // walkers), 1)
+    def splices(self, chains: int) -> int:
+        """The cuts that each chain tries between two schedules. A small shop's sweep costs little more than a cut."""
+        return max(min(16 if self.instance.n_jobs > 64 else 2, _MOST_SPLICES // chains), 1)
 
     def default_stop(self, pieces: int) -> Stop:
         """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end.
 
-        There are so many `pieces`, walkers x segments, at once. As many as fill a GPU get as many moves each as a
-        CPU's walkers.
+        There are so many `pieces`, chains x segments, at once. As many as fill a GPU get as many moves each as a
+        CPU's chains.
         """
-        instance, seconds = self.instance, self.default_seconds
-        steps = 400 + instance.n_machines * (8 if instance.features <= CLASSIC else 8 + self.width // 2)
-        steps += _CYCLE_STEPS // instance.n_jobs**2
-        first_beam = MOST_AIMS * BEAM_WINDOW * instance.n_jobs * (instance.n_jobs > BEAM_WINDOW and instance.has_cost)
-        breadth = pieces / MOST_AIMS if pieces >= _GPU_PIECES else 1
-        return Stop(evaluations=int(breadth * seconds * STEPS_PER_SECOND / steps) + first_beam, seconds=2 * seconds)
+        jobs, seconds = self.instance.n_jobs, self.default_seconds
+        first_beam = USUAL_CHAINS * BEAM_WINDOW * jobs * (jobs > BEAM_WINDOW and self.instance.has_cost)
+        breadth = pieces / USUAL_CHAINS if pieces >= _GPU_PIECES else 1
+        evaluations = self._tries_within(breadth * seconds) + first_beam // self.tries_per_evaluation
+        return Stop(evaluations=evaluations + 4 * USUAL_CHAINS, seconds=2 * seconds)
+
+    def _tries_within(self, seconds: float) -> int:
+        steps = 370 + move_steps(self.instance, self.width) / self.width + _CYCLE_STEPS // self.instance.n_jobs**2
+        return int(min(seconds * STEPS_PER_SECOND / steps, MOST_EVALUATIONS / 2))

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from ampmoga_torch.algorithms.ampmoga_ls.aims import Aims
+from ampmoga_torch.algorithms.ampmoga_ls.scalarising import Problems
 from ampmoga_torch.kernels.tensors import inverse
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
@@ -17,8 +17,8 @@ def splice(first: Tensor, second: Tensor, share: Tensor) -> Tensor:
     return torch.empty_like(first).scatter_(-1, torch.where(follows, kept - 1 + follows.cumsum(-1), ranks), second)
 
 
-def best_splice(batch: Batch, aims: Aims, first: Tensor, second: Tensor, tries: int) -> Population:
-    """The best for the `aims` of so many splices of `first` and `second` [R, B, n], which take turns to begin.
+def best_splice(batch: Batch, problems: Problems, first: Tensor, second: Tensor, tries: int) -> Population:
+    """The best for the `problems` of so many splices of `first` and `second` [R, B, n], which take turns to begin.
 
     An evaluation costs little beside a sweep, and most cuts do more damage than a sweep repairs.
     """
@@ -26,5 +26,5 @@ def best_splice(batch: Batch, aims: Aims, first: Tensor, second: Tensor, tries: 
     best = batch.evaluate(splice(first, second, shares[..., :1]))
     for nth in range(1, tries):
         first, second = second, first
-        best = aims.better(best, batch.evaluate(splice(first, second, shares[..., nth, None])))
+        best = problems.better(best, batch.evaluate(splice(first, second, shares[..., nth, None])))
     return best

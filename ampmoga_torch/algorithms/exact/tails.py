@@ -9,8 +9,8 @@ a lower bound. It depends only on the jobs done, the machine and its time. The t
 import numpy as np
 
 from ampmoga_torch.algorithms.exact.layout import GOALS, OFFSET, SLOPE, Shop, Tails
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.problem.rules import complete
+from ampmoga_torch.compiling.jit import helper, kernel
+from ampmoga_torch.problem.step import complete
 from ampmoga_torch.problem.validation import Floats
 
 _complete = helper(complete)

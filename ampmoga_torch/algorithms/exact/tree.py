@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ampmoga_torch.algorithms.exact.layout import BLEND, MAKESPAN, NO_JOB, OFFSET, SLOPE, TARDINESS, Memory, Shop, Tails
+from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.evolution.merge import count_up_to
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.problem.rules import complete
+from ampmoga_torch.problem.step import complete
 from ampmoga_torch.problem.validation import Flags, Floats, Integers
 
 _complete = helper(complete)

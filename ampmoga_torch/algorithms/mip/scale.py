@@ -6,8 +6,9 @@ from torch import Tensor
 from ampmoga_torch import limits
 from ampmoga_torch.algorithms.proving import PROVABLE
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.problem.bounds import complete, one_machine_order
+from ampmoga_torch.problem.bounds import one_machine_order
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.step import complete
 from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.problem.validation import Floats
 

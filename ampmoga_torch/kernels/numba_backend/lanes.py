@@ -1,10 +1,11 @@
-"""Eight float64 values that move as one.
+"""Vectors for Numba: eight float64 or sixteen float32 values that move as one, with the usual operators.
 
 The recurrence carries a dependency through every loop, so LLVM will not vectorise it unasked. These intrinsics spell
-out its portable vector instructions, which it lowers to AVX, NEON or whatever the machine has. Nothing checks bounds.
-The arithmetic ones take plain floats too, and round them the same way.
+out its portable vector instructions, which it lowers to AVX, NEON or whatever the machine has. They take plain numbers
+too, and round them the same way. `memory.py` loads and stores them.
 """
 
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -13,165 +14,203 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic as numba_intrinsic
-from numba.extending import models, register_model
-from numba.np.unsafe.ndarray import to_fixed_tuple
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ampmoga_torch.kernels.numba_backend.jit import helper
+from ampmoga_torch.compiling.jit import helper
 
-LANES = 8
-CACHED = 2**16  # values of a table that stay near the core without being fetched ahead
+VECTOR_BITS = 512
+LANES = 8  # of float64
 
 intrinsic: Callable[[Callable[..., Any]], Any] = numba_intrinsic  # callers do not pass the first argument
-as_tuple: Any = to_fixed_tuple  # a tuple stays in registers, where an array would be read again
 
-_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
-_VECTOR = ir.VectorType(_DOUBLE, LANES)
+INDEX = ir.IntType(32)
 
 
-class LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class Lanes(types.Type):
+    """So many values of a `dtype`. Comparisons give lanes of booleans."""
+
+    def __init__(self, dtype: Any, count: int = 0) -> None:
+        self.dtype, self.count = dtype, count or VECTOR_BITS // dtype.bitwidth
+        super().__init__(name=f"Lanes({dtype}, {self.count})")
 
 
-@register_model(LanesType)
+@register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(manager[lanes.dtype].get_value_type(), lanes.count))
 
 
-_lanes = LanesType()
+def shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(INDEX, len(order)), order))
 
 
-def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(order)), order))
+def broadcast(builder: Any, value: Any, count: int) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, count)(ir.Undefined), value, INDEX(0))
+    return shuffle(builder, vector, vector, [0] * count)
 
 
-def _spread(builder: Any, value: Any) -> Any:
-    if isinstance(value.type, ir.VectorType):
+def _common(*operands: Any) -> Any:
+    """The type of arithmetic on these: lanes if any is, and float32 unless one is float64."""
+    vectors = (each for each in operands if isinstance(each, Lanes))
+    return next(
+        vectors, types.float32 if types.float32 in operands and types.float64 not in operands else types.float64
+    )
+
+
+def _as(kind: Any, context: Any, builder: Any, value: Any, given: Any) -> Any:
+    if isinstance(given, Lanes):
         return value
-    vector = builder.insert_element(ir.VectorType(value.type, LANES)(ir.Undefined), value, _INDEX(0))
-    return _shuffle(builder, vector, vector, [0] * LANES)
+    if isinstance(kind, Lanes):
+        return broadcast(builder, context.cast(builder, value, given, kind.dtype), kind.count)
+    return context.cast(builder, value, given, kind)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, count: int) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), ir.VectorType(_DOUBLE, count).as_pointer())
+def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = _common(*signature.args)
+        return emit(builder, *(_as(kind, context, builder, *each) for each in zip(values, signature.args, strict=True)))
+
+    return generate
 
 
-def _call(operation: str, builder: Any, *values: Any) -> Any:
+def _arithmetic(emit: Callable[..., Any], *operands: Any) -> tuple[Any, Any]:
+    return _common(*operands)(*operands), _lowering(emit)
+
+
+def _teach(symbol: Any, emit: Callable[..., Any], compares: bool = False) -> None:
+    """Let an operator take lanes."""
+
+    @type_callable(symbol)
+    def _(context: Any) -> Any:
+        def answer(a: Any, b: Any) -> Any:
+            kind = _common(a, b)
+            return None if not isinstance(kind, Lanes) else Lanes(types.boolean, kind.count) if compares else kind
+
+        return answer
+
+    for operands in (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes), (Lanes, types.Boolean):
+        lower_builtin(symbol, *operands)(_lowering(emit))
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
+
+
+_teach(operator.add, ir.IRBuilder.fadd)
+_teach(operator.sub, ir.IRBuilder.fsub)
+_teach(operator.mul, ir.IRBuilder.fmul)
+_teach(operator.truediv, ir.IRBuilder.fdiv)
+_teach(operator.and_, ir.IRBuilder.and_)
+_teach(operator.or_, ir.IRBuilder.or_)
+_teach(operator.lt, _comparison("<"), compares=True)
+_teach(operator.le, _comparison("<="), compares=True)
+_teach(operator.gt, _comparison(">"), compares=True)
+_teach(operator.eq, _comparison("=="), compares=True)
+
+
+def _call(name: str, builder: Any, *values: Any) -> Any:
     kind = values[0].type
-    name = f"llvm.{operation}.v{LANES}f64" if kind == _VECTOR else f"llvm.{operation}.f64"
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * len(values)), name)
-    return builder.call(function, values)
-
-
-def arithmetic(emit: Callable[..., Any], *operands: Any) -> tuple[Any, Any]:
-    """An operation on lanes if any operand is lanes, and else on floats."""
-    is_vector = _lanes in operands
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(_spread(builder, value) if is_vector else value for value in values))
-
-    taken = [operand if operand == _lanes else types.float64 for operand in operands]
-    return (_lanes if is_vector else types.float64)(*taken), generate
+    suffix = f"v{kind.count}{kind.element.intrinsic_name}" if isinstance(kind, ir.VectorType) else kind.intrinsic_name
+    signature = ir.FunctionType(kind, [kind] * len(values))
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values)
 
 
 @intrinsic
-def spread(typing: Any, value: Any) -> Any:
-    """`value` in every lane."""
-    return _lanes(types.float64), lambda context, builder, signature, values: _spread(builder, values[0])
+def maximum(typing: Any, a: Any, b: Any) -> Any:
+    """In one instruction, with no care for NaN."""
+    return _arithmetic(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
 
 
 @intrinsic
-def load(typing: Any, array: Any, index: Any) -> Any:
-    """The values from flat `index` of a contiguous array on."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, values[0], values[1], LANES), align=8)
-
-    return _lanes(array, types.intp), generate
-
-
-@intrinsic
-def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """The reverse of `load`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, array, values[0], values[1], LANES), align=8)
-
-    return types.none(array, types.intp, _lanes), generate
-
-
-@intrinsic
-def load_pairs(typing: Any, array: Any, starts: Any, offset: Any) -> Any:
-    """Lane i of the two results holds the two values from flat index `starts[i] + offset` on."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        indices = [builder.add(start, values[2]) for start in cgutils.unpack_tuple(builder, values[1])]
-        pairs = [builder.load(_address(context, builder, array, values[0], index, 2), align=8) for index in indices]
-
-        def join(parts: list[Any]) -> Any:
-            halves = [_shuffle(builder, parts[at], parts[at + 1], list(range(4))) for at in (0, 2)]
-            return _shuffle(builder, halves[0], halves[1], list(range(LANES)))
-
-        # In this arrangement one unpack instruction per register sorts the values out.
-        even, odd = join(pairs[0::2]), join(pairs[1::2])
-        orders = [[lane - lane % 2 + lane % 2 * LANES + item for lane in range(LANES)] for item in (0, 1)]
-        return context.make_tuple(builder, signature.return_type, [_shuffle(builder, even, odd, o) for o in orders])
-
-    return types.UniTuple(_lanes, 2)(array, starts, types.intp), generate
-
-
-@intrinsic
-def first_lanes(typing: Any, count: Any, chosen: Any, others: Any) -> Any:
-    """The first `count` lanes of `chosen`, and the rest of `others`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        numbers = ir.Constant(_VECTOR, [float(lane) for lane in range(LANES)])
-        return builder.select(builder.fcmp_ordered("<", numbers, _spread(builder, values[0])), *values[1:])
-
-    return _lanes(types.float64, _lanes, _lanes), generate
-
-
-@intrinsic
-def larger(typing: Any, a: Any, b: Any) -> Any:
-    """`max(a, b)` in one instruction, with no care for NaN."""
-    return arithmetic(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y), a, b)
-
-
-@intrinsic
-def plus(typing: Any, a: Any, b: Any) -> Any:
-    return arithmetic(lambda builder, x, y: builder.fadd(x, y), a, b)
-
-
-@intrinsic
-def minus(typing: Any, a: Any, b: Any) -> Any:
-    return arithmetic(lambda builder, x, y: builder.fsub(x, y), a, b)
-
-
-@intrinsic
-def magnitude(typing: Any, a: Any) -> Any:
-    return arithmetic(partial(_call, "fabs"), a)
+def minimum(typing: Any, a: Any, b: Any) -> Any:
+    return _arithmetic(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y), a, b)
 
 
 @intrinsic
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """`a * b + c`, fused where the machine can."""
-    return arithmetic(partial(_call, "fmuladd"), a, b, c)
+    return _arithmetic(partial(_call, "fmuladd"), a, b, c)
 
 
 @intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start to bring the value at a flat `index` into the cache."""
+def magnitude(typing: Any, a: Any) -> Any:
+    return _arithmetic(partial(_call, "fabs"), a)
+
+
+@intrinsic
+def floor(typing: Any, a: Any) -> Any:
+    return _arithmetic(partial(_call, "floor"), a)
+
+
+@intrinsic
+def square_root(typing: Any, a: Any) -> Any:
+    return _arithmetic(partial(_call, "sqrt"), a)
+
+
+@intrinsic
+def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    """A choice without a branch. Where there is nothing to choose, because a feature is off, it gives None."""
+    if types.none in (chosen, other):
+        return types.none(condition, chosen, other), lambda context, *_: context.get_dummy_value()
+    kind = _common(chosen, other)
+    if isinstance(condition, Lanes) and not isinstance(kind, Lanes):
+        kind = Lanes(types.float64 if condition.count == LANES else types.float32)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data, number = context.make_array(array)(context, builder, values[0]).data, ir.IntType(32)
-        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, number(0), number(3), number(1)])  # data to read, and to keep near
+        choices = (_as(kind, context, builder, *each) for each in zip(values[1:], (chosen, other), strict=True))
+        return builder.select(values[0], *choices)
 
-    return types.none(array, types.intp), generate
+    return kind(condition, chosen, other), generate
+
+
+@intrinsic
+def any_lane(typing: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(getattr(condition, "count", 1)))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(condition), generate
+
+
+@intrinsic
+def spread(typing: Any, value: Any) -> Any:
+    """`value` in every lane; None stays None."""
+    if value == types.none or isinstance(value, Lanes):
+        return value(value), lambda context, builder, signature, values: values[0]
+    kind = Lanes(value)
+    return kind(value), lambda context, builder, signature, values: broadcast(builder, values[0], kind.count)
+
+
+@intrinsic
+def like(typing: Any, model: Any, value: Any) -> Any:
+    """`value` with the type of `model`: a number of its precision, lanes, or None."""
+    if model == types.none:
+        return model(model, value), lambda context, *_: context.get_dummy_value()
+    return model(model, value), lambda context, builder, signature, values: _as(
+        model, context, builder, values[1], value
+    )
+
+
+@intrinsic
+def first_lanes(typing: Any, model: Any, count: Any) -> Any:
+    """True in the first `count` of as many lanes as `model` has."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers = ir.Constant(ir.VectorType(INDEX, model.count), list(range(model.count)))
+        return builder.icmp_signed("<", numbers, broadcast(builder, builder.trunc(values[1], INDEX), model.count))
+
+    return Lanes(types.boolean, model.count)(model, types.intp), generate
+
+
+@intrinsic
+def outer_lanes(typing: Any, lanes: Any) -> Any:
+    """The values in the first lane and in the last."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        ends = [builder.extract_element(values[0], INDEX(lane)) for lane in (0, lanes.count - 1)]
+        return context.make_tuple(builder, signature.return_type, ends)
+
+    return types.UniTuple(lanes.dtype, 2)(lanes), generate
 
 
 @helper

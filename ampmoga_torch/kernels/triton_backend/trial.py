@@ -12,8 +12,8 @@ from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.torch_backend.accelerations.taillard import FEATURES as CLASSIC
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys, uniform
-from ampmoga_torch.kernels.torch_backend.shop.scan import CLASSIC
 from ampmoga_torch.kernels.triton_backend.evolution import ranking
 from ampmoga_torch.kernels.triton_backend.shop import scan
 from ampmoga_torch.kernels.triton_backend.shop.kernels import MANY_SEQUENCES

@@ -2,14 +2,14 @@
 
 import pytest
 import torch
+from ampmoga_torch.kernels.torch_backend.shop.outlook import look_ahead
 
 from ampmoga_torch import AmpMogaLs, Instance
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.sweep import Sweep
-from ampmoga_torch.kernels.torch_backend.shop.insertion import moved
-from ampmoga_torch.kernels.torch_backend.shop.outlook import look_ahead
+from ampmoga_torch.kernels.torch_backend.insertion import moved
 from ampmoga_torch.kernels.triton_backend.shop import outlook
 from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
 from ampmoga_torch.kernels.triton_backend.shop.recurrence import Tables

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 from ampmoga_torch.kernels.torch_backend.evolution.random import FIRST_MULTIPLIER, GOLDEN, SECOND_MULTIPLIER
 
 
@@ -11,10 +11,16 @@ from ampmoga_torch.kernels.torch_backend.evolution.random import FIRST_MULTIPLIE
 def uniform(first: int, last: int, keys: Integers, drawn: int, draws: Floats) -> None:
     for run in range(first, last):
         for index in range(draws.shape[1]):
-            bits = keys[run] + (drawn + index) * GOLDEN
-            bits = (bits ^ _shift(bits, 30)) * FIRST_MULTIPLIER
-            bits = (bits ^ _shift(bits, 27)) * SECOND_MULTIPLIER
-            draws[run, index] = _shift(bits ^ _shift(bits, 31), 11) * 2.0**-53
+            draws[run, index] = draw(keys[run], drawn + index)
+
+
+@helper
+def draw(key: int, number: int) -> float:
+    """That `number` of the stream `key`."""
+    bits = key + number * GOLDEN
+    bits = (bits ^ _shift(bits, 30)) * FIRST_MULTIPLIER
+    bits = (bits ^ _shift(bits, 27)) * SECOND_MULTIPLIER
+    return _shift(bits ^ _shift(bits, 31), 11) * 2.0**-53
 
 
 @helper

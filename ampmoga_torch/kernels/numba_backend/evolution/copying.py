@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ampmoga_torch.compiling.jit import kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Integers
-from ampmoga_torch.kernels.numba_backend.jit import kernel
 
 
 @kernel

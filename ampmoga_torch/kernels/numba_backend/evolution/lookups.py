@@ -1,9 +1,9 @@
 """Reading the archive. Each of these stands for a dozen tiny tensor operations in every generation."""
 
+from ampmoga_torch.compiling.jit import kernel
 from ampmoga_torch.kernels.goals import LEAST_RANGE, RANGE_FLOOR
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.evolution.merge import Fronts
-from ampmoga_torch.kernels.numba_backend.jit import kernel
 
 
 @kernel

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Flags, Floats, Integers
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 
 REFUSED = -1
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.evolution.sorting import sort_rows
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 
 
 @kernel

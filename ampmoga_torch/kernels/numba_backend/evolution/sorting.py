@@ -1,7 +1,7 @@
 """A stable sort of row numbers by two keys, without allocation."""
 
+from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
 
 _SHORT = 12  # stretches this short are sorted by insertion
 

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.evolution.sorting import sort_rows
-from ampmoga_torch.kernels.numba_backend.jit import helper, kernel
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, magnitude, minus, plus, spread, store
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, magnitude, maximum, spread
+from ampmoga_torch.kernels.numba_backend.memory import load, store
 
 NOBODY = -1
 
 
 @helper
 def _tchebycheff(makespan: float, tardiness: float, ideal: Floats, weights: Floats) -> float:
-    return larger((makespan - ideal[0]) * weights[0], (tardiness - ideal[1]) * weights[1])
+    return maximum((makespan - ideal[0]) * weights[0], (tardiness - ideal[1]) * weights[1])
 
 
 @kernel
@@ -59,9 +60,9 @@ def _sum_differences(own: Floats, across: Floats, sums: Floats) -> None:
     for block in range(0, columns, 2 * LANES):
         left = right = spread(0.0)
         for item in range(len(own)):
-            one = minus(load(across, item * columns + block), own[item])
-            other = minus(load(across, item * columns + block + LANES), own[item])
-            left, right = plus(left, magnitude(one)), plus(right, magnitude(other))
+            one = load(across, item * columns + block) - own[item]
+            other = load(across, item * columns + block + LANES) - own[item]
+            left, right = left + magnitude(one), right + magnitude(other)
         store(sums, block, left)
         store(sums, block + LANES, right)
 

@@ -29,26 +29,28 @@ _MOST_PROGRAMS = 2**16 - 1  # along a grid's second axis
 class TritonKernels(TritonEvolution, Kernels):
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
         super().__init__(instance, device, memory_mb)
-        self._tables, self._block = Tables.of(self.shop), block_size(instance.n_machines)
-        self._columns, self._means = self._tables.cells.shape[1], doubles(device, *self.shop.means)
+        self._cells, self._block = Tables.of(self.shop), block_size(instance.n_machines)
+        self._columns, self._doubles = self._cells.cells.shape[1], doubles(device, *self.shop.means)
         self._sizes = instance.n_jobs, instance.n_machines, self._columns
 
     def evaluate(self, sequences: Tensor) -> Tensor:
-        return self._evaluate(sequences)[..., 0, :]
+        return self._launch(sequences)[..., 0, :]
 
     def evaluate_with_finish(self, sequences: Tensor) -> tuple[Tensor, Tensor]:
-        finish = self._floats(*sequences.shape)
-        return self._evaluate(sequences, finish=finish)[..., 0, :], finish
+        finish = self._floats(*sequences.shape[:-1], self.instance.n_jobs)
+        return self._launch(sequences, finish=finish)[..., 0, :], finish
 
     def insertions(self, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
         width = min(width or sequences.shape[-1], sequences.shape[-1])
         if self.shop.is_classic and width > WIDEST_CLASSIC:
             return super().insertions(sequences, origins, width)
-        return self._evaluate(sequences, origins, width)
+        return self._launch(sequences, origins, width)
 
     def sweep(
         self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
     ) -> tuple[Tensor, Tensor]:
+        if plan.head:
+            return super().sweep(archive, sequences, weights, temperatures, draws, plan)
         (runs, walkers, jobs), sequences = sequences.shape, sequences.clone(memory_format=torch.contiguous_format)
         given = [each.flatten(0, 1).contiguous() for each in (sequences, weights, temperatures, draws)]
         notes = Notes.blank(archive, runs * walkers) if plan.width == jobs else None
@@ -59,8 +61,8 @@ class TritonKernels(TritonEvolution, Kernels):
         sizes = plan.width, plan.span.start, plan.span.stop, *self._sizes
         for first, nth in product(range(0, runs * walkers, at_once), range(draws.shape[2])):
             part = [each[first : first + at_once] for each in given]
-            look_ahead((len(part[0]),), *part[:2], self._tables, self._means, outlooks, *self._sizes)
-            tensors, grid = (*part, outlooks, scratch, self._tables, notes), (plan.segments, len(part[0]))
+            look_ahead((len(part[0]),), *part[:2], self._cells, self._doubles, outlooks, *self._sizes)
+            tensors, grid = (*part, outlooks, scratch, self._cells, notes), (plan.segments, len(part[0]))
             offsets = first, walkers, archive.capacity + 1, nth, draws.shape[2], rows
             sweeping.sweep(grid, *tensors, *offsets, *sizes, **constants)
         objectives = self.evaluate(sequences)
@@ -73,7 +75,7 @@ class TritonKernels(TritonEvolution, Kernels):
         if beam.sequences.shape[1] > 1 or guide.window > growing.grow.tile:
             return super().grow(beam, guide, layers)
         sequences, clocks, paid = (each.clone(memory_format=torch.contiguous_format) for each in beam[:-1])
-        arguments = sequences, clocks, paid, self._tables, self._means, *guide, beam.placed, layers, *self._sizes
+        arguments = sequences, clocks, paid, self._cells, self._doubles, *guide, beam.placed, layers, *self._sizes
         growing.grow((len(sequences),), *arguments)
         return ForwardBeam(sequences, clocks, paid, beam.placed + layers)
 
@@ -104,7 +106,7 @@ class TritonKernels(TritonEvolution, Kernels):
             return torch.cuda.get_device_properties(self.device).multi_processor_count * WARPS_PER_PROCESSOR
         return (108 if self.device.type == "meta" else 1) * WARPS_PER_PROCESSOR
 
-    def _evaluate(
+    def _launch(
         self, sequences: Tensor, origins: Tensor | None = None, width: int = 1, finish: Tensor | None = None
     ) -> Tensor:
         """Objectives [..., width, 2] of `sequences` [..., L], or of their neighbours."""
@@ -118,7 +120,7 @@ class TritonKernels(TritonEvolution, Kernels):
             kernel, programs, size = partial(scan.evaluate), rows, self._columns
         scratch = self._floats(self._fitting(programs, size), size)  # fewer programs take more rows each
         sizes = rows, length, width, self._columns
-        kernel((len(scratch),), sequences, origins, self._tables, scratch, objectives, finish, *sizes)
+        kernel((len(scratch),), sequences, origins, self._cells, scratch, objectives, finish, *sizes)
         return objectives
 
     def _fitting(self, count: int, floats: int) -> int:

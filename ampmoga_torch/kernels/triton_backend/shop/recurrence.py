@@ -11,7 +11,7 @@ import triton
 import triton.language as tl
 from torch import Tensor
 
-from ampmoga_torch.kernels.torch_backend.shop.scan import Shop
+from ampmoga_torch.kernels.torch_backend.accelerations.scan import Shop
 from ampmoga_torch.kernels.triton_backend.shop.moves import source_of
 
 LARGEST_BLOCK = 10  # more clocks would take registers from other warps

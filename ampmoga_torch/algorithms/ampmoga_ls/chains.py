@@ -1,0 +1,130 @@
+"""The population of annealing chains, and how they share their work."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.algorithms.ampmoga_ls.scalarising import Problems
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
+from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice, splice
+from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.tensors import places
+from ampmoga_torch.kernels.torch_backend.insertion import moved
+from ampmoga_torch.search.batch import Batch
+from ampmoga_torch.search.population import Population
+
+# These two are in operations, and fade with the budget as the temperature does.
+_TOLERANCE = 0.04  # how much worse than its parent a child may be, on average, and still replace it
+_BAND = 0.8  # how far a parent may be behind the archive
+_SPLICED = 0.5  # the share of children that have two parents
+_WARMTH_SPREAD = 30.0  # each child draws a temperature down to this factor below the full one
+
+
+@dataclass
+class Chains:
+    """B chains in each run, in the order of their `problems` along the front.
+
+    Attributes:
+        present: Where they stand.
+        parents: What each has kept from its earlier cycles.
+        warmth: [R, B] a factor on the temperature in this cycle.
+        position: Where the next sweep goes on, counted from the first job that is not pinned.
+    """
+
+    present: Population
+    parents: Population
+    problems: Problems
+    warmth: Tensor
+    position: int = 0
+
+    @classmethod
+    def placed(cls, batch: Batch, count: int, focus: int | None) -> "Chains":
+        """Each on the archive's point that is nearest to its reference point."""
+        problems, between = Problems.along(batch, count, focus)
+        nearest = between.nearest(batch.archive)
+        return cls(nearest, nearest, problems, torch.ones_like(problems.tilts[..., 0]))
+
+    def adopt(self, built: Population) -> None:
+        """Each takes one of the schedules, if that is shorter than its own."""
+        offered = built.at(places(self.warmth).expand_as(self.warmth) % len(built))
+        is_shorter = offered.objectives[..., 0] < self.present.objectives[..., 0]
+        self.parents = self.present = self.present.replaced(is_shorter, offered)
+
+    def start_from_front(self, batch: Batch, focus: int | None, fills: bool, splices: int) -> None:
+        """Take new reference points, and the best of so many `splices` of the archive's points around each."""
+        self.problems, between = Problems.along(batch, len(self.present), focus, fills)
+        if focus is None:
+            left, right = map(batch.archive.sequences_at, (between.left, between.right))
+            self.present = best_splice(batch, self.problems, left, right, splices)
+        else:
+            self.present = between.nearest(batch.archive)
+        self.parents, self.warmth = self.present, torch.ones_like(self.warmth)
+
+    def perturb(self, batch: Batch, sizes: Sizes, focus: int | None, spent: float, removed: int) -> None:
+        """Keep the last cycle's result as the parent if it is good enough; make a child with `removed` far moves."""
+        count, daring = len(self.present), (1 - spent) ** 2
+        luck = -_TOLERANCE * daring * (1 - batch.random(count)).log()
+        self.parents = self.parents.replaced(self._is_within(sizes, self.present, self.parents, luck), self.present)
+        self.problems, between = Problems.along(batch, count, focus)
+        leaders = between.nearest(batch.archive)
+        self.parents = leaders.replaced(self._is_within(sizes, self.parents, leaders, _BAND * daring), self.parents)
+        mates = self.parents.at(self._partners(batch))
+        children = splice(self.parents.sequences, mates.sequences, batch.random(count, 1) / _SPLICED)
+        self.present = rebuild(batch, children, self.problems.weights(self.parents.objectives), removed)
+        self.warmth = _WARMTH_SPREAD ** -batch.random(count) * daring
+
+    def sweep(self, batch: Batch, temperature: float, moves: int, width: int, segments: int) -> int:
+        """Anneal by whole sweeps, or to the end of the present one, within so many `moves`. Returns those made."""
+        jobs, head = batch.instance.n_jobs, min(len(batch.first), batch.instance.n_jobs - 1)
+        span = range(head + self.position, min(head + self.position + moves, jobs))
+        passes = 1 if self.position else max(moves // (jobs - head), 1)
+        plan = Sweep(width, span, max(min(segments, len(span) // (2 * width)), 1), head)
+        weights, draws = (
+            self.problems.weights(self.present.objectives),
+            batch.random(len(self.present), passes, jobs + 1),
+        )
+        swept = batch.kernels.sweep(
+            batch.archive, self.present.sequences, weights, temperature * self.warmth, draws, plan
+        )
+        self.present, self.position = Population(*swept), (span.stop - head) % (jobs - head)
+        batch.evaluations += len(self.present) * passes * len(span) * width
+        return passes * len(span)
+
+    def exchange(self, batch: Batch) -> None:
+        """Each takes another's schedule if that suits its problem better."""
+        self.present = self.problems.better(self.present, self.present.at(self._partners(batch)))
+
+    def _partners(self, batch: Batch) -> Tensor:
+        """[R, B]: another chain for each, mostly a near one."""
+        count, draws = len(self.present), 2 * batch.random(len(self.present)) - 1
+        steps = (draws.sign() * (count / 2 + 1) ** draws.abs()).long()
+        ahead = places(draws) + steps
+        return ahead.where((ahead >= 0) & (ahead < count), ahead - 2 * steps).clamp(0, count - 1)
+
+    def _is_within(self, sizes: Sizes, found: Population, rival: Population, operations: Tensor | float) -> Tensor:
+        """[R, B]: whether `found` is at most so many `operations` worse than `rival`."""
+        share = sizes.operation_share
+        # The second objective can be zero and still be moved by as much as the makespan is.
+        size = (rival.objectives.cumsum(-1) * self.problems.normals).sum(-1)
+        return (
+            self.problems.values(found.objectives) <= self.problems.values(rival.objectives) + operations * share * size
+        )
+
+
+def rebuild(batch: Batch, sequences: Tensor, weights: Tensor, count: int) -> Population:
+    """As in iterated greedy: take `count` jobs out of `sequences` [R, B, n], and put each back in its best place.
+
+    Half the chains take them from one stretch, mostly an early one: a delay there is multiplied by all that follows.
+    """
+    chains, jobs = sequences.shape[1:]
+    keys, stretch = batch.random(chains, jobs), batch.random(chains, 1)
+    keys = keys * 3 * count + (places(keys) - (2 * stretch).square() * jobs).abs() * (stretch < 0.5)
+    order = places(keys).expand_as(keys).scatter(-1, keys.topk(count, largest=False).indices, jobs).argsort(stable=True)
+    sequences = sequences.gather(-1, order)
+    for last in range(jobs - count, jobs):
+        origins = torch.full_like(sequences[..., 0], last)
+        values = (batch.kernels.insertions(sequences[..., : last + 1], origins) * weights[:, :, None]).sum(-1)
+        sequences = moved(sequences, origins, values.argmin(-1, keepdim=True))[:, :, 0]
+        batch.evaluations += chains * (last + 1)
+    return batch.evaluate(sequences)

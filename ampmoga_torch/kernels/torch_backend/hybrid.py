@@ -1,0 +1,50 @@
+"""A hybrid flow shop: stage by stage and job by job, on all of a stage's machines and for all sequences at once."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+from ampmoga_torch.kernels.tensors import places
+from ampmoga_torch.kernels.torch_backend.step import (
+    departure,
+    hours_of,
+    operation_of,
+    setup_of,
+    step,
+    unless_skipped,
+    value_of,
+)
+from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.tables import FAMILY, FREE, LAST_FAMILY, RELEASE, Tables
+
+
+def finish(instance: Instance, shop: Tables, sequences: Tensor) -> tuple[Tensor, Tensor]:
+    """When the jobs of `sequences` [B, L] are complete, [B, L], and when the last stage's c machines end, [B, c]."""
+    clocks, edges = shop.jobs[sequences, RELEASE], instance.first_unit.tolist()
+    for stage, rule in enumerate(instance.queues):
+        by_arrival = stage and rule == "arrival"
+        order = clocks.argsort(dim=-1, stable=True) if by_arrival else places(sequences).expand_as(sequences)
+        units = torch.arange(edges[stage], edges[stage + 1], device=sequences.device)
+        leaving, ends = _serve(shop, stage, units, sequences.gather(1, order), clocks.gather(1, order))
+        clocks = clocks.scatter(1, order, torch.cat(list(leaving), 1))
+    return clocks, ends
+
+
+def _serve(
+    shop: Tables, stage: int, units: Tensor, queues: Tensor, arrivals: Tensor
+) -> tuple[Sequence[Tensor], Tensor]:
+    """When each job of the `queues` [B, L] leaves, as L tensors [B, 1]; and when the machines end, [B, c]."""
+    free, last = (shop.machines[units, field].expand(len(queues), -1) for field in (FREE, LAST_FAMILY))
+    last, hours, numbers, leaving = last.long(), hours_of(shop, units), places(units), []
+    for jobs, arrival in zip(queues.split(1, 1), arrivals.split(1, 1), strict=True):
+        ((time, *ageing), skips), family = operation_of(shop, jobs, stage), shop.jobs[jobs, FAMILY].long()
+        if shop.machine_times is not None:
+            time = time.maximum(value_of(shop.machine_times, jobs, units))
+        ends = step(arrival, free, setup_of(shop, jobs, stage, last, family), time, *ageing, hours)[2]
+        end = ends.amin(1, keepdim=True)
+        chosen = numbers == free.where(ends == end, torch.inf).argmin(1, keepdim=True)  # as `is_preferred` says
+        free = unless_skipped(skips, end.where(chosen, free), free)
+        last = unless_skipped(skips, family.where(chosen, last), last)
+        leaving.append(departure(arrival, end, value_of(shop.lags, jobs, stage), skips))
+    return leaving, free

@@ -1,1 +1,0 @@
-"""Shops with skips, parallel machines, setups, downtime or deterioration from release."""
