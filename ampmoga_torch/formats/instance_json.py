@@ -13,7 +13,8 @@ from ampmoga_torch.formats.atomic import write_text
 from ampmoga_torch.formats.files import PathLike
 from ampmoga_torch.limits import check_shop_size
 from ampmoga_torch.problem.calendar import Calendar
-from ampmoga_torch.problem.instance import ARRAYS, EXTRAS, LABELS, SHOP_ARRAYS, Instance, check_instance
+from ampmoga_torch.problem.features import EXTRAS, SHOP_ARRAYS
+from ampmoga_torch.problem.instance import ARRAYS, LABELS, Instance, check_instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
 FORMAT = 3  # an instance is written in the oldest format that can hold it

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ampmoga_torch import limits
-from ampmoga_torch.errors import InputError
+from ampmoga_torch.errors import InputError, check_choice
 from ampmoga_torch.problem import validation
 from ampmoga_torch.problem.validation import Flags, Floats, Integers
 
@@ -80,12 +80,15 @@ def checked_caps(caps: Any, shape: tuple[int, int]) -> Floats:
     return np.broadcast_to(_amounts_or_none("max_deterioration", caps), shape)
 
 
-def checked_origins(moments: Any, release: Floats) -> Floats:
-    """[n] since when each job has deteriorated."""
-    origin = _shaped("deteriorates_from", moments, release.shape, default=0.0)
+def checked_origins(deteriorates_from: Any, release: Floats) -> tuple[Floats, str | tuple[float, ...]]:
+    """[n] since when each job has deteriorated, and `deteriorates_from` as it reads back."""
+    if isinstance(deteriorates_from, str):
+        check_choice("deteriorates_from", deteriorates_from, ("zero", "release"))
+        return release if deteriorates_from == "release" else np.zeros_like(release), deteriorates_from
+    origin = _shaped("deteriorates_from", deteriorates_from, release.shape, default=0.0) + 0.0  # so that -0 is 0
     validation.check_entries("deteriorates_from", origin, ~np.isfinite(origin), "these moments must be finite")
     validation.check_entries("deteriorates_from", origin, origin > release, "it must not be after the job's release")
-    return origin + 0.0
+    return origin, tuple(origin.tolist()) if origin.any() else "zero"
 
 
 def checked_state(available: Any, current_families: Any, machines: int, families: int) -> dict[str, Any]:

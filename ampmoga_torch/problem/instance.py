@@ -12,6 +12,8 @@ from torch import Tensor
 from ampmoga_torch.errors import InputError, check_choice, check_number
 from ampmoga_torch.problem import arrays, names, validation
 from ampmoga_torch.problem.calendar import Calendar
+from ampmoga_torch.problem.features import EXTRAS, SHOP_NAMES, extras_of, features_of, has_hours
+from ampmoga_torch.problem.features import PLAIN as PLAIN
 from ampmoga_torch.problem.hours import Downtime, WorkingHours, checked_downtime
 from ampmoga_torch.problem.overflow import LARGEST_LOG10, check_no_overflow, objective_digits
 from ampmoga_torch.problem.queues import checked_queues
@@ -19,17 +21,9 @@ from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
 LABELS = ("name", "jobs", "machines", "calendar", "best_known", "uncertainty", "first", "details")
-SHOP_ARRAYS = (
-    *("parallel", "skips", "setups", "families", "first_setups", "fixed_setups", "lags"),
-    *("machine_times", "max_deterioration", "available", "current_families"),
-)
-_SHOP_NAMES = ("family_names", "machine_names")
-EXTRAS = (*SHOP_ARRAYS, "downtime", "deteriorates_from", "objective", "queues", *_SHOP_NAMES)
 OBJECTIVES = ("tardiness", "flow_time")
-ORIGINS = ("zero", "release")
-PLAIN = frozenset({"rates", "due_dates", "releases", "flow_time"})
 
-_KEEP_THE_MAKESPAN = {"due", "weights", "objective", "notes", *_SHOP_NAMES, *LABELS}
+_KEEP_THE_MAKESPAN = {"due", "weights", "objective", "notes", *SHOP_NAMES, *LABELS}
 _BY_JOB = ("due", "release", "weights", "skips", "families", "fixed_setups", "origin", "lags", "max_deterioration")
 
 
@@ -184,7 +178,7 @@ class Instance:
         if not (given["setups"].any() or given["first_setups"].any()):
             given |= arrays.checked_setups(None, None, None, n, m) | arrays.checked_state(available, None, units, 1)
             family_names = ("F1",)
-        given["origin"], deteriorates_from = _origins(deteriorates_from, given["release"])
+        given["origin"], deteriorates_from = arrays.checked_origins(deteriorates_from, given["release"])
         if machine_names is None:
             machine_names = names.numbered_machines(stage_names, given["parallel"].tolist())
         values = arrays.in_effect(given)
@@ -208,7 +202,7 @@ class Instance:
             uncertainty=uncertainty,
             notes=tuple(map(validation.as_text, [notes] if isinstance(notes, str) else notes or ())),
         )
-        self.__dict__["extras"] = self._extras()
+        self.__dict__["extras"] = extras_of(self, values)
         check_no_overflow(self._arrays, self._pauses)
 
     @property
@@ -273,25 +267,7 @@ class Instance:
     @cached_property
     def features(self) -> frozenset[str]:
         """The names of all that has an effect in this shop."""
-        values, extras = self._arrays, set(self.extras)
-        may_stop = "downtime" in extras or _has_hours(self.calendar)
-        used = {
-            "rates": values["rates"].any(),
-            "due_dates": np.isfinite(values["due"]).any(),
-            "releases": values["release"].any(),
-            "flow_time": self.objective == "flow_time",
-            "skips": "skips" in extras,
-            "parallel": "parallel" in extras,
-            "machine_times": "machine_times" in extras,
-            "queues": "queues" in extras,
-            "lags": "lags" in extras,
-            "cap": "max_deterioration" in extras and values["rates"].any(),
-            "running": extras & {"available", "current_families"},
-            "setups": extras & {"setups", "first_setups", "fixed_setups"},
-            "downtime": may_stop and (self.working_hours.opens.any() or np.isfinite(self.working_hours.closes).any()),
-            "from_release": values["origin"].any() and values["rates"].any(),
-        }
-        return frozenset(name for name, is_used in used.items() if is_used)
+        return features_of(self, self._arrays)
 
     @property
     def is_plain(self) -> bool:
@@ -315,14 +291,14 @@ class Instance:
     def fingerprint(self) -> str:
         """A hash of all that decides a timetable's objectives, and so not of names, `first` or the `uncertainty`."""
         digest = hashlib.sha256(f"{self.n_jobs}x{self.n_machines}".encode())
-        for key in (*ARRAYS, *(key for key in self.extras if key not in _SHOP_NAMES)):
+        for key in (*ARRAYS, *(key for key in self.extras if key not in SHOP_NAMES)):
             if key in EXTRAS:
                 digest.update(key.encode())
             if key in self._arrays:
                 digest.update((self._arrays[key] + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
             else:
                 digest.update(repr(self.queues[1:] if key == "queues" else getattr(self, key)).encode())
-        if (calendar := self.calendar) and _has_hours(calendar):
+        if (calendar := self.calendar) and has_hours(calendar):
             start = calendar.start.replace(tzinfo=None).isoformat()
             digest.update(repr((start, calendar.unit, calendar.shifts, calendar.holidays)).encode())
         return digest.hexdigest()
@@ -334,7 +310,7 @@ class Instance:
         kept |= self._idle_choices(changes)
         if changes.get("machine_times") is not None:
             del kept["times"]
-        moves_hours = "calendar" in changes and (_has_hours(self.calendar) or _has_hours(changes["calendar"]))
+        moves_hours = "calendar" in changes and (has_hours(self.calendar) or has_hours(changes["calendar"]))
         if moves_hours or changes.keys() - _KEEP_THE_MAKESPAN:
             kept["best_known"] = None
         if all((kept | changes).get(key) is None for key in ("setups", "first_setups")):
@@ -352,23 +328,6 @@ class Instance:
     def _pauses(self) -> WorkingHours | None:
         return self.working_hours if "downtime" in self.features else None
 
-    def _extras(self) -> tuple[str, ...]:
-        values, count = self._arrays, len(self.family_names)
-        is_hybrid = values["parallel"].max() > 1
-        used = {key: key in values and values[key].any() for key in SHOP_ARRAYS} | {
-            "parallel": is_hybrid,
-            "queues": is_hybrid and "sequence" in self.queues[1:],
-            "max_deterioration": np.isfinite(values["max_deterioration"]).any(),
-            "current_families": values["current_families"].max() >= 0,
-            "machine_names": self.machine_names != names.numbered_machines(self.machines, values["parallel"].tolist()),
-            "families": count > 1 and (count != self.n_jobs or (values["families"] != np.arange(count)).any()),
-            "downtime": any(self.downtime),
-            "deteriorates_from": self.deteriorates_from != "zero",
-            "objective": self.objective != "tardiness",
-            "family_names": self.family_names != validation.as_names("families", None, count, "F"),
-        }
-        return tuple(key for key in EXTRAS if used[key])
-
     def __setattr__(self, key: str, value: object) -> None:
         raise AttributeError(f"an Instance is immutable; use instance.replace({key}=...)")
 
@@ -376,7 +335,7 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __eq__(self, other: object) -> bool:
-        keys = ("fingerprint", *_SHOP_NAMES, *LABELS)
+        keys = ("fingerprint", *SHOP_NAMES, *LABELS)
         return isinstance(other, Instance) and all(getattr(self, key) == getattr(other, key) for key in keys)
 
     def __hash__(self) -> int:
@@ -432,18 +391,5 @@ def _scaled(values: dict[str, Any], factors: validation.Floats) -> dict[str, Any
     return arrays
 
 
-def _origins(deteriorates_from: Any, release: validation.Floats) -> tuple[validation.Floats, str | tuple[float, ...]]:
-    """The `origin` [n], and `deteriorates_from` as it reads back."""
-    if isinstance(deteriorates_from, str):
-        check_choice("deteriorates_from", deteriorates_from, ORIGINS)
-        return release if deteriorates_from == "release" else np.zeros_like(release), deteriorates_from
-    origin = arrays.checked_origins(deteriorates_from, release)
-    return origin, tuple(origin.tolist()) if origin.any() else "zero"
-
-
 def _tiled(array: Any, times: int) -> Any:
     return np.broadcast_to(array, (times, *array.shape)).reshape(times * len(array), *array.shape[1:])
-
-
-def _has_hours(calendar: object) -> bool:
-    return isinstance(calendar, Calendar) and bool(calendar.shifts or calendar.holidays)
