@@ -1,6 +1,7 @@
 """A job's recipe: all that decides its front. By that a sweep knows the job again.
 
 A setting that was left at its default then and now counts as the same, so later versions may add and retune settings.
+So do queues that were left to the command: the instance counts as it was read.
 """
 
 import hashlib

@@ -7,7 +7,7 @@ from typing import Any
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.cli.config.algorithm import label, load_algorithm
 from ampmoga_torch.cli.config.idle import idle_settings
-from ampmoga_torch.cli.config.instance import load_instance
+from ampmoga_torch.cli.config.instance import leaves_queues_open, load_instance
 from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.config.settings import Settings
 from ampmoga_torch.cli.run import folder
@@ -15,6 +15,7 @@ from ampmoga_torch.cli.run.monitor import read_reference
 from ampmoga_torch.cli.run.supervise import KEPT_SETTINGS, SETTINGS_KEY, run_search
 from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
@@ -47,7 +48,7 @@ def _saved_search(job: Job, place: Path) -> Search:
     algorithm = load_algorithm(settings.algorithm, job.module_folders) if job.typed("algorithm") else None
     options = {key: getattr(settings, key) for key in filter(job.typed, ("device", "backend", "memory_mb"))}
     if job.typed("instance"):
-        options["instance"] = load_instance(settings.instance).instance
+        options["instance"] = _with_saved_queues(load_instance(settings.instance).instance, place, options)
     stop = Stop(settings.stop.evaluations, settings.stop.seconds, settings.stop.patience)
     if settings.stop.seconds_per_operation:
         saved = load_checkpoint(place, **options)
@@ -62,6 +63,13 @@ def _saved_search(job: Job, place: Path) -> Search:
             f"{batch.seconds:.1f} s: give more than that, or no stop to keep the saved one"
         )
     return search
+
+
+def _with_saved_queues(instance: Instance, place: Path, options: dict[str, Any]) -> Instance:
+    if not leaves_queues_open(instance):
+        return instance
+    queues = load_checkpoint(place, **options).instance.queues
+    return instance.replace(queues=queues) if len(queues) == instance.n_machines else instance
 
 
 def _agrees(typed: Algorithm[Any], saved: Algorithm[Any], job: Job) -> bool:

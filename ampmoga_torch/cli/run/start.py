@@ -7,7 +7,7 @@ from typing import Any
 from ampmoga_torch.checkpoint import FILE_NAME, load_checkpoint
 from ampmoga_torch.cli.config.algorithm import load_algorithm
 from ampmoga_torch.cli.config.idle import idle_settings
-from ampmoga_torch.cli.config.instance import load_instance
+from ampmoga_torch.cli.config.instance import leaves_queues_open, load_instance, with_queues
 from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.config.settings import naming_keys
 from ampmoga_torch.cli.config.uncertainty import Varying
@@ -32,8 +32,9 @@ def start_job(job: Job) -> float:
     if settings.resume is not None:
         raise InputError("a sweep takes no resume: run it again into the same hydra.sweep.dir")
     algorithm = focused(load_algorithm(settings.algorithm, job.module_folders), settings.focus)
-    instance, notes = load_instance(settings.instance)
-    instance = pinned(instance, _as_texts(settings.first))
+    reading = load_instance(settings.instance)
+    reading = reading._replace(instance=pinned(reading.instance, _as_texts(settings.first)))
+    instance, notes = with_queues(reading)
     with naming_keys("uncertainty", [each.name for each in fields(Varying)]):
         stated = settings.uncertainty.over(instance.uncertainty, instance)
     notes += _on_uncertainty(instance.uncertainty, stated, settings.uncertainty)
@@ -43,13 +44,13 @@ def start_job(job: Job) -> float:
     warm_start = _read_warm_start(job, instance)
     reference = read_reference(settings.reference, instance, steering)
     warned = noted_sweep().setdefault("warned", set())  # a sweep says each once
-    for sentence in idle_settings(job, instance, algorithm, stated):
+    for sentence in idle_settings(job, reading.instance, algorithm, stated):
         if sentence not in warned:
             warned.add(sentence)
             warn(sentence)
     device = spread_device(settings, job.sweep_number)
     where: dict[str, Any] = {"device": device, "backend": settings.backend, "memory_mb": settings.memory_mb}
-    made_by = recipe.Recipe(job, instance, algorithm, warm_start, steering)
+    made_by = recipe.Recipe(job, reading.instance, algorithm, warm_start, steering)
     with folder.holding(job.folder, wait=job.in_sweep):  # a tuner may try the same settings twice at once
         again = job.in_sweep and not settings.overwrite and made_by.began(job.folder)
         if again and (results := _finished_results(job)):
@@ -67,7 +68,8 @@ def start_job(job: Job) -> float:
             else:
                 say(note)
         if again and (job.folder / FILE_NAME).exists():
-            search = load_checkpoint(job.folder, instance=instance, **where)
+            keeps_queues = leaves_queues_open(reading.instance)  # it may have begun with another choice
+            search = load_checkpoint(job.folder, instance=None if keeps_queues else instance, **where)
             say(f"{job.folder}: going on from {search.batch.evaluations:,} evaluations")
         else:
             stop = settings.stop.on(instance, settings.runs)
