@@ -129,7 +129,7 @@ def new_search(
     kernels = select_kernels(instance, **where, work=work_of(algorithm, instance, stop, uncertainty))
     if isinstance(starts, EarlierPlan):
         starts, carrying_on = carried_over(starts, kernels)
-    search = Search(kernels, algorithm, seeds, stop, starts, uncertainty)
+    search = Search(kernels, algorithm, seeds, stop, starts, uncertainty, instance.first_numbers)
     if carrying_on is not None:
         remember(search, carrying_on)
     return search

@@ -1,5 +1,6 @@
 """What the algorithms that prove their front share."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from typing import ClassVar, NoReturn
 
@@ -33,6 +34,12 @@ class Proving(Algorithm[State]):
             f"{self.name} cannot handle uncertainty: it proves fronts for the times on paper. Choose a heuristic such "
             "as ampmoga_ls, or plan on paper with uncertainty=Uncertainty(), in the command uncertainty.search=false"
         )
+
+
+def check_unpinned(who: str, first: Sized) -> None:
+    """Refuse pinned jobs: a proof covers all orders."""
+    if len(first):
+        raise InputError(f"{who} cannot handle pinned jobs; choose a heuristic such as ampmoga_ls, or set first=[]")
 
 
 def offer_to_all(batch: Batch, sequences: Tensor) -> None:

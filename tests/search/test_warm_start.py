@@ -18,6 +18,7 @@ from ampmoga_torch import (
     write_schedule,
 )
 from ampmoga_torch.problem.result import CarryingOn
+from tests.oracle import HEURISTICS
 from tests.small_plans import MILL, ODD_NAMES, solved
 
 ROWS = {"a": (1, 9, 10), "b": (3, 7, 18), "c": (5, 5, 25), "d": (7, 3, 29), "e": (9, 1, 31), "rush": (1, 1, 2)}
@@ -102,6 +103,21 @@ def test_the_earlier_plan_is_kept_in_results_and_checkpoints(tmp_path):
 
 def test_pinned_jobs_lead_the_earlier_plan_whether_new_or_not():
     assert carried(shop_of(*ROWS), list("abcd"), first=["E", "c"]) == ["e", "c", "rush", "a", "b", "d"]
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_every_heuristic_begins_with_the_pinned_jobs(algorithm):
+    result = solve(MILL.replace(first=["A"]), algorithm, evaluations=300, backend="torch", first=["D", "B"])
+    assert result.sequences[:, :2].unique(dim=0).tolist() == [[3, 1]]
+    assert result.instance.first == ("D", "B")
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "mip"])
+def test_a_proof_refuses_the_instances_pins_unless_they_are_lifted(algorithm):
+    shop = MILL.replace(first="D")
+    with pytest.raises(InputError, match=f"{algorithm} cannot handle pinned jobs"):
+        solve(shop, algorithm, backend="torch")
+    assert solve(shop, algorithm, backend="torch", evaluations=1, first=[]).instance == MILL
 
 
 @pytest.mark.parametrize(

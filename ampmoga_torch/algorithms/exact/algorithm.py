@@ -8,7 +8,7 @@ from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga_ls import AmpMogaLs
 from ampmoga_torch.algorithms.exact.layout import NO_JOB, Memory, Shop, Tails
-from ampmoga_torch.algorithms.proving import Proving, blended_order, has_stalled, offer_to_all
+from ampmoga_torch.algorithms.proving import Proving, blended_order, check_unpinned, has_stalled, offer_to_all
 from ampmoga_torch.limits import EXACT_MEMORY_MB
 from ampmoga_torch.problem.timetable import ROUNDING
 from ampmoga_torch.search.batch import Batch
@@ -70,6 +70,7 @@ class Exact(Proving[ExactState]):
         self._number("prefix_memory_mb", 0, EXACT_MEMORY_MB)
 
     def start(self, batch: Batch) -> ExactState:
+        check_unpinned(self.name, batch.first)
         order = blended_order(batch.instance)
         offer_to_all(batch, order[None])
         memory = Memory.empty(batch.instance, int(self.prefix_memory_mb * 2**20))

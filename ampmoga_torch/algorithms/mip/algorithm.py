@@ -8,7 +8,7 @@ import torch
 
 from ampmoga_torch.algorithms.mip.export import model_suffix, write_mip
 from ampmoga_torch.algorithms.mip.scale import RESOLUTION, check_fit, latest_completions, normalised
-from ampmoga_torch.algorithms.proving import Proving, blended_order, has_stalled, offer_to_all
+from ampmoga_torch.algorithms.proving import Proving, blended_order, check_unpinned, has_stalled, offer_to_all
 from ampmoga_torch.problem.timetable import objectives_in_order
 from ampmoga_torch.search.batch import Batch
 
@@ -54,6 +54,7 @@ class Mip(Proving[MipState]):
         return replace(self, export=None)
 
     def start(self, batch: Batch) -> MipState:
+        check_unpinned(self.name, batch.first)
         check_fit(batch.instance)
         if self.export:
             write_mip(batch.instance, self.export)

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from ampmoga_torch.algorithms.mip.scale import check_fit
+from ampmoga_torch.algorithms.proving import check_unpinned
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.problem.instance import Instance, check_instance
@@ -24,6 +25,7 @@ def write_mip(instance: Instance, path: str | os.PathLike[str]) -> None:
 
     suffix = model_suffix(path)
     check_fit(check_instance(instance))
+    check_unpinned("mip", instance.first)
     model = Model(instance)
     if not model.is_whole:
         raise InputError(f"cannot write {path}: times or weights lie outside 1e-9 to 1e15; choose other units")
