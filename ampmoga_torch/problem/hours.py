@@ -1,6 +1,9 @@
 """When each machine works: a shop's downtime and its calendar's, in one flat form."""
 
+import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -10,7 +13,7 @@ from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError, check_whole
 from ampmoga_torch.problem.calendar import NEVER_CLOSED, Calendar
 from ampmoga_torch.problem.intervals import complement, union
-from ampmoga_torch.problem.validation import Floats, Integers, as_list
+from ampmoga_torch.problem.validation import Floats, Integers, as_list, shape_of
 
 Downtime = tuple[tuple[tuple[float, ...], ...], ...]
 
@@ -75,10 +78,19 @@ def checked_downtime(downtime: Any, parallel: Integers) -> Downtime:
     """For each stage its (start, end) and then its (start, end, machine), with overlaps merged."""
     if downtime is None:
         return ((),) * len(parallel)
+    _check_intervals(math.prod(shape_of(downtime)[:2]) if hasattr(downtime, "shape") else 0)
     stages = as_list("downtime", downtime, "(start, end) pairs for each stage")
     if len(stages) != len(parallel):
         raise InputError(f"downtime must have a list for each of the {len(parallel)} stages, but has {len(stages)}")
+    stages = [
+        list(islice(stops, limits.WORKING_WINDOWS + 1)) if isinstance(stops, Iterator) else stops for stops in stages
+    ]
+    _check_intervals(sum(sum(shape_of(stops)[:1]) for stops in stages))
     return tuple(_checked_stage(f"downtime[{k}]", stops, int(parallel[k])) for k, stops in enumerate(stages))
+
+
+def _check_intervals(count: int) -> None:
+    limits.check_limit("the number of downtime intervals", count, limits.WORKING_WINDOWS)
 
 
 def _checked_stage(name: str, stops: Any, machines: int) -> tuple[tuple[float, ...], ...]:

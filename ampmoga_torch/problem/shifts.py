@@ -22,17 +22,29 @@ _LEAP_YEAR = 2000
 
 
 def checked_shifts(shifts: Any) -> tuple[Shift, ...]:
-    """Each shift of each day, such as ("mon", "06:00", "14:00"), through the week."""
-    found = set()
+    """Each shift of each day, such as ("mon", "06:00", "14:00"), through the week, and then those on single dates."""
+    found, dated = set(), set()
     for shift in as_list("shifts", shifts, "(days, start, end)"):
         if len(parts := as_list("a shift", shift, 'days, start and end, such as ("mon-fri", "06:00", "14:00")')) != 3:
             raise InputError(f'a shift is (days, start, end), such as ("mon-fri", "06:00", "14:00"), not {shift!r:.60}')
         if (start := _seconds(parts[1])) == DAY:
             raise InputError("a shift cannot start at 24:00; write 00:00 on the next day")
-        found |= {(day, start, _seconds(parts[2]) or DAY) for day in _days(parts[0])}
+        end = _seconds(parts[2]) or DAY
+        if is_dated(parts[0]):
+            dated.add((_date_text(parts[0]), start, end))
+        else:
+            found |= {(day, start, end) for day in _days(parts[0])}
     if not found:
-        raise InputError("the calendar has no working time, as it has no shift; leave shifts out to work all day")
-    return tuple((DAYS[day], _clock_text(start), _clock_text(end)) for day, start, end in sorted(found))
+        raise InputError(
+            "the calendar has no working time, as it has no shift in its week; leave shifts out to work all day"
+        )
+    listed = [(DAYS[day], start, end) for day, start, end in sorted(found)] + sorted(dated)
+    return tuple((day, _clock_text(start), _clock_text(end)) for day, start, end in listed)
+
+
+def is_dated(days: Any) -> bool:
+    """Whether a shift's `days` are one date, and not days of every week."""
+    return isinstance(days, date) or (isinstance(days, str) and days.strip()[:4].isdecimal())
 
 
 def checked_holidays(holidays: Any) -> tuple[str, ...]:
@@ -49,12 +61,14 @@ def is_yearly(holiday: str) -> bool:
 
 def weekly_breaks(shifts: Iterable[Shift]) -> Floats:
     """[k, 2] the seconds of a week, from Monday 00:00, that lie in no shift."""
-    spans = []
-    for day, start_text, end_text in shifts:
-        midnight, start, end = DAYS.index(day) * DAY, _seconds(start_text), _seconds(end_text)
-        spans.append((midnight + start, midnight + end + DAY * (end <= start)))
-    worked = np.array(spans, float)
+    worked = np.array([_span(DAYS.index(day), *hours) for day, *hours in shifts if not is_dated(day)], float)
     return union(complement(union(worked, worked - WEEK)).clip(max=WEEK))  # Sunday night reaches into Monday
+
+
+def dated_spans(shifts: Iterable[Shift], first_day: date) -> Floats:
+    """[k, 2] the seconds of the shifts on single dates, from the start of `first_day`."""
+    spans = [_span((date.fromisoformat(day) - first_day).days, *hours) for day, *hours in shifts if is_dated(day)]
+    return union(np.array(spans, float))
 
 
 def holiday_spans(holiday: str, first_day: date, years: int) -> Floats:
@@ -67,6 +81,18 @@ def holiday_spans(holiday: str, first_day: date, years: int) -> Floats:
     else:
         days = np.array([holiday], "datetime64[D]")
     return DAY * ((days - np.datetime64(first_day)).astype(float)[:, None] + [0, 1])
+
+
+def _span(day: int, start_text: str, end_text: str) -> tuple[int, int]:
+    start, end = _seconds(start_text), _seconds(end_text)
+    return day * DAY + start, day * DAY + end + DAY * (end <= start)
+
+
+def _date_text(day: date | str) -> str:
+    try:
+        return date.fromisoformat(str(day).strip().removesuffix(" 00:00:00")).isoformat()
+    except ValueError:
+        raise InputError(f'a shift on one day has a date such as "2027-03-06", not {day!r:.40}') from None
 
 
 def _days(days: Any) -> list[int]:

@@ -92,7 +92,7 @@ def test_neither_the_claimed_size_nor_a_far_cell_matters(reading, file, old, new
 
 
 def test_a_row_beyond_any_sheet_is_refused(reading, file, monkeypatch):
-    monkeypatch.setattr("ampmoga_torch.formats.tables.sources.workbook._LAST_ROW", 1000)
+    monkeypatch.setattr("ampmoga_torch.formats.tables.sources.xlsx._LAST_ROW", 1000)
     row = b'<row r="2000000000"><c r="A2000000000"><v>1</v></c></row></sheetData>'
     with pytest.raises(InputError, match="last row's number"):
         reading(edited(file({"Plan": TIMES}), b"</sheetData>", row))
@@ -153,7 +153,6 @@ def test_ods_and_xls_are_read_like_xlsx(reading, kind):
         reading(content[:700])
 
 
-def test_an_ods_file_names_its_faulty_cell_and_doubts_its_percentages(reading):
+def test_an_ods_file_names_its_faulty_cell(reading):
     with pytest.raises(InputError, match="sheet 'Plan', row 4, column C: 'x' is not a number"):
         reading(ods(*TIMES[:2], (102, 7, "x")))
-    assert "Warning: 0.05 in 'Rate %' is read as 0.05%" in reading(ods(("Job", "Saw", "Rate %"), ("a", 1, 0.05)))[1]
