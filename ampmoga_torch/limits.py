@@ -5,7 +5,8 @@ from ampmoga_torch.errors import InputError
 FILE_BYTES = 512 * 2**20
 UNPACKED_WORKBOOK_BYTES = 512 * 2**20
 WORKBOOK_TEXT_BYTES = 512 * 2**20  # of all cells, with their repeats
-BINARY_WORKBOOK_BYTES = 2**30  # of memory, to load an xls or xlsb file
+BINARY_WORKBOOK_BYTES = 256 * 2**20  # of memory to load an xls or xlsb file, and for each of its bytes:
+BINARY_WORKBOOK_GROWTH = 64
 SPANNED_CELLS = 12_000_000  # between the corners of all sheets of an ods, xls or xlsb file
 REPEATED_CELLS = 1_000_000  # filled cells that an ods file gives as repeats of another
 JSON_NESTING = 32

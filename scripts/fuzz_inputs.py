@@ -143,7 +143,7 @@ def _read_sheets(data: bytes) -> None:
             for row, texts in enumerate(csv.reader(lines, quoting=csv.QUOTE_NONE), 1)
         }
         grids.append(Grid.of(rows, sheet=name or "Sheet"))
-    read_tables(grids, [], "input", _NO_OPTIONS)
+    read_tables(grids, None, "input", _NO_OPTIONS)
 
 
 def _typed(text: str) -> Any:

@@ -15,6 +15,7 @@ from ampmoga_torch.limits import check_shop_size
 from ampmoga_torch.problem.calendar import Calendar
 from ampmoga_torch.problem.features import EXTRAS, SHOP_ARRAYS
 from ampmoga_torch.problem.instance import ARRAYS, LABELS, Instance, check_instance
+from ampmoga_torch.problem.shifts import is_dated
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
 FORMAT = 3  # an instance is written in the oldest format that can hold it
@@ -48,7 +49,8 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
         document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit, **hours}
     if instance.uncertainty is not None:
         document["uncertainty"] = instance.uncertainty.to_dict()
-    if document.keys() & _SINCE_FORMAT_3 or isinstance(instance.deteriorates_from, tuple):
+    has_dated_shifts = any(is_dated(day) for day, *_ in getattr(instance.calendar, "shifts", None) or ())
+    if document.keys() & _SINCE_FORMAT_3 or isinstance(instance.deteriorates_from, tuple) or has_dated_shifts:
         document["format"] = FORMAT
     elif instance.extras or hours or instance.uncertainty is not None:
         document["format"] = 2

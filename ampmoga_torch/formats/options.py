@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
@@ -20,7 +20,19 @@ _CHOICES: dict[str, Iterable[object]] = {
     "decimal": ("point", "comma"),
     "separator": SEPARATORS,
 }
-_NOT_ONLY_FOR_TABLES = {"instance", "use_weights", "layout", "zero", "rate", "start", "unit", "date_order", "encoding"}
+_NOT_ONLY_FOR_TABLES = {
+    "instance",
+    "use_weights",
+    "layout",
+    "zero",
+    "rate",
+    "deteriorates_from",
+    "start",
+    "unit",
+    "time_zone",
+    "date_order",
+    "encoding",
+}
 _LISTS = ("time_columns", "setup_column", "ignore_columns", "ignore_rows", "ignore_sheets")
 
 
@@ -35,7 +47,7 @@ class ReadOptions:
         instance: The name, or number from 1, of one instance in a benchmark file of several.
         use_weights: Whether the file's weights count. By default they do, except in Minella's layout.
         sheet: The name, or number from 1, of the sheet with the processing times.
-        second_file: Another table (in Python also a DataFrame), such as orders, routings or due dates.
+        second_file: Another file (in Python also a DataFrame) or a list of them, with orders, routings or other tables.
         layout: `rows` (a row per job), `columns` (a column per job) or `long` (a row per job and machine).
         header_row: The number of the row of headings; 0 if there is none.
         job_column: The jobs' names.
@@ -56,8 +68,11 @@ class ReadOptions:
         blank: `skip` makes a blank time a skip; by default it is a fault.
         times_per: `piece` multiplies the times by the quantities, and `order` does not.
         rate: One deterioration rate for every operation, in place of the file's.
+        deteriorates_from: As for `Instance`, in place of the file's. `release` may lie before time 0.
         start: The date and time of the plan's time zero, such as `2025-03-03T06:00`.
         unit: What the times count: `seconds`, `minutes`, `hours`, `days` or `weeks`.
+        due_time: The time of day of a due date that has none, such as `17:00`; by default 00:00.
+        time_zone: The shop's, such as `Europe/Berlin`, for dates that have an offset.
         date_order: `dmy` or `mdy`, for dates such as 03/04/2025.
         decimal: `point` or `comma`, for numbers such as 1,250.
         separator: `comma`, `semicolon`, `tab`, `pipe` or `space`.
@@ -67,7 +82,7 @@ class ReadOptions:
     instance: str | int | None = None
     use_weights: bool | None = None
     sheet: str | int | None = None
-    second_file: str | None = None
+    second_file: Any = None
     layout: str | None = None
     header_row: int | None = None
     job_column: str | int | None = None
@@ -88,8 +103,11 @@ class ReadOptions:
     blank: str | None = None
     times_per: str | None = None
     rate: float | None = None
+    deteriorates_from: Any = None
     start: str | date | None = None
     unit: str | None = None
+    due_time: str | time | None = None
+    time_zone: str | None = None
     date_order: str | None = None
     decimal: str | None = None
     separator: str | None = None
@@ -119,6 +137,12 @@ class ReadOptions:
     def given(self) -> dict[str, Any]:
         """The options that are set."""
         return {name: value for name, value in vars(self).items() if value is not None}
+
+    @property
+    def further_files(self) -> list[Any]:
+        """`second_file` as a list."""
+        given = self.second_file
+        return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
 
     def for_tables(self) -> list[str]:
         """The names of the options that are set, and mean something for a table alone."""

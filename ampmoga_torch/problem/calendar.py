@@ -46,7 +46,7 @@ class Calendar:
     Attributes:
         shifts: When the shop works in every week, as a list such as `[("mon-fri", "06:00", "14:00")]`; by default round
             the clock. An end at or before the start lies on the next day. It reads back with an entry for each day.
-            One with a date, such as `("2027-03-06", "06:00", "12:00")`, adds hours on that day, even if it is a holiday.
+            One with a date, such as `("2027-03-06", "06:00", "12:00")`, adds hours on that day, even on a holiday.
         holidays: Days without work from midnight to midnight: dates, "2027-12-24", or "12-25" for every year.
     """
 

@@ -18,7 +18,7 @@ def test_the_workbook_reads_back_without_any_setting(tmp_path, monkeypatch, caps
     assert instance.due[:5].tolist() == [70, 120, 180, 90, math.inf]
     assert (instance.release[5], instance.weights[3]) == (30, 3)
     assert instance.calendar == Calendar(datetime(2025, 3, 3, 6), "minutes")
-    assert notes[2:] == ("Ignored: 'Customer'.",)
+    assert instance.details["Customer"][0] == "Shipyard" and not any("Warning" in note for note in notes)
 
 
 def test_the_full_workbook_has_every_feature_and_leaves_no_doubt(tmp_path):
@@ -45,7 +45,9 @@ def test_the_full_workbook_has_every_feature_and_leaves_no_doubt(tmp_path):
     assert shop.calendar == Calendar(datetime(2027, 3, 1, 6), "minutes", shifts, ["2027-03-03", "2027-03-26"])
     failures = {"mtbf": [2400, math.inf, 1500, math.inf], "mttr": [45, 0, 30, 0]}
     assert shop.uncertainty == Uncertainty(time_cv=[0.05, 0.2, 0.1, 0.15], rework=[0, 0.03, 0.05, 0], **failures)
-    assert "Ignored: 'Customer' in sheet 'Orders'." in notes and not any("Warning" in note for note in notes)
+    assert list(shop.details) == ["Customer", "Product", "Quantity", "Colour"] and not any(
+        "Warning" in note for note in notes
+    )
 
 
 def test_a_file_is_replaced_only_on_request(tmp_path, capsys):

@@ -1,10 +1,11 @@
-from datetime import date, datetime, time, timedelta
+import json
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
-from ampmoga_torch import Calendar, InputError, Instance, timetable
+from ampmoga_torch import Calendar, InputError, Instance, read, timetable, write_instance
 
 MONDAY = datetime(2027, 3, 1)
 
@@ -78,3 +79,28 @@ def test_the_listed_downtime_is_cut_short_however_long_the_plan():
 def test_bad_input_names_its_cause(arguments, cause):
     with pytest.raises(InputError, match=cause):
         downtime(1, **arguments)
+
+
+def test_a_shift_on_one_date_adds_hours_even_on_a_holiday(tmp_path):
+    shifts = [("mon", "06:00", "08:00"), (date(2027, 3, 6), "22:00", "01:00"), ("2027-03-08", "07:00", "09:00")]
+    shop = Instance([[9]], calendar=Calendar(datetime(2027, 3, 1, 6), "hours", shifts, ["2027-03-08"]))
+    assert shop.calendar.to_moment(timetable(shop, [0]).finish.item()) == datetime(2027, 3, 15, 8)  # 2 + 3 + 2 + 2
+    write_instance(shop, path := tmp_path / "shop.json")
+    assert read(path) == shop and json.loads(path.read_text())["format"] == 3
+    with pytest.raises(InputError, match="no shift in its week"):
+        Calendar(datetime(2027, 3, 1), "hours", shifts[1:])
+
+
+def test_one_instant_has_one_plan_time_in_a_named_zone():
+    calendar = Calendar(datetime(2027, 3, 27, 6, tzinfo=ZoneInfo("Europe/Berlin")), "hours")
+    noon = calendar.start.replace(day=29, hour=12)
+    assert calendar.to_time(noon) == calendar.to_time(noon.astimezone(UTC)) == 54
+    assert (calendar.clock_change(12), calendar.clock_change(54)) == (None, date(2027, 3, 28))
+
+
+@pytest.mark.parametrize(
+    "downtime", [np.broadcast_to([0.0, 1.0], (1, 10**9, 2)), [np.broadcast_to([0.0, 1.0], (10**9, 2))]]
+)
+def test_too_many_downtime_intervals_are_refused_before_they_are_listed(downtime):
+    with pytest.raises(InputError, match="downtime intervals is 1,000,000,000, past the limit"):
+        Instance([[1]], downtime=downtime)

@@ -9,8 +9,10 @@ from typing import Any
 from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.best_known_csv import USUAL_NAMES
+from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.reading import count_instances, read
 
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _SIGNS_OF_OUTPUT = (".hydra", "multirun.yaml", "result.json")
 
 
@@ -27,10 +29,11 @@ def find_instances(words: Sequence[str], options: dict[str, Any]) -> list[tuple[
     """The path of each instance in or below `words`, and its number if its file has several. Other files are named."""
     paths = list(dict.fromkeys(path for word in words for path in _files(Path(word).expanduser())))
     names = {name for path in paths for name in (path.name, path.stem) if not name.isdigit()}
-    second = Path(str(options.get("second_file") or ".")).expanduser().resolve()
+    further = {Path(str(file)).expanduser().resolve() for file in ReadOptions.of(options).further_files}
     found: list[tuple[str, int | None]] = []
+    skipped = []
     for path in paths:
-        if path.match(USUAL_NAMES) or path.resolve() == second:
+        if path.match(USUAL_NAMES) or path.resolve() in further:
             say(f"{path} is no instance, and goes with the others.")
             continue
         try:
@@ -39,10 +42,14 @@ def find_instances(words: Sequence[str], options: dict[str, Any]) -> list[tuple[
                 raise InputError(f"{path}: its rows name other files, so it is a table about them")
         except InputError as error:
             warn(f"skipped {error}" if str(error).startswith(str(path)) else f"skipped {path}: {error}")
+            skipped.append(path)
             continue
         found += [(str(path), None if count == 1 else number) for number in range(1, count + 1)]
+    advice = "If the files are the tables of one shop, give one, and the others as instance.second_file=[FILE,FILE]"
     if not found:
-        raise InputError(f"there is no instance in {', '.join(words)}")
+        raise InputError(f"there is no instance in {', '.join(words)}" + f". {advice}" * (len(skipped) > 1))
+    if any(path.suffix.lower() in _TABLES for path in skipped) and len(found) == 1:
+        warn(advice)
     return found
 
 

@@ -151,7 +151,8 @@ class File(_Given, ReadOptions):
             raise InputError("instance=file needs a file: give it as the first argument, or as instance.path")
         options = {each.name: getattr(self, each.name) for each in fields(ReadOptions)}
         instance, notes = read_with_notes(str(self.path), **options)
-        return self.completed(Reading(self._with_hours(instance), notes))
+        rest = replace(self, deteriorates_from=None)  # the reader has applied it, and kept ages from before time 0
+        return rest.completed(Reading(self._with_hours(instance), notes))
 
     def _with_hours(self, instance: Instance) -> Instance:
         if not (hours := self.given_of("shifts", "holidays")):

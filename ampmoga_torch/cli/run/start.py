@@ -15,9 +15,8 @@ from ampmoga_torch.cli.run import folder, recipe
 from ampmoga_torch.cli.run.monitor import mean_hypervolume, read_reference
 from ampmoga_torch.cli.run.supervise import run_search, save_plan
 from ampmoga_torch.cli.run.sweep import noted_sweep, spread_device
-from ampmoga_torch.cli.terminal.output import say, warn
+from ampmoga_torch.cli.terminal.output import say, say_notes, warn
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import WARNING, is_warning
 from ampmoga_torch.formats.results import RESULT_FILE, load_results
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import Result
@@ -62,11 +61,7 @@ def start_job(job: Job) -> float:
         if not (again or settings.overwrite):
             folder.check_unused(job.folder)
         folder.check_writable(job.folder)
-        for note in notes:
-            if is_warning(note):
-                warn(f"{job.folder}: " * job.in_sweep + note.removeprefix(WARNING))
-            else:
-                say(note)
+        say_notes(notes, warning_prefix=f"{job.folder}: " * job.in_sweep)
         if again and (job.folder / FILE_NAME).exists():
             keeps_queues = leaves_queues_open(reading.instance)  # it may have begun with another choice
             search = load_checkpoint(job.folder, instance=None if keeps_queues else instance, **where)

@@ -3,16 +3,24 @@
 import argparse
 import logging
 import os
+import re
+import shutil
 import sys
+import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import WARNING, is_warning
 
 BAD_INPUT_EXIT = 2
+
+_HEADED = re.compile(r"(?:Sheet '(?=.{1,31}': )|In )?([^:]{1,40}?)'?: (.*?)\.?", re.DOTALL)
+_NARROWEST = 40
+_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 
 
 def command_parser(name: str, description: str, examples: str | None = None) -> argparse.ArgumentParser:
@@ -29,6 +37,20 @@ def printable(text: str) -> str:
 def say(text: str = "") -> None:
     """Print a line of the results."""
     _write(text, sys.stdout)
+
+
+def say_notes(notes: Sequence[str], warning_prefix: str = "") -> None:
+    """Print how the input was read: a table of the notes with a heading, then the others, and the warnings last."""
+    plain = [note for note in notes if not is_warning(note)]
+    rows = {note: found.groups() for note in plain[1:] if (found := _HEADED.fullmatch(note))}
+    indent = 4 + max((len(heading) for heading, _ in rows.values()), default=0)
+    width = max(shutil.get_terminal_size().columns, indent + _NARROWEST) if sys.stdout.isatty() else sys.maxsize
+    for note in sorted(plain, key=lambda note: note != plain[0] and note not in rows):
+        heading, text = rows.get(note, ("", note))
+        first, others = (f"  {heading}".ljust(indent), " " * indent) if heading else ("", "")
+        say(textwrap.fill(text, width, initial_indent=first, subsequent_indent=others, **_WHOLE_WORDS))
+    for note in filter(is_warning, notes):
+        warn(warning_prefix + note.removeprefix(WARNING))
 
 
 def warn(text: str) -> None:

@@ -1,98 +1,85 @@
-"""From the grids of a file to one instance: find the tables, choose the one of times, and let the others add to it."""
-
-from functools import partial
+"""From grids to one instance: find the tables, let each add what it knows, and account for the rest."""
 
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import Reading, count, warning
+from ampmoga_torch.formats.notes import Reading, count
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.cells.amounts import unit_of
-from ampmoga_torch.formats.tables.cells.dates import calendar_of, is_dotted
-from ampmoga_torch.formats.tables.cells.grid import Grid, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role
-from ampmoga_torch.formats.tables.cells.units import Measure, basis_named, measure_of, unit_in, unit_named
-from ampmoga_torch.formats.tables.layout.headings import Table
+from ampmoga_torch.formats.tables.cells.grid import Grid
+from ampmoga_torch.formats.tables.cells.labels import JOB_STATE, Role
 from ampmoga_torch.formats.tables.layout.shop_tables import Kind
 from ampmoga_torch.formats.tables.layout.survey import Survey, survey
+from ampmoga_torch.formats.tables.shop.account import Account
 from ampmoga_torch.formats.tables.shop.assembly import assemble
-from ampmoga_torch.formats.tables.shop.conversion import Clock
+from ampmoga_torch.formats.tables.shop.clock import read_clock_settings
 from ampmoga_torch.formats.tables.shop.description import describe
 from ampmoga_torch.formats.tables.shop.job_data import JobData
-from ampmoga_torch.formats.tables.shop.operations import find_operations
-from ampmoga_torch.formats.tables.shop.orders import apply_routings, find_orders
-from ampmoga_torch.formats.tables.shop.stages import take_stages
+from ampmoga_torch.formats.tables.shop.job_tables import take_job_table
+from ampmoga_torch.formats.tables.shop.ledger import Ledger
+from ampmoga_torch.formats.tables.shop.long_table import find_operations
+from ampmoga_torch.formats.tables.shop.orders import Orders, apply_routings, find_orders
+from ampmoga_torch.formats.tables.shop.stages import listed_stages, rank_of, take_stages
 
 
 @np.errstate(all="ignore")  # guesses are made on unchecked numbers, which may be huge
-def read_tables(sheets: list[Grid], second_file: list[Grid], name: str, options: ReadOptions) -> Reading:
-    """The instance whose times are in one table of `sheets`, with what the other tables add to it."""
-    found = survey(sheets, second_file, options)
-    data = JobData(find_operations(found.main.columns), _clock(found, options), options)
-    data.ignored += [f"the hidden {grid.locate()}" for grid in found.hidden]
-    unused = _gather(found, data)
-    if second_file and not _uses_second_file(found, unused):
-        raise InputError(
-            f"{second_file[0].file} has no due dates, orders or other data that can be told by their headings and "
-            f"matched to the jobs. For a column of due dates, {advise('due_column=NAME')}"
-        )
-    instance = assemble(data, found.shop_tables, found.settings, name)
-    spare = [parsed for parsed in found.others if any(parsed.table is table for table in unused)]
-    plans = [parsed for parsed in spare if len(parsed.columns.having(Role.TIME)) > 1 and parsed.table.body.height > 1]
-    return Reading(instance, describe(instance, data, unused, plans))
+def read_tables(grids: list[Grid], wanted: Grid | None, name: str, options: ReadOptions) -> Reading:
+    """The instance whose times are in one table of `grids`. `wanted` is the sheet that the user chose."""
+    found = survey(grids, wanted, options)
+    data = _gather(found, options)
+    account = Account(found, data)
+    instance = assemble(data, found.shop_tables, account, name)
+    _check_further_files(grids, found, data.ledger)
+    return Reading(instance, tuple(dict.fromkeys([*describe(instance, data), *account.notes()])))
 
 
-def _gather(found: Survey, data: JobData) -> list[Table]:
-    """Let the orders and every table add to `data`, and return those that have nothing for it."""
+def _gather(found: Survey, options: ReadOptions) -> JobData:
+    """Let the orders, and every table of jobs or stages, add what it knows."""
+    ledger = Ledger(found.settings)
+    stages = sorted((table for kind, table in found.shop_tables if kind is Kind.STAGES), key=rank_of)
+    shop = find_operations(found.main.columns, listed_stages(stages))
+    data = JobData(shop, read_clock_settings(found.main.columns, ledger, options), options, ledger)
+    for stage, members in enumerate(shop.members):
+        if (names := [shop.machine_names[machine] for machine in members]) != [shop.stage_names[stage]]:
+            data.machine_names[stage] = names
+    orders = _take_orders(found, data)
+    rest = [parsed for parsed in (found.main, *found.others) if not any(parsed is each.parsed for each in orders)]
+    for parsed in sorted(
+        rest, key=lambda parsed: not parsed.table.body.file
+    ):  # it was named on purpose, so it counts first
+        take_job_table(data, parsed)
+    data.links.sort(key=lambda link: link.columns is not (orders[0].parsed if orders else found.main).columns)
+    for table in stages:
+        take_stages(data, table)
+    return data
+
+
+def _take_orders(found: Survey, data: JobData) -> list[Orders]:
+    """Make a job of each row of the first table of orders, and return all such tables."""
     orders = find_orders(data.shop, found.others, data.options)
     if found.orders_sheet is not None:
-        orders = [table for table in orders if table.parsed.table.body.sheet == found.orders_sheet]
-        if not orders:
+        orders.sort(key=lambda each: each.parsed.table.body.sheet != found.orders_sheet)
+        if not orders or orders[0].parsed.table.body.sheet != found.orders_sheet:
             raise InputError(f"sheet {found.orders_sheet!r} has no processing times, and no orders for another sheet's")
-    if orders:
-        (listing, column), routings = orders[0], len(data.shop.rows)
-        data.shop = apply_routings(data.shop, orders[0])
-        data.take(listing, lists_the_jobs=True)
-        data.links[0].used.add(column)
-        ordered = f"{len(set(data.shop.products or ())):,} of {count(routings, 'routing')} in use"
-        data.sources.insert(0, f"products: {data.links[0].label(column)} ({ordered})")
     for other, _ in orders[1:]:
-        data.notes.append(
-            warning(f"The orders in {other.table.source.area} are not in the plan, which takes one table of them.")
+        advice = f"; for these, {advise('sheet=NAME')}" * bool(other.table.body.sheet)
+        data.ledger.reject(other.table, f"The plan takes one table of orders{advice}")
+    if orders:
+        (listing, column), routings = orders[0], found.main.columns
+        for status in routings.guessed(*JOB_STATE.keys() - {Role.ALLOWED}):  # that of a routing is not an order's
+            routings.roles[status] = Role.OTHER
+        data.shop = apply_routings(data.shop, orders[0])
+        take_job_table(data, listing, lists_the_jobs=True)
+        data.ledger.use(listing.table, [column], "products")
+        data.ledger.say(routings.table, f"the times of {count(len(set(data.shop.products or ())), 'product')}")
+    return orders
+
+
+def _check_further_files(grids: list[Grid], found: Survey, ledger: Ledger) -> None:
+    """Refuse further files of which none adds anything. Among others, a useless one gets a warning like any table."""
+    used = [table.body for table in found.tables if ledger.of(table).rows or ledger.of(table).objection]
+    used += [setting.grid for given in found.settings.values() for setting in given]
+    if (further := [grid.file for grid in grids if grid.file]) and not any(grid.file for grid in used):
+        raise InputError(
+            f"{further[0]} has no due dates, orders or other data that can be told by their headings and "
+            f"matched to the jobs. For a column of due dates, {advise('due_column=NAME')}"
         )
-    unused = [other.table for other, _ in orders[1:]]
-    unused += [table for kind, table in found.shop_tables if kind is Kind.UNMODELLED]
-    rest = [parsed for parsed in (found.main, *found.others) if not any(parsed is table.parsed for table in orders)]
-    stages = [table for kind, table in found.shop_tables if kind is Kind.STAGES]
-    for is_second_file in (True, False):  # it was named on purpose, so its word counts first
-        unused += [p.table for p in rest if bool(p.table.body.file) == is_second_file and not data.take(p)]
-        unused += [t for t in stages if bool(t.body.file) == is_second_file and not take_stages(data, t)]
-    return unused
-
-
-def _uses_second_file(found: Survey, unused: list[Table]) -> bool:
-    tables = [found.main.table, *(other.table for other in found.others), *(table for _, table in found.shop_tables)]
-    has_settings = any(setting.grid.file for setting in found.settings.values())
-    return has_settings or sum(bool(table.body.file) for table in tables) > sum(bool(t.body.file) for t in unused)
-
-
-def _clock(found: Survey, options: ReadOptions) -> Clock:
-    settings, table, times = found.settings, found.main.table, found.main.columns.having(Role.TIME)
-    written = text_of(settings["unit"].value) if "unit" in settings else ""
-    units = [options.unit, unit_named(written)]
-    units += (unit for unit in map(unit_in, table.titles) if unit not in ("days", "weeks"))  # as in `Next week`
-    units += (table.unit(column) for column in times)
-    units += (unit_of(cell) for cells in table.body.cells[:1] for cell in map(cells.__getitem__, times))
-    # Times are hardly counted more coarsely than due dates, but often more finely.
-    units += (unit for unit in map(unit_in, table.headings) if unit in ("seconds", "minutes"))
-    basis = basis_named(settings["times_per"].value) if "times_per" in settings else None
-    clock = Clock(next(filter(None, units), None), None, measure_of(written) or (Measure(basis) if basis else None))
-    start = options.start
-    if start is not None:
-        clock.calendar = calendar_of(start, clock.unit, options.date_order)
-    elif "start" in settings and clock.unit is not None:
-        (grid, row, column), start = settings["start"], text_of(settings["start"].value)
-        clock.calendar = grid.parse(row, column, partial(calendar_of, unit=clock.unit, order=options.date_order))
-    if options.date_order is None and is_dotted(text_of(start)):
-        clock.note_dotted_dates()
-    return clock

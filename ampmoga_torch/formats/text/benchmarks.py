@@ -21,6 +21,9 @@ from ampmoga_torch.problem.taillard import taillard
 _TAILLARD_HEADING = re.compile(r"\s*number\s+of\s+jobs\W+number\s+of\s+machines", re.IGNORECASE)
 _ORLIB_HEADING = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
 _MODEL_DATA = re.compile(r"^[ \t]*(param\s[^\n]{0,200}:=|\w+\s*=\s*(\[|array\dd))", re.MULTILINE)
+_XML = r"<\?xml|(<\w[^<>\n]{0,200}>\s*+){2}"
+_ASSIGNMENTS = r"\[\w++ ?=|([A-Za-z][\w ]{0,40}+=[^\n]*+\n\s*+){2}[A-Za-z][\w ]{0,40}+=[^\n]*\d[ ,;]+\d"
+_TAGGED = re.compile(rf"\s*+({_XML}|{_ASSIGNMENTS})")
 _taillard = cache(taillard)
 
 
@@ -40,6 +43,11 @@ def find_entries(text: str, name: str, options: ReadOptions) -> list[Entry]:
         raise InputError(
             "this is data for a modelling language such as OPL, AMPL or MiniZinc, a layout that is not read. "
             "Save the times as CSV, with a row per job and a column per machine"
+        )
+    if _TAGGED.match(text):
+        raise InputError(
+            "these are tagged values, a layout that is not read. Save the times as CSV, with a row per job and a "
+            "column per machine"
         )
     lines = split_lines(text)
     if sections := _sections(lines, _TAILLARD_HEADING):
@@ -138,6 +146,8 @@ def _parse_sized(text: list[Line], name: str, options: ReadOptions) -> Reading:
     block = Block.of(text)
     row = block.body[0].words if block.body else []
     has_pairs = block.sizes and len(row) == 2 * block.sizes[1] and counts_up(row[::2])
+    if block.sizes and _has_routes(block.body, block.sizes[1]):
+        raise InputError("the jobs visit the machines in different orders: this is a job shop, and no flow shop")
     has_reldue = any(line.words[0].lower() == "reldue" for line in block.remarks)
     if block.sizes and has_pairs and (has_reldue or not block.fits):
         return _parse_pairs(Lines(text[text.index(block.head[-1]) + 1 :]), *block.sizes, name, options)
@@ -145,6 +155,14 @@ def _parse_sized(text: list[Line], name: str, options: ReadOptions) -> Reading:
         raise InputError(f"the instance {name} has no numbers")
     instance, notes = read_sized(block, name, options)
     return Reading((block.has_seed and _published(instance)) or instance, notes)
+
+
+def _has_routes(rows: list[Line], machines: int) -> bool:
+    """Whether the rows are pairs of machine and time, with the machines in more than one order."""
+    routes = {tuple(row.words[::2]) if row.width == 2 * machines else () for row in rows}
+    return len(routes) > 1 and all(
+        route and counts_up(sorted(route, key=lambda word: (len(word), word))) for route in routes
+    )
 
 
 def _parse_pairs(lines: Lines, jobs: int, machines: int, name: str, options: ReadOptions) -> Reading:

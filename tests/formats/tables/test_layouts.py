@@ -274,9 +274,10 @@ def test_the_notes_say_what_each_column_became(reading):
     assert (instance.release.tolist(), instance.weights.tolist()) == ([0, 4, 0], [2, 1, 3])
     assert notes.splitlines() == [
         "Read 3 jobs (Gear, Shaft, Hub) on 3 machines (Saw, Drill, Paint), a row per job.",
-        "Job names: 'Order'; due dates: 'Due' (1 blank, so never late); releases: 'Ready' (1 blank, so 0); "
-        "weights: 'Weight' (1 blank, so 1); no deterioration rates.",
-        "Ignored: 'Client', row 5 (Total).",
+        "Rows 1 to 5: job names 'Order'; due dates 'Due' (1 blank, so never late); releases 'Ready' (1 blank, so 0); "
+        "weights 'Weight' (1 blank, so 1); carried along 'Client'.",
+        "Not given: no deterioration rates.",
+        "Ignored: row 5 (Total).",
     ]
 
 
@@ -285,7 +286,7 @@ def test_the_notes_say_what_each_column_became(reading):
     [
         ("2,20,5,8,2 / 1,35,7,3,9 / 3,30,4,6,6", "no headings.*due_column="),
         (plus(NAMED, "Mwisho", 200, 350, 300), "'Mwisho' is taken as a machine.*due_column="),
-        (plus(PLAIN, "Mwisho", *DUE), "'Mwisho' is not taken as a machine.*time_columns="),
+        (plus(PLAIN, "Mwisho", *DUE), "Warning: Not used in rows 1 to 4: 'Mwisho'.*time_columns="),
         ("Agizo,Saw,Drill / 17,5,8 / 12,7,3", "If 'Agizo' holds the jobs' ids.*job_column="),
     ],
 )
@@ -362,3 +363,41 @@ def test_a_second_file_of_fractions_gives_rates_and_a_useless_one_is_refused(rea
     assert reading(lines(PLAIN), second_file=rates)[0].rates.diag().tolist() == [0.1, 0.2, 0.3]
     with pytest.raises(InputError, match=r"b\.csv has no due dates"):
         reading(lines(PLAIN), second_file=file(lines("Job,Foo / J1,20 / J2,35 / J3,30"), "b.csv"))
+
+
+def test_any_number_of_further_files(reading, file):
+    tables = {
+        "jobs.csv": "Job,Due / J1,9 / J2,6 / J3,1",
+        "stages.csv": "Stage,Machines / M1,2",
+        "staff.csv": "Name,Age / Al,40",
+    }
+    instance, notes = reading(lines(PLAIN), second_file=[file(lines(text), name) for name, text in tables.items()])
+    assert (instance.due.tolist(), instance.parallel.tolist()) == ([9, 6, 1], [2, 1, 1])
+    assert "Warning: Not used: staff.csv" in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "jobs", "times"),
+    [
+        (
+            "RowId*,OpNo*,Sequence,WorkCentreId,PlannedRunTime,PlannedSetTime,JobId* / 1,op1,10,7,0.5,0.1,1"
+            " / 2,op2,20,8,1.5,0.2,1 / 3,op3,10,7,0.75,0.1,2 / 4,op4,20,8,0.25,0.2,2",
+            ("1", "2"),
+            [[0.5, 1.5], [0.75, 0.25]],
+        ),
+        (
+            "sequence,style_id,station_id,processing_time / 1,small,Saw,3 / 2,small,Oven,2 / 1,large,Saw,4"
+            " / 2,large,Oven,5 /  / order_id,style_id,due_date / n1,large,20 / n2,small,30",
+            ("n1", "n2"),
+            [[4, 5], [3, 2]],
+        ),
+        (
+            "产品,工序,标准加工时间(秒/片),良率(%) / 甲,切割,12,99.1 / 甲,贴合,20,98.5 /  / 订单,产品,数量 / D1,甲,100",
+            ("D1",),
+            [[1200, 2000]],
+        ),
+    ],
+)
+def test_exports_of_operations(reading, text, jobs, times):
+    instance, _ = reading(lines(text))
+    assert (instance.jobs, instance.times.tolist()) == (jobs, times)

@@ -121,7 +121,9 @@ def test_the_sheet_of_the_orders_can_be_chosen(reading):
         return [row.split(",") for row in text.split(" / ")]
 
     sheets = {"May": rows(ORDERS), "June": rows("Order,Product,Qty / 90,Cog,2"), "Routing": rows(ROUTING)}
-    assert "Warning: The orders in sheet 'June'" in reading(sheets)[1]
+    assert (
+        "Warning: Not used: sheet 'June', rows 1 to 2 (Order, Product, Qty). The plan takes one" in reading(sheets)[1]
+    )
     assert reading(sheets, sheet="June")[0].times.tolist() == [[18, 18]]
     assert reading(sheets, ignore_sheets=["May"])[0].jobs == ("90",)
     with pytest.raises(InputError, match="sheet 'May' has the headings of orders, but no orders"):

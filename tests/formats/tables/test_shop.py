@@ -33,7 +33,7 @@ def shop(reading):
         (JOBS, ["Stage,Machines / Paint,3 / Saw,1"]),
         (JOBS, ["Hall,Machines / Paint,3"]),
         (JOBS, ["Work center,Number of machines / Paint,3"]),
-        (JOBS, ["Machine,Count,Remark / Saw,1,old / Paint,3, / Lathe,2,"]),
+        (JOBS, ["Machine,Count,Remark / Saw,1,old / Paint,3,"]),
         (JOBS, ["Step,Name,Parallel machines / 1,Saw,1 / 2,Paint,3"]),
         (JOBS, ["Machine,Stage / Big saw,Saw / North,Paint / South,Paint / West,Paint"]),
         (JOBS + " / Machines,,1,3", []),
@@ -92,7 +92,7 @@ def test_changeovers_between_families(shop, tables, setups):
         (JOBS.replace("Colour", "Foo"), [MATRIX], {}),
         (
             "Rate,Job,Colour,Saw,Paint / 0,a,ｒｅｄ,5,8 / 0,b,blue,7,3 / 0,c,red,4,6",
-            [MATRIX, "Foo,X,Y / p,1,2 / q,3,4"],
+            [MATRIX],
             {},
         ),
         ("Job,Saw,Paint / a,5,8 / b,7,3 / c,4,6", ["Job,Family / b,blue / a,red / c,red", MATRIX], {}),
@@ -171,17 +171,18 @@ def test_a_sheet_may_hold_shifts_and_holidays_side_by_side(reading):
     ("text", "words"),
     [
         (
-            "Job,Saw,Transport (min),Paint,Batch size / a,5,1,8,2 / b,7,1,3,2 / c,4,1,6,2",
-            "(transport), 'Batch size' (batches)",
+            "Job,Saw,Paint,Transport,Batch size / a,5,8,1,2 / b,7,3,1,2 / c,4,6,1,2",
+            "'Transport' (numbers), 'Batch size' (batches: not modelled)",
         ),
-        (f"{JOBS} /  / Transport times / From,To,Minutes / Saw,Paint,3", "rows 6 to 8, transport"),
+        (f"{JOBS} /  / Transport times / From,To,Time / Saw,Yard,3", "cannot tell which machine 'yard' is"),
+        (f"{JOBS} /  / Machine,Count / Saw,1 / Paint,3 / Lathe,2", "row 9 (Lathe)"),
         (f"{JOBS} /  / Stage,Buffer / Saw,2 / Paint,3", "limited buffers"),
-        (f"{JOBS} /  / Stage,Capacity / Saw,2 / Paint,3", "head it 'Machines'"),
+        (f"{JOBS} /  / Stage,Capacity / Saw,2 / Paint,3", "'Capacity' (numbers)"),
         (f"{JOBS} /  / Shift,Days,Start,End / Day,Mon,6:00,14:00", "no start, so it ignores the shifts"),
         (f"{JOBS} /  / Shift,Hours / Early,8 / Late,8", "may hold shifts, but was not understood"),
         (f"{JOBS} /  / From/To,x,y / x,0,1 / y,1,0", "no column of the jobs has their families"),
         (f"{JOBS} /  / From,To,Time / red,blue,10", "no time for 1 pair of families, such as 'blue' to 'red'"),
-        (f"{JOBS} /  / Changeover Painting / {MATRIX}", "names no stage"),
+        (f"{JOBS} /  / Changeover Painting / {MATRIX}", "name no stage and are not understood: painting"),
     ],
 )
 def test_what_is_not_in_the_plan_gets_a_warning(reading, text, words):

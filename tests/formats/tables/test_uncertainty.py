@@ -46,7 +46,7 @@ def test_a_workbook_has_it_on_sheets_of_its_own(reading):
     }
     shop, notes = reading(sheets)
     assert shop.uncertainty == Uncertainty(time_cv=BY_OPERATION.time_cv, rework=0.05)
-    assert "Uncertainty: time spread: 'Saw', 'Oven' in sheet 'Spread'; rework chance: 0.05 for all" in notes
+    assert "Sheet 'Spread': time spread 'Saw', 'Oven'." in notes and "rework chance 0.05 for all" in notes
 
 
 @pytest.mark.parametrize(
@@ -72,10 +72,10 @@ def test_a_machine_may_be_called_rework(reading, rates):
             f"Time spread,5%\n\n{JOBS}Time spread,10%,30%\n",
             "Warning: Other cells override the time spread given as 0.05",
         ),
-        ("Job,Saw,Oven,Saw std dev\na,5,8,1\nb,7,3,2\n", "Warning: Not modelled"),
+        ("Job,Saw,Oven,Saw std dev\na,5,8,1\nb,7,3,2\n", "'Saw std dev' (spread other than as a share"),
         (f"{JOBS}\nStage,Failure rate\nSaw,0.01\nOven,0.02\n", "failures other than by MTBF and MTTR"),
-        (f"{JOBS}\nJob,Rework chance\nx,5%\ny,2%\n", "may hold uncertainty, but was not understood"),
-        (f"Rate,0.1\n\n{JOBS}Rate,0.2,0.3\n", "Ignored: 'Rate' in row 1"),
+        (f"{JOBS}\nJob,Rework chance\nx,5%\ny,2%\n", "Warning: Not used: rows 5 to 7 (Job, Rework chance)"),
+        (f"Rate,0.1\n\n{JOBS}Rate,0.2,0.3\n", "Warning: Not used: 'Rate' in row 1"),
     ],
 )
 def test_no_cell_is_passed_over_in_silence(reading, text, note):
@@ -93,7 +93,7 @@ def test_no_cell_is_passed_over_in_silence(reading, text, note):
         (f"{JOBS}\nStage,MTBF,MTTR\nSaw,0,5\nOven,9,5\n", "row 6, column B: .* above 0"),
         (f"{JOBS}\nStage,MTBF,MTTR\nSaw,90,5\nOven,90,\n", "'MTBF' in .*: 'Oven .min.' fails, so it needs an MTTR"),
         (f"{JOBS}\nStage,Time spread\nLathe,5%\n", "row 6, column A: cannot tell which machine 'Lathe' is"),
-        ("Job,Saw,Oven,MTBF,MTTR\na,5,8,90,5\nb,7,3,80,5\n", "'MTBF': a stage has one MTBF .* both 80 and 90"),
+        ("Job,Saw,Oven,MTBF,MTTR\na,5,8,90,5\nb,7,3,80,5\n", "'MTBF' in .*: a stage has one MTBF .* both 80 and 90"),
     ],
 )
 def test_a_fault_says_where_it_is(reading, text, message):

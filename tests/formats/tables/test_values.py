@@ -129,3 +129,69 @@ def test_a_stray_byte_spoils_no_other_name(reading):
 
 def test_names_stay_text(reading):
     assert reading("Job,M1,M2\n007,1,2\n=A1,3,4\n1e3,5,6\nNA,7,8")[0].jobs == ("007", "=A1", "1e3", "NA")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "options", "times"),
+    [
+        ("Saw (min:sec)", ("1:30", "0:45"), {}, [90, 45]),
+        ("Saw [mm:ss]", ("1:30", "0:00:45"), {"unit": "minutes"}, [1.5, 0.75]),
+        ("Saw (h:mm)", ("1:30", "26:00"), {}, [1.5, 26]),
+        ("Saw (hh:mm:ss)", ("01:30:00",), {"unit": "minutes"}, [90]),
+    ],
+)
+def test_a_heading_says_how_a_colon_is_read(reading, heading, cells, options, times):
+    assert reading(column(*cells, heading=heading), **options)[0].times.flatten().tolist() == times
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Deterioration (min/h)", 0.12), ("Rate (s per min)", 0.12), ("Rate (%)", 0.2)]
+)
+def test_the_unit_of_a_rate_is_converted(reading, heading, cell):
+    assert reading(column(f"60;{cell}", heading=f"Oven;{heading}"))[0].rates.item() == pytest.approx(0.002)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "message"),
+    [
+        ("Saw (ms)", "5", "'ms' cannot be converted"),
+        ("Saw (1/100 h)", "5", "'1/100 h' cannot be converted"),
+        ("Saw (min);Due (working days)", "5;2", "'working days' cannot be converted"),
+        ("Saw;Deterioration (% per day)", "5;2", "cannot be converted"),
+        ("Saw (min)", "1:30", "may count hours or minutes"),
+        ("Saw (min:sec)", "1.3", "is not written as min:sec"),
+        ("Saw;Due (h)", "0,5;4", "instance.unit=hours"),
+    ],
+)
+def test_a_unit_is_never_dropped(reading, heading, cell, message):
+    with pytest.raises(InputError, match=message):
+        reading(column(cell, heading=heading))
+
+
+def test_a_due_date_alone_gets_the_time_of_day_that_is_set(reading):
+    text = due_dates("2025-03-04", "2025-03-04 00:00", "2025-03-04 09:00")
+    assert (
+        "means 00:00 that day (for another, add a cell 'Due time' or set instance.due_time="
+        in reading(text, **START)[1]
+    )
+    instance, notes = reading(f"Due time;17:00\n\n{text}", **START)
+    assert instance.due.tolist() == [35, 18, 27] and "means 17:00 that day" in notes
+    assert reading(f"Due time;17:00\n\n{text}", **START, due_time="24:00")[0].due.tolist() == [42, 18, 27]
+    two_columns = column("1;2025-03-04;09:00", "1;2025-03-04;", heading="M1;Due date;Due time")
+    assert reading(two_columns, **START, due_time="17:00")[0].due.tolist() == [27, 35]
+
+
+@pytest.mark.parametrize(
+    ("zone", "due", "words"),
+    [(None, 53, "another offset than the start"), ("Europe/Berlin", 54, "change on 2027-03-28")],
+)
+def test_one_instant_has_one_plan_time(reading, zone, due, words):
+    text = due_dates("2027-03-29T12:00+02:00", "2027-03-29T10:00Z", "2027-03-29T11:00+01:00")
+    instance, notes = reading(text, start="2027-03-27T06:00+01:00", unit="hours", time_zone=zone)
+    assert instance.due.tolist() == [due] * 3 and words in notes.splitlines()[-1]
+
+
+def test_only_a_plan_that_reaches_a_clock_change_says_so(reading):
+    text = "Time zone;Europe/Berlin\n\nJob;M1\na;{}"
+    assert "Warning" not in reading(text.format(5), start="2027-03-27T06:00", unit="hours")[1]
+    assert "Warning: The clocks" in reading(text.format(50), start="2027-03-27T06:00", unit="hours")[1]

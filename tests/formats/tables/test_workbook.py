@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from ampmoga_torch import InputError, limits
+from ampmoga_torch.formats.tables.sources.workbook import read_workbook
 
 TIMES = [("Job", "Saw", "Drill"), (101, 5, 8), (102, 7, 3)]
 XLS = Path(__file__).parents[2] / "data" / "orders.xls"  # TIMES with due dates, and a hidden sheet
@@ -38,7 +39,7 @@ def test_sheets_add_to_the_one_with_the_times(reading):
     )
     assert (instance.jobs, instance.times.tolist(), instance.due.tolist()) == (("101", "102"), [[5, 8], [7, 3]], [1, 3])
     assert instance.rates.tolist() == [[0.1, 0.2], [0.3, 0.4]]
-    assert "from sheet 'Plan'" in notes and "Ignored: sheet 'Staff'" in notes
+    assert "from sheet 'Plan'" in notes and "Warning: Not used: sheet 'Staff'" in notes
 
 
 def test_of_several_plans_the_first_is_read_unless_another_is_chosen(reading):
@@ -116,13 +117,15 @@ def test_xml_entities_are_not_expanded(reading, file):
 
 def test_a_table_beside_the_times_is_named_by_its_columns(reading):
     _, notes = reading({"Plan": [(*row, None, *row) for row in TIMES]})
-    assert "Ignored: sheet 'Plan', columns E to G, rows 1 to 3" in notes
+    assert "Warning: Not used: sheet 'Plan', columns E to G, rows 1 to 3" in notes
 
 
 def ods(*rows):
     """A workbook of one sheet, with an empty row above `rows`, and padded with empty cells as offices do."""
 
     def cell(value):
+        if str(value).startswith("<"):
+            return value
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
         if isinstance(value, datetime):
@@ -156,3 +159,66 @@ def test_ods_and_xls_are_read_like_xlsx(reading, kind):
 def test_an_ods_file_names_its_faulty_cell(reading):
     with pytest.raises(InputError, match="sheet 'Plan', row 4, column C: 'x' is not a number"):
         reading(ods(*TIMES[:2], (102, 7, "x")))
+
+
+def test_a_merged_cell_stands_for_each_of_its_jobs(reading, file):
+    rows = [("Job", "Times", None, "Due"), (None, "Saw", "Drill"), ("a", 1, 2, 10), ("b", 2, 5), ("c", 3, 4, 30)]
+    workbook = openpyxl.load_workbook(file({"Plan": rows}, "a.xlsx"))
+    for cells in ("A1:A2", "B1:C1", "D1:D2", "D3:D4"):
+        workbook.active.merge_cells(cells)
+    workbook.save(content := io.BytesIO())
+    instance, _ = reading(content.getvalue())
+    assert (instance.machines, instance.due.tolist()) == (("Saw", "Drill"), [10, 10, 30])
+
+
+def test_an_unusually_written_sheet_gives_the_same_cells(file):
+    row = ("007", 1.5, True, "#N/A", "=B1", datetime(2025, 3, 3, 6), time(1, 30), timedelta(hours=26), None, 0.05)
+    workbook = openpyxl.load_workbook(file({"Plan": [(), row]}, "a.xlsx"))
+    workbook.active["J2"].number_format = "0.0%"
+    workbook.save(path := file(b"", "a.xlsx"))
+    (usual,), (unusual,) = map(read_workbook, [path.read_bytes(), edited(path, b"<sheetData>", b"<sheetData><!-- -->")])
+    assert usual == unusual and list(map(type, usual.cells[0])) == list(map(type, unusual.cells[0]))
+
+
+def test_an_ignored_sheet_is_not_loaded(reading, file):
+    broken = edited(file({"Notes": [("text",)], "Plan": TIMES}), b"</sheetData>", b"<!")
+    assert reading(broken, ignore_sheets=["Notes"])[0].n_jobs == 2
+    with pytest.raises(InputError, match="damaged"):
+        reading(broken)
+
+
+def test_ods_durations_percentages_and_merged_cells(reading):
+    hours = '<table:table-cell office:value-type="time" office:time-value="PT{}H30M00S"/>'.format
+    share = '<table:table-cell table:number-rows-spanned="2" office:value-type="percentage" office:value="0.05"/>'
+    rows = ("Job", "Oven", "Rate %"), ("a", hours(36), share), ("b", hours(1), "<table:covered-table-cell/>")
+    instance, notes = reading(ods(*rows), unit="hours")
+    assert (instance.times.tolist(), instance.rates.tolist()) == (
+        [[36.5], [1.5]],
+        [[0.05]] * 2,
+    ) and "Warning" not in notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "what"),
+    [
+        (
+            '<table:table-cell table:number-columns-repeated="25000000" office:value-type="float" office:value="5"/>',
+            "repeat",
+        ),
+        ('<table:table-cell table:number-columns-repeated="900000000"/>', "span"),
+        (
+            f'<table:table-cell table:number-columns-repeated="90000" office:string-value="{"a" * 30000}"/>',
+            "size",
+        ),
+        ('<table:table-cell office:value-type="string"><text:s text:c="2000000000"/></table:table-cell>', "size"),
+    ],
+    ids=["copies", "far cell", "copied text", "spaces"],
+)
+def test_a_small_ods_file_that_claims_much_is_refused(reading, cells, what):
+    with pytest.raises(InputError, match=f"{what}.* past the limit of"):
+        reading(ods((cells, 1)))
+
+
+def test_a_small_xls_file_that_claims_much_is_refused(reading):
+    with pytest.raises(InputError, match="past the limit of"):
+        reading(XLS.with_name("far_corners.xls").read_bytes())

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.grid import Cell, Label, Percentage, UnsavedFormula, text_of
-from ampmoga_torch.formats.tables.cells.units import unit_named
+from ampmoga_torch.formats.tables.cells.units import HOURS_AND_MINUTES, MINUTES_AND_SECONDS, unit_named
 from ampmoga_torch.problem.calendar import UNIT_SECONDS
 
 _LONGEST_NUMBER = 400
@@ -35,6 +35,8 @@ class _Written(NamedTuple):
 def is_amount(cell: Cell) -> bool:
     """Whether the cell holds a number or a duration."""
     if isinstance(cell, str):
+        if cell[:1].isalpha():
+            return False
         return isinstance(cell, UnsavedFormula) or (not isinstance(cell, Label) and _parse(cell) is not None)
     return isinstance(cell, float | timedelta)
 
@@ -58,7 +60,7 @@ def is_infinite(cell: Cell) -> bool:
 
 def rough_value(cell: Cell) -> float:
     """The cell's likeliest number, or NaN. Good enough to tell what a row or column is."""
-    if isinstance(cell, str) and (written := _parse(cell)):
+    if isinstance(cell, str) and not cell[:1].isalpha() and (written := _parse(cell)):
         return next(iter(written.values.values())) * UNIT_SECONDS.get(written.suffix, 1)
     if isinstance(cell, timedelta):
         return cell.total_seconds()
@@ -95,6 +97,17 @@ def _parse(text: str) -> _Written | None:
     return _Written(values, suffix) if values else None
 
 
+def _clock_seconds(cell: Cell, seconds: float, column_unit: str | None) -> float:
+    """The length of a cell such as `1:30`, which is `seconds` if that means an hour and a half."""
+    if column_unit == MINUTES_AND_SECONDS and isinstance(cell, timedelta) and seconds >= 3600 and not seconds % 60:
+        raise InputError(f"the cell holds {cell} as hours, minutes and seconds; type 1:30 as 0:01:30, or as text")
+    if not (isinstance(cell, str) and cell.count(":") == 1):
+        return seconds
+    if column_unit in ("minutes", "seconds") and seconds:
+        raise InputError(f"{cell!r} may count hours or minutes; write (h:mm) or (min:sec) in the heading")
+    return seconds / 60 if column_unit == MINUTES_AND_SECONDS else seconds
+
+
 class NumberReader:
     """Reads the numbers of one table. Whether `1,250` is large or small is told by the table's other `cells`."""
 
@@ -124,10 +137,21 @@ class NumberReader:
         number, suffix = self._read(cell, signed=signed)
         if suffix == "%":
             raise InputError(f"{text_of(cell)!r} is not a time")
-        if not (given := suffix or column_unit) or given == unit:
+        is_clock = isinstance(cell, timedelta) or ":" in str(cell)
+        number = _clock_seconds(cell, number, column_unit) if is_clock else number
+        if not (given := suffix or column_unit) or given == unit or not number:
             return number
+        if given not in UNIT_SECONDS:
+            is_format = given in (MINUTES_AND_SECONDS, HOURS_AND_MINUTES)
+            cause = f"{text_of(cell)} is not written as {given}" if is_format else f"{given!r:.40} cannot be converted"
+            raise InputError(
+                f"{cause}; give the column in one of {', '.join(UNIT_SECONDS)}, and name that in its heading"
+            )
         if unit is None:
-            raise InputError(f"{text_of(cell)!r} needs the unit of the times; {advise('unit=minutes')} or another")
+            likely = "minutes" if is_clock else given
+            raise InputError(
+                f"{text_of(cell)!r} needs the unit of the times. If they count {likely}, {advise(f'unit={likely}')}"
+            )
         return number * UNIT_SECONDS[given] / UNIT_SECONDS[unit]
 
     def _read(self, cell: Cell, *, signed: bool = False) -> tuple[float, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, time
 from functools import lru_cache
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
@@ -17,6 +18,7 @@ _LONGEST_DATE = 60
 _ORDERS = ("dmy", "mdy")
 _CLOCK = re.compile(r"[T ,]+(\d\d?)(?::(\d\d)(?::(\d\d))?\s*([ap]m)?|\s*([ap]m))$", re.IGNORECASE)
 _DOTTED = re.compile(r"(?:[^\W\d]+\W+)?\d\d?\. ?\d\d?\. ?\d")
+_TWO_NUMBERS = re.compile(r"\d\D+\d")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _NOT_OF_THE_DATE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* |\b(st|nd|rd|th|of|de)\b|[年月日]")
 _MONTH_STARTS = {start: number for number, starts in enumerate(MONTHS, 1) for start in starts.split()}
@@ -52,14 +54,25 @@ def read_date(cell: Cell, order: str | None) -> datetime:
     return next(iter(readings.values()))
 
 
-def calendar_of(start: object, unit: str | None, order: str | None) -> Calendar:
-    """The calendar of the options `start` and `unit`."""
+def zone_named(name: object) -> ZoneInfo:
+    try:
+        return ZoneInfo(text_of(name))
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"there is no time zone {text_of(name)!r:.60}; write it like Europe/Berlin") from None
+
+
+def calendar_of(start: object, unit: str | None, order: str | None, zone: ZoneInfo | None = None) -> Calendar:
+    """The calendar of the options `start`, `unit` and `time_zone`."""
     try:
         moment = read_date(as_cell(start), order)
     except InputError as error:
         raise InputError(f"the plan start must be like 2025-03-03T06:00, but {error}") from None
     if unit is None:
-        raise InputError(f"a plan start needs a time unit; {advise('unit=minutes')} or seconds, hours, days, weeks")
+        raise InputError(f"a plan start needs a time unit. If the times count minutes, {advise('unit=minutes')}")
+    if zone is not None:
+        with suppress(OverflowError):
+            moment = moment.astimezone(zone) if moment.tzinfo else moment
+        moment = moment.replace(tzinfo=zone)
     return Calendar(moment, unit)
 
 
@@ -68,7 +81,8 @@ def plan_time(moment: datetime, calendar: Calendar) -> float:
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=calendar.start.tzinfo)
     elif calendar.start.tzinfo is None:
-        raise InputError(f"the date has a time zone, so the start needs one; {advise('start=2025-03-03T06:00+01:00')}")
+        advice = advise("time_zone=Europe/Berlin")
+        raise InputError(f"the date has a time zone, so the plan needs the shop's own; for one in Berlin, {advice}")
     return calendar.to_time(moment)
 
 
@@ -77,7 +91,8 @@ def _readings(cell: Cell) -> dict[str, datetime]:
     if isinstance(cell, datetime):
         plain = datetime.combine(cell.date(), cell.timetz())  # not pandas' subclass, with its narrow range
         return dict.fromkeys(_ORDERS, plain)
-    return _parse(cell) if isinstance(cell, str) and 6 <= len(cell) <= _LONGEST_DATE else {}
+    may_be_date = isinstance(cell, str) and 6 <= len(cell) <= _LONGEST_DATE and _TWO_NUMBERS.search(cell)
+    return _parse(cell) if may_be_date else {}
 
 
 @lru_cache(maxsize=2**14)

@@ -56,13 +56,13 @@ class Grid:
     def of(cls, filled: SparseRows, **origin: Any) -> "Grid":
         """The grid of the `filled` cells."""
         rows = sorted(row for row in filled if filled[row])
-        columns = sorted({column for cells in filled.values() for column in cells})
+        columns = sorted(set().union(*filled.values()))
         check_cells(size := len(rows) * len(columns))
         if size > limits.EMPTY_CELLS + 11 * (count := sum(map(len, filled.values()))):
             raise InputError(
                 f"{count:,} cells are scattered over {len(rows):,} x {len(columns):,}: too few for a table"
             )
-        return cls([[filled[row].get(column) for column in columns] for row in rows], rows, columns, **origin)
+        return cls([list(map(filled[row].get, columns)) for row in rows], rows, columns, **origin)
 
     @property
     def height(self) -> int:
@@ -81,6 +81,8 @@ class Grid:
         down = range(self.height) if rows is None else rows
         down = [row for row in down if any(self.cells[row][column] is not None for column in across)]
         across = [column for column in across if any(self.cells[row][column] is not None for row in down)]
+        if across == list(range(self.width)):
+            return self.with_rows(down)
         return replace(
             self,
             cells=[[self.cells[row][column] for column in across] for row in down],
@@ -113,7 +115,8 @@ class Grid:
     def area(self) -> str:
         """Where all of the grid stands."""
         first, last = letters(self.columns[0]), letters(self.columns[-1])
-        return self.locate(f"columns {first} to {last}", f"rows {self.rows[0]} to {self.rows[-1]}")
+        rows = f"rows {self.rows[0]} to {self.rows[-1]}" if self.height > 1 else f"row {self.rows[0]}"
+        return self.locate("" if first == "A" else f"columns {first} to {last}", rows)
 
     def fault(self, row: int, column: int, cause: str) -> InputError:
         """An error that names the cell."""
@@ -151,6 +154,8 @@ def as_cell(value: object) -> Cell:
 
 def text_of(cell: object) -> str:
     """A cell as a name."""
+    if type(cell) is str and cell.isascii():
+        return " ".join(cell.split())
     if isinstance(cell, float):
         return repr(float(cell)).removesuffix(".0")
     return "" if cell is None else unicodedata.normalize("NFC", " ".join(str(cell).split()))

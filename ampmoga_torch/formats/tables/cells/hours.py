@@ -1,4 +1,4 @@
-"""Times of day and days of the week as people write them."""
+"""Times of day, days of the week, and yes and no, as people write them."""
 
 import re
 from datetime import datetime, timedelta
@@ -11,6 +11,7 @@ from ampmoga_torch.problem.shifts import DAY
 
 _CLOCK = r"(\d\d?)(?:[:.h]?([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])\.?m\.?|h|uhr)?"
 _UNTIL = r"\s*(?:[-\u2013\u2014~]|\.\.+|\b(?:to|through|thru|bis|[aà]|au)\b)\s*"
+_YES, _NO = word_set(vocabulary.YES, "1"), word_set(vocabulary.NO, "0")
 _WEEKDAYS = {word: day for day, listing in enumerate(vocabulary.WEEKDAYS) for word in word_set(listing)}
 _DAY_GROUPS = {word: days for days, listing in vocabulary.DAY_GROUPS.items() for word in word_set(listing)}
 
@@ -46,6 +47,12 @@ def spans_in(cell: Cell) -> list[tuple[str, str]]:
     ends = [re.split(_UNTIL, part, flags=re.IGNORECASE) for part in parts]
     fits = all(len(pair) == 2 and all(re.fullmatch(_CLOCK, end, re.IGNORECASE) for end in pair) for pair in ends)
     return [(start, end) for start, end in ends] if fits else []
+
+
+def answer_in(cell: Cell) -> bool | None:
+    """The yes or no of a cell, also as 1 or 0; `None` for anything else."""
+    word = "x" if cell in ("\N{CHECK MARK}", "\N{HEAVY CHECK MARK}") else normal(cell)
+    return True if word in _YES else False if word in _NO else None
 
 
 def weekdays_in(cell: Cell) -> list[int]:

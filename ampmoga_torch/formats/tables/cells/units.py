@@ -6,13 +6,17 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
+from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.grid import text_of
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, LONGEST_HEADING, normal, word_set
+from ampmoga_torch.problem.calendar import UNIT_SECONDS
 
 UNITS = {word: unit for unit, listing in vocabulary.UNITS.items() for word in word_set(listing)}
+HOURS_AND_MINUTES = "h:mm"
 PIECES = word_set(vocabulary.PIECES)
 BULK = word_set(vocabulary.BULK)
+MINUTES_AND_SECONDS = "min:sec"
 
 _SLASH = "slash"
 _PER = word_set(vocabulary.PER, _SLASH)
@@ -20,6 +24,11 @@ _GOODS = PIECES | BULK | word_set(vocabulary.PRODUCT)
 _ORDERS = word_set(vocabulary.JOB, vocabulary.LOT)
 _TIME = word_set(vocabulary.TIME, vocabulary.SETUP, vocabulary.CHANGEOVER)
 _FILLER, _SPEED = word_set(vocabulary.FILLER), word_set(vocabulary.SPEED)
+_FOREIGN = word_set(vocabulary.FOREIGN_UNITS)
+_WITH_A_UNIT = _FILLER | _TIME | word_set(vocabulary.PLANNED, "calendar decimal")
+_CLOCK_FORMAT = re.compile(
+    r"\b(hh?|hrs?|hours|std|mm?|mins?|minutes) ?: ?(mm?|mins?|minutes|ss?|secs?|sek|seconds)(:ss)?\b", re.I
+)
 
 
 class Basis(StrEnum):
@@ -73,22 +82,55 @@ def _without_units(words: list[str]) -> str:
 def unit_named(text: object) -> str | None:
     """The time unit that `text` is a word for, perhaps as in `min/pc`."""
     measure = measure_of(text) if isinstance(text, str) else None
+    if isinstance(text, str) and _CLOCK_FORMAT.fullmatch(text.strip("()[]")):
+        return unit_in(text)
     return measure.unit if measure and not measure.rest else UNITS.get(normal(text))
 
 
+@lru_cache(maxsize=2**14)
 def unit_in(heading: str) -> str | None:
-    """The time unit in a heading such as `Mill (min)`, `mill_hours` or `Times in minutes`."""
+    """The time unit in a heading such as `Mill (min)`, `mill_hours` or `Times in minutes`.
+
+    One that cannot be converted, such as `working days` or `1/100 h`, is returned as it is written, to be refused.
+    """
+    if clock := _CLOCK_FORMAT.search(heading):
+        return MINUTES_AND_SECONDS if clock[1][0] in "mM" else HOURS_AND_MINUTES
     if (measure := measure_of(heading)) and measure.unit:
         return measure.unit
-    for remark in BRACKETS.findall(heading):
-        if not remark.isupper() or len(remark) > 1:  # the H of `Oven (H)` is more likely a name
-            words = [word for word in normal(remark).split() if word not in _FILLER]
+    for remark in (part for found in BRACKETS.findall(heading) for part in re.split("[,;] ", found)):
+        words = [word for word in normal(remark).split() if word not in _WITH_A_UNIT]
+        if words and (len(remark) > 1 or not remark.isupper()):  # the H of `Oven (H)` is more likely a name
             if len(words) == 1 and words[0] in UNITS:
                 return UNITS[words[0]]
-    *before, last = normal(heading).split() or [""]
+            if _FOREIGN.issuperset(words) or (words[-1] in UNITS and (len(words[-1]) > 1 or remark.endswith(" h"))):
+                return remark
+    *before, last = normal(BRACKETS.sub(" ", heading)).split() or [""]
     if before[1:2] in (["until"], ["to"]):  # as in `Days until due`
         return UNITS.get(before[0])
+    if before and last in _FOREIGN and (before[-1] == "in" or heading.endswith(f"_{last}")):
+        return last
     return UNITS.get(last) if before and (len(last) > 1 or re.search(r"[ _/]h$", heading)) else None
+
+
+def plan_unit(unit: str | None) -> str | None:
+    """The unit in which a plan counts, if its times are written in `unit`."""
+    return (
+        unit if unit in UNIT_SECONDS else {MINUTES_AND_SECONDS: "seconds", HOURS_AND_MINUTES: "hours"}.get(unit or "")
+    )
+
+
+def rate_factor(text: str) -> float | None:
+    """What turns a rate in the unit of `text`, such as `min/h`, into a plain one; `None` if it names no such unit."""
+    words = normal(text.replace("/", f" {_SLASH} ").replace("%", " percent ")).split()
+    for before, word, after in zip(["", *words], words, words[1:], strict=False):
+        if word in _PER and before in UNITS and after in UNITS:
+            return UNIT_SECONDS[UNITS[before]] / UNIT_SECONDS[UNITS[after]]
+        if word in _PER and (after in UNITS or after in _FOREIGN or after.isdecimal() or after == "shift"):
+            raise InputError(
+                f"the unit of {text!r:.60} cannot be converted. A rate is the time that an operation gains for each "
+                "unit of waiting: write it as a plain number, or in a unit such as (min/h)"
+            )
+    return None
 
 
 def basis_named(cell: object) -> Basis | None:

@@ -6,17 +6,19 @@ from ampmoga_torch import limits
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled
 from ampmoga_torch.formats.tables.cells.hours import spans_in
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, role_of
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, heads_names, role_of
 from ampmoga_torch.formats.tables.cells.spelling import says
-from ampmoga_torch.formats.tables.layout.headings import counts_machines, heads_names, is_heading_row, is_value
+from ampmoga_torch.formats.tables.layout.headings import counts_machines, is_heading_row, is_value
 from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, kinds_named
 
 _TITLE_ROWS = 3
+_MOST_HEADING_ROWS = 50
 
 
 def split(grid: Grid) -> list[Grid]:
     """The tables of `grid` in reading order, each with its title."""
-    return [table for band in _stacked(grid) for side in _side_by_side(band) for table in _stacked(side)]
+    sides = (side for band in _stacked(grid) for side in _side_by_side(band))
+    return [table for side in sides for table in ([side] if side is grid else _stacked(side))]
 
 
 def check_tables(count: int) -> None:
@@ -30,18 +32,19 @@ def _stacked(grid: Grid) -> list[Grid]:
         if has_data and _opens_table(grid, row):
             starts.append(row)
             has_data = False
-        has_data = has_data or not is_heading_row(cells) or (row > starts[-1] and _is_row_of_words(grid, row))
+        has_data = has_data or row > starts[-1] + _MOST_HEADING_ROWS or not is_heading_row(cells)
+        has_data = has_data or (row > starts[-1] and _is_row_of_words(grid, row))
     if len(starts) == 1:
-        return [grid.part()] if grid.height else []
+        return [grid] if grid.height else []
     tables: list[list[int]] = []
     first_cells: set[Cell] = set()
     for start, end in pairwise([*starts, grid.height]):
         rows = list(range(start, end))
-        names = {filled(grid.cells[row])[0] for row in rows if not is_heading_row(grid.cells[row])}
         header = _header(grid, rows)
+        names = {filled(grid.cells[row])[0] for row in rows if header is None or row > header}
         repeats = tables and header is not None and grid.cells[header] in [grid.cells[r] for r in tables[-1][:10]]
         if repeats and first_cells.isdisjoint(names):  # the same table goes on, as after a page break
-            tables[-1] += [row for row in rows if row > (header or 0)]
+            tables[-1] += [row for row in rows if row > (header or 0) or len(filled(grid.cells[row])) == 1]
             first_cells |= names
         else:
             tables.append(rows)
@@ -67,6 +70,8 @@ def _header(grid: Grid, rows: list[int]) -> int | None:
 def _opens_table(grid: Grid, row: int) -> bool:
     cells = grid.cells[row]
     after_gap = grid.rows[row] > grid.rows[row - 1] + 1
+    if not (after_gap or heads_names(cells[0] or filled(cells)[0])):
+        return False
     if after_gap and row + 1 < grid.height and _announces_shop_table(cells, grid.cells[row + 1]):
         return True
     if not is_heading_row(cells) or counts_machines(cells):
@@ -96,7 +101,7 @@ def _side_by_side(grid: Grid) -> list[Grid]:
             tables[-1] += columns
         else:
             tables.append(columns)
-    return [grid.part(columns=columns) for columns in tables]
+    return [grid.part(columns=columns) for columns in tables] if gaps else [grid]
 
 
 def _may_part(grid: Grid, column: int) -> bool:

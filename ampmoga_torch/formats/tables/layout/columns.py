@@ -1,29 +1,31 @@
 """The roles of a table's columns, and what their cells show of them."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role
+from ampmoga_torch.formats.tables.cells.hours import answer_in
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, JOB_STATE, Role, status_named
 from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS
 from ampmoga_torch.formats.tables.layout.headings import Table
 
 _OUTLIER_FACTOR = 10
+_SAMPLE_CELLS = 500
 
 
 @dataclass
 class Columns:
     """The `roles` of a table's columns. `chosen` holds those that the user set, in the user's order.
 
-    `labels` has the columns that the options `product_column` and `family_column` give.
+    `labels` has the columns that the options `product_column` and `family_column` give, and `derived` those whose
+    numbers follow from the rest of the table, with the reason.
     """
 
     table: Table
@@ -32,13 +34,32 @@ class Columns:
     labels: dict[str, int]
     is_main: bool
     notes: list[str] = field(default_factory=list)
+    derived: dict[int, str] = field(default_factory=dict)
     route: list[int] | None = None  # the columns of times, if the machines' order is not theirs
 
     @cached_property
     def numbers(self) -> NDArray[np.float64]:
         """[rows, columns] rough values; NaN where there is none."""
         body = self.table.body
-        return np.array([[rough_value(cell) for cell in row] for row in body.cells]).reshape(body.height, body.width)
+        value_of = cache(rough_value)
+        values = [[cell if type(cell) is float else value_of(cell) for cell in row] for row in body.cells]
+        return np.array(values).reshape(body.height, body.width)
+
+    @cached_property
+    def statuses(self) -> list[str | None]:
+        """Each row's status; "" for none, and `None` for an unknown one. A column `Done` holds yes or no."""
+        if (column := self.first(Role.STATUS)) is None:
+            return []
+        of_yes = status_named(self.table.headings[column])
+        return [
+            "" if is_placeholder(cell) else status_named(cell) if not of_yes else of_yes if answer_in(cell) else "open"
+            for cell in self.table.body.column(column)
+        ]
+
+    @cached_property
+    def closed_rows(self) -> set[int]:
+        """The rows that are done or cancelled, whose other cells need not be in order."""
+        return {row for row, status in enumerate(self.statuses) if status in ("done", "cancelled")}
 
     @property
     def is_long(self) -> bool:
@@ -59,23 +80,24 @@ class Columns:
         if more:
             both = f"both {self.table.label(first)} and {self.table.label(more[0])}"
             advice = advise(f"{COLUMN_OPTIONS[role]}=NAME" if role in COLUMN_OPTIONS else "ignore_columns=[NAME]")
-            raise InputError(f"{self.table.place}: {both} may be the {JOB_FACTS.get(role, 'times')}; {advice}")
+            raise InputError(
+                f"{self.table.place}: {both} may be the {(JOB_FACTS | JOB_STATE).get(role, 'times')}; {advice}"
+            )
         return first
 
     def guessed(self, *roles: Role) -> list[int]:
         return [column for column, role in enumerate(self.roles) if role in roles and column not in self.chosen]
 
-    def set_aside(self, column: int, role: Role, reason: str, *, is_doubtful: bool = False) -> None:
-        """Take a column of numbers for something other than a machine, and say so."""
-        self.roles[column] = role
-        label = self.table.label(column)
-        note = f"{label} is not taken as a machine: {reason}. To change that, {advise('time_columns=[...]')}."
-        self.notes.append(warning(note) if is_doubtful else note)
+    def derive(self, column: int, reason: str) -> None:
+        """Take a column of numbers for one that says nothing new."""
+        self.roles[column], self.derived[column] = Role.TOTAL, reason
 
 
 def is_text(columns: Columns, column: int) -> bool:
     """Whether most of what the column says is no number."""
-    cells = [cell for cell in columns.table.body.column(column) if not is_placeholder(cell)]
+    if 2 * len(numbers_in(columns, column)) >= columns.table.body.height:
+        return False
+    cells = [cell for cell in filled(columns.table.body.column(column))[:_SAMPLE_CELLS] if not is_placeholder(cell)]
     return 2 * sum(map(is_amount, cells)) < len(cells)
 
 
@@ -103,5 +125,5 @@ def counts_rows(columns: Columns, column: int) -> bool:
 
 def towers(columns: Columns, column: int, others: list[int]) -> bool:
     """Whether the column's values are far above all of the others."""
-    values, rest = numbers_in(columns, column), np.nan_to_num(columns.numbers[:, others])
+    values, rest = numbers_in(columns, column), np.nan_to_num(columns.numbers[:_SAMPLE_CELLS, others])
     return bool(len(values) and rest.any() and np.median(values) > _OUTLIER_FACTOR * np.median(rest[rest != 0]))

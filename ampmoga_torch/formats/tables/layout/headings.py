@@ -11,12 +11,13 @@ from statistics import median_low
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.dates import is_date
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, carried_down, filled, letters, text_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, carried_down, filled, text_of
 from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
     OPERATION_FACTS,
     STAGE_FACTS,
     Role,
+    heads_names,
     role_of,
     says_due_or_release,
     says_parallel,
@@ -25,7 +26,7 @@ from ampmoga_torch.formats.tables.cells.labels import (
 )
 from ampmoga_torch.formats.tables.cells.numbering import look_like_jobs, look_like_machines, stem_of
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS
-from ampmoga_torch.formats.tables.cells.units import Measure, measure_of, unit_in, unit_named
+from ampmoga_torch.formats.tables.cells.units import Measure, measure_of, plan_unit, unit_in, unit_named
 
 _SEARCHED_ROWS = 50
 _WITH_ENDING = re.compile(r"([\d.,]++) ?(\D.{0,30})")
@@ -39,6 +40,7 @@ class Table:
         titles: The texts above it, the nearest first, and then the names of its sheet and its file.
         source: The block of cells that all of this was found in.
         groups: For each column the upper of two rows of headings, if there are two.
+        heading_rows: The numbers of the rows of headings.
     """
 
     body: Grid
@@ -46,6 +48,7 @@ class Table:
     titles: list[str]
     source: Grid
     groups: Sequence[str] = ()
+    heading_rows: Sequence[int] = ()
 
     @property
     def has_headings(self) -> bool:
@@ -61,8 +64,7 @@ class Table:
     @property
     def place(self) -> str:
         """Where the table stands."""
-        corner = f"row {self.source.rows[0]}, column {letters(self.source.columns[0])}"
-        return self.body.locate() or f"the table at {corner}"
+        return self.body.locate() or self.source.area
 
     def label(self, column: int) -> str:
         """What to call a column in a message."""
@@ -77,7 +79,8 @@ class Table:
     def unit(self, column: int, row: int = 0) -> str | None:
         """The unit of a cell with a time."""
         own, *around = self._context(column, row)
-        return unit_in(own) or next(filter(None, (unit_named(text) or unit_in(text) for text in around)), None)
+        texts = (text for text in around if unit_named(text) or plan_unit(unit_in(text)) or topic_of(text) is Role.TIME)
+        return unit_in(own) or next(filter(None, (unit_named(text) or unit_in(text) for text in texts)), None)
 
     def measure(self, column: int, row: int = 0) -> Measure | None:
         """Whether a cell with a time is said to count per piece, per order or as a speed."""
@@ -103,17 +106,10 @@ def is_value(cell: Cell) -> bool:
     return is_amount(cell) or is_date(cell)
 
 
-def heads_names(cell: Cell) -> bool:
-    """Whether the cell is a heading such as `Job` or `Machine`."""
-    return isinstance(cell, str) and role_of(cell) in (Role.JOB, Role.MACHINE)
-
-
 def is_heading_row(cells: Sequence[Cell]) -> bool:
     """Whether the cells are words, or numbers that follow a heading such as `Job`."""
     present = filled(cells)
-    if present and heads_names(present[0]):
-        return True
-    return not any(is_value(cell) or is_placeholder(cell) for cell in present)
+    return not any(is_value(cell) or is_placeholder(cell) for cell in present) or heads_names(present[0])
 
 
 def counts_machines(cells: Sequence[Cell]) -> bool:
@@ -139,7 +135,7 @@ def lay_out(grid: Grid, layout: str | None = None, header_row: int | None = None
         uses, own = Counter(headings), Counter(zip(groups, headings, strict=True))
         headings = [f"{g} {h}" if h and uses[h] > own[g, h] else h for g, h in zip(groups, headings, strict=True)]
     body, headings = _with_measures_lifted(grid.with_rows(range(start, grid.height)), headings)
-    return Table(body, headings, _texts(grid, header) + titles, source, groups)
+    return Table(body, headings, _texts(grid, header) + titles, source, groups, grid.rows[header:start])
 
 
 def _with_measures_lifted(body: Grid, headings: list[str]) -> tuple[Grid, list[str]]:
@@ -172,10 +168,10 @@ def _first_table_row(grid: Grid) -> int:
     title_size = grid.width - 1 if grid.separator == " " else 1
     is_title = (len(filled(cells)) <= title_size and is_heading_row(cells) for cells in grid.cells)
     top = next((row for row, title in enumerate(is_title) if not title), 0)
-    return top + _gives_sizes(grid, top)
+    return top + gives_sizes(grid, top)
 
 
-def _gives_sizes(grid: Grid, row: int) -> bool:
+def gives_sizes(grid: Grid, row: int) -> bool:
     """Whether the row is just the numbers of the named rows below it and of their columns."""
     sizes = sorted(map(rough_value, filled(grid.cells[row])))
     are_named = not any(is_value(cells[0]) for cells in grid.cells[row + 1 :])
@@ -265,10 +261,11 @@ def _has_jobs_across(grid: Grid, top: int) -> bool:
     has_header = _find_header(grid) is not None
     corner, *across = grid.cells[top] if has_header else [None]
     down = filled(grid.column(0)[top + has_header :])
+    has_repeats, down = len(set(down)) < len(down), down[:_SEARCHED_ROWS] + down[_SEARCHED_ROWS:][-_SEARCHED_ROWS:]
     roles_across = {role_of(cell) for cell in across}
     if role_of(corner) in (Role.MACHINE, Role.STEP) and sum(role_of(cell) is Role.UNKNOWN for cell in across) > 1:
         roles_across -= set(STAGE_FACTS)  # such as a column with each machine's rate
-    if len(set(down)) < len(down) or roles_across & {Role.JOB, *JOB_FACTS} or look_like_machines(filled(across)):
+    if has_repeats or roles_across & {Role.JOB, *JOB_FACTS} or look_like_machines(filled(across)):
         return False
     if role_of(corner) in (Role.MACHINE, Role.STEP) or (across and look_like_jobs(filled(across))):
         return True

@@ -4,10 +4,12 @@ from itertools import islice
 
 import numpy as np
 
+from ampmoga_torch.formats.notes import warning
+from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import carried_down, filled
-from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role, says_parallel
+from ampmoga_torch.formats.tables.cells.labels import OPERATION_FACTS, Role, says_parallel
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine, look_like_machines
 from ampmoga_torch.formats.tables.cells.spelling import normal, says
 from ampmoga_torch.formats.tables.cells.units import unit_in
@@ -29,7 +31,8 @@ def find_long_form(columns: Columns, layout: str | None) -> None:
     """Leave a MACHINE column only where it names the machine of each row."""
     roles = columns.roles
     keys = [*columns.having(Role.MACHINE), *columns.guessed(Role.STEP)]
-    has_value = not {Role.TIME, Role.RATE, *UNCERTAIN_FACTS}.isdisjoint(roles)
+    lists_jobs = not {Role.UNKNOWN, Role.DUE, Role.QUANTITY}.isdisjoint(roles)
+    has_value = Role.TIME in roles or not (lists_jobs or set(OPERATION_FACTS).isdisjoint(roles))
     is_long = layout == "long" or Role.MACHINE in columns.chosen.values()
     if (
         keys
@@ -37,7 +40,14 @@ def find_long_form(columns: Columns, layout: str | None) -> None:
         and (is_long or has_value or has_repeats(columns, columns.first(Role.JOB) or 0))
     ):
         counts = {column for column in keys if says_parallel(columns.table.headings[column])}
-        keys.sort(key=lambda c: (c not in columns.chosen, not is_text(columns, c), c in counts))
+        keys.sort(
+            key=lambda c: (
+                c not in columns.chosen,
+                c in counts and not is_text(columns, c),
+                roles[c] is Role.STEP,
+                not is_text(columns, c),
+            )
+        )
         for column in keys[1:]:
             roles[column] = Role.OTHER if is_text(columns, column) else Role.PARALLEL if column in counts else Role.STEP
         roles[keys[0]] = Role.MACHINE
@@ -81,12 +91,15 @@ def find_job_column(columns: Columns) -> None:
             not is_text(columns, column),
         )
 
+    if Role.MACHINE in roles:
+        candidates = [column for column in candidates if not says(headings[column], _SEQUENCE)]
     best = None if Role.JOB in columns.chosen.values() else min(candidates, key=rank, default=None)
     if best is not None and roles[best] is Role.UNKNOWN and not is_text(columns, best):
         is_named = bool(headings[best]) and not any(map(is_numbered_machine, headings))
         if is_named or not counts_rows(columns, best):
-            is_doubtful = is_named and not counts_rows(columns, best)
-            columns.set_aside(best, Role.JOB, "its numbers look like the jobs' ids", is_doubtful=is_doubtful)
+            note = f"{columns.table.label(best)} is not taken as a machine: its numbers look like the jobs' ids"
+            note += f". To change that, {advise('time_columns=[...]')}."
+            columns.notes.append(warning(note) if is_named and not counts_rows(columns, best) else note)
     for column in open_columns:
         if roles[column] not in (Role.UNKNOWN, Role.FAMILY):
             roles[column] = Role.OTHER
@@ -106,11 +119,11 @@ def find_step_column(columns: Columns) -> None:
     """In a long table, a column such as `Sequence` that numbers each job's rows gives their order."""
     if columns.is_long and Role.STEP not in columns.roles:
         body = columns.table.body
-        jobs = body.column(columns.having(Role.JOB)[0])
+        jobs = carried_down(body.column(columns.having(Role.JOB)[0]))
         for column in columns.guessed(Role.OTHER):
             if says(columns.table.headings[column], _SEQUENCE) and all(map(is_amount, cells := body.column(column))):
-                named = [pair for pair in zip(jobs, cells, strict=True) if pair[0] is not None]
-                columns.roles[column] = Role.STEP if len(set(named)) == len(named) else Role.OTHER
+                varies_in_a_job = len(set(zip(jobs, cells, strict=True))) > len(set(jobs))
+                columns.roles[column] = Role.STEP if varies_in_a_job else Role.OTHER
 
 
 def _may_name_jobs(columns: Columns, column: int) -> bool:

@@ -1,7 +1,8 @@
 """Taking out the rows of a table that are no jobs: remarks, totals, and rows that describe the machines."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +15,9 @@ from ampmoga_torch.formats.tables.cells.grid import filled, text_of
 from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
     Role,
+    hints_at_total,
     is_total_label,
-    lacking_feature,
+    may_be_label,
     role_of,
     stage_fact_named,
 )
@@ -26,6 +28,9 @@ from ampmoga_torch.formats.tables.layout.headings import Table, is_value
 from ampmoga_torch.formats.tables.layout.roles import classify
 
 _MOST_TOTALS = 1000
+_SAMPLE_ROWS = 500
+_ONE_DIGIT = str.maketrans("123456789", "0" * 9)
+_NEVER_JOBS = (Role.UNMODELLED, Role.LAG)
 
 
 @dataclass(frozen=True)
@@ -34,12 +39,12 @@ class Parsed:
 
     Attributes:
         stage_rows: For each fact that the table gives per machine, such as the rate, a table of that one row.
-        dropped: What else was taken out, in words.
+        excused: The numbers of the rows that the user has left out, or that sum up the others.
     """
 
     columns: Columns
     stage_rows: dict[Role, Table]
-    dropped: list[str]
+    excused: set[int]
 
     @property
     def table(self) -> Table:
@@ -49,44 +54,38 @@ class Parsed:
 def parse_table(table: Table, options: ReadOptions, *, is_main: bool) -> Parsed:
     """Decide what the rows and columns of `table` are."""
     rows = range(table.body.height)
-    labels = [text_of(next(iter(filled(cells)), None)) for cells in table.body.cells]
+    labels = [text_of(cells[0] or next(iter(filled(cells)), None)) for cells in table.body.cells]
     stem = _common_stem(labels)
-    unwanted = _asked_to_ignore(table, options, is_main=is_main) | {row for row in rows if _is_remark(table, row, stem)}
-    facts = {row: role for row in rows if row not in unwanted and (role := _stage_fact(table, row, labels[row]))}
-    stage_rows = {role: row for row, role in reversed(facts.items())}
-    odd = {row for row in rows if row not in unwanted and row not in facts and _is_named_oddly(labels[row], stem)}
+    asked = _asked_to_ignore(table, options, is_main=is_main)
+    unwanted = asked | {row for row in rows if _is_remark(table, row, stem)}
+    labelled = [row for row in rows if row not in unwanted and may_be_label(labels[row])]
+    facts = {row: role for row in labelled if (role := _stage_fact(table, row, labels[row]))}
+    odd = {row for row in labelled if row not in facts and _is_named_oddly(labels[row], stem)}
     columns = classify(table.without(unwanted | odd | set(facts)), options, is_main=is_main)
     odd_jobs = {row for row in odd if not _is_no_job(table, row, labels[row], columns)}
-    unwanted |= (odd - odd_jobs) | (set(facts) - set(stage_rows.values()))
-    kept = table.without(unwanted | set(facts))
+    kept = table.without(unwanted | (odd - odd_jobs) | set(facts))
     columns = classify(kept, options, is_main=is_main) if odd_jobs else columns
-    dropped = [_describe(table, row) for row in sorted(unwanted)]
     if totals := _computed_rows(columns):
-        dropped += [f"{_describe(kept, row)}, which sums up the others" for row in sorted(totals)]
         columns = classify(kept.without(totals), options, is_main=is_main)
-    for row in sorted(odd):
-        is_kept = table.body.rows[row] in columns.table.body.rows
-        if note := _doubt(table, row, labels[row], is_kept=is_kept):
-            columns.notes.append(note)
-    return Parsed(columns, {role: table.without(set(rows) - {row}) for role, row in stage_rows.items()}, dropped)
+    excused = {table.body.rows[row] for row in asked} | {kept.body.rows[row] for row in totals}
+    columns.notes += [
+        _doubt(table, row, labels[row]) for row in sorted(odd_jobs) if table.body.rows[row] not in excused
+    ]
+    stage_rows = {role: replace(table, body=table.body.with_rows([row])) for row, role in reversed(facts.items())}
+    return Parsed(columns, stage_rows, excused)
 
 
-def _describe(table: Table, row: int) -> str:
-    first = next(iter(filled(table.body.cells[row])), None)
-    return table.body.name_row(row) + ("" if first is None or is_value(first) else f" ({text_of(first):.30})")
-
-
-def _doubt(table: Table, row: int, label: str, *, is_kept: bool) -> str | None:
-    if is_kept:
-        advice = advise(f"ignore_rows=[{table.body.rows[row]}]")
-        note = sentence(f"{_describe(table, row)} is taken as a job, despite its name. If it is none, {advice}")
-        return warning(note) if is_total_label(label) or lacking_feature(label) else note
-    feature = lacking_feature(label)
-    return feature and warning(f"Not modelled, and so not in the plan: {_describe(table, row)}, {feature}.")
+def _doubt(table: Table, row: int, label: str) -> str:
+    advice = advise(f"ignore_rows=[{table.body.rows[row]}]")
+    note = sentence(
+        f"{table.body.name_row(row)} ({label:.30}) is taken as a job, despite its name. If it is none, {advice}"
+    )
+    return warning(note) if is_total_label(label) or role_of(label) in _NEVER_JOBS else note
 
 
 def _common_stem(labels: list[str]) -> str | None:
     """What most labels have in common beside their number, such as the J of J1, J2, J3."""
+    labels = labels[:_SAMPLE_ROWS]
     stem, uses = Counter(map(stem_of, labels)).most_common(1)[0] if labels else (None, 0)
     return stem if 2 * uses >= len(labels) else None
 
@@ -106,17 +105,23 @@ def _asked_to_ignore(table: Table, options: ReadOptions, *, is_main: bool) -> se
 def _is_remark(table: Table, row: int, stem: str | None) -> bool:
     """Whether the row is a stray text. A lone name may be a job whose times are missing, which is a fault."""
     body = table.body
-    present = filled(body.cells[row])
+    present = filled(body.cells[row]) if None in body.cells[row] else body.cells[row]
     if not present or (isinstance(present[0], str) and present[0].startswith(("# ", "// "))):
         return True
-    label = text_of(present[0])
+    label = str(present[0])
+    if len(present) > 1 and not (label.endswith(":") or label.startswith("* ")):
+        return False
     if is_value(present[0]) or body.width == 1 or (stem is not None and stem_of(label) == stem):
         return False
     if len(present) > 1:  # such as `Printed on:` and a date, or a footnote that has commas
         is_short = 2 * len(present) <= body.width + 1 and not is_total_label(label)
-        return (label.endswith(":") and is_short) or (label.startswith("* ") and not any(map(is_value, present)))
+        return is_short if label.endswith(":") else not any(map(is_value, present))
     is_sentence = len(label.split()) > 3 or ": " in label or label.startswith(("*", "#", "(")) or label.endswith(".")
-    is_footer_or_section = _follows_gap(table, row) if row == body.height - 1 else stem is not None
+    is_footer_or_section = (
+        _follows_gap(table, row)
+        if row == body.height - 1
+        else stem is not None or (_follows_gap(table, row) and _follows_gap(table, row + 1))
+    )
     return is_sentence or body.cells[row][0] is None or is_footer_or_section
 
 
@@ -139,7 +144,7 @@ def _stage_fact(table: Table, row: int, label: str) -> Role | None:
 def _is_named_oddly(label: str, stem: str | None) -> bool:
     """Whether the label is `Total`, `Batch size`, or one such as `Capacity` among numbered jobs."""
     is_heading = stem_of(label) is None and role_of(label) in (Role.OTHER, Role.QUANTITY)
-    return is_total_label(label) or role_of(label) is Role.UNMODELLED or (stem is not None and is_heading)
+    return is_total_label(label) or role_of(label) in _NEVER_JOBS or (stem is not None and is_heading)
 
 
 def _is_no_job(table: Table, row: int, label: str, jobs: Columns) -> bool:
@@ -160,7 +165,7 @@ def _is_no_job(table: Table, row: int, label: str, jobs: Columns) -> bool:
         sums_up = np.allclose(own, others.sum(0)) or np.allclose(own, others.mean(0), atol=0.051)
         stands_out = _follows_gap(table, row) or label.endswith(":") or (own >= others.max(0)).all()
         return bool(sums_up or (stands_out and not has_date))
-    lacks_date = bool(dates) and role_of(label) is Role.UNMODELLED
+    lacks_date = bool(dates) and role_of(label) in _NEVER_JOBS
     towers = (own > others.sum(0)).all() and (len(set(own)) == 1 < len(own) or (own > 10 * others.max(0)).all())
     return not has_date and bool(lacks_date or towers)
 
@@ -196,10 +201,10 @@ def _suspects(columns: Columns, machines: int) -> list[tuple[int, bool]]:
     body, job = columns.table.body, columns.first(Role.JOB)
     names = [None] * body.height if job is None else [text_of(cell) for cell in body.column(job)]
     stem = _common_stem([name or "" for name in names])
+    judge = cache(lambda name: (hints_at_total(name), stem is not None and stem_of(name) != stem))
     suspects = []
     for row, name in enumerate(names):
-        says_total = role_of(name) is Role.TOTAL
-        is_odd = stem is not None and stem_of(name) != stem
+        says_total, is_odd = judge(name and name.translate(_ONE_DIGIT))  # J17 and J42 are judged once
         ends_table = stem is None and row == body.height - 1 and row * machines >= 6  # too many to agree by chance
         if says_total or ((is_odd or ends_table) and not _has_marks_of_a_job(columns, row)):
             suspects.append((row, says_total))

@@ -1,13 +1,22 @@
 """Single values that a sheet gives beside a label, such as the plan start, the time unit and one rate for all."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
-from ampmoga_torch.formats.tables.cells.labels import FOR_ALL, UNCERTAIN_FACTS, Role, role_of, setting_named
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, T, filled, text_of
+from ampmoga_torch.formats.tables.cells.hours import is_clock
+from ampmoga_torch.formats.tables.cells.labels import (
+    FOR_ALL,
+    UNCERTAIN_FACTS,
+    Role,
+    may_be_label,
+    role_of,
+    setting_named,
+)
 from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in
 from ampmoga_torch.formats.tables.cells.units import basis_named, unit_in, unit_named
@@ -20,8 +29,24 @@ def origin_named(cell: Cell) -> str | None:
     return "zero" if normal(cell) in ("zero", "0") or setting_named(cell) == "start" else None
 
 
-_FITS = {"start": is_date, "unit": unit_named} | dict.fromkeys(FOR_ALL, is_amount)
-_TITLES = word_set(vocabulary.SETTINGS)
+def queue_named(cell: Cell) -> str | None:
+    """`arrival` or `sequence`, for a text that says in which order a stage serves its jobs."""
+    return {"arrival": "arrival", "fifo": "arrival", "sequence": "sequence"}.get(normal(cell).removeprefix("by "))
+
+
+SETTINGS_TITLES = word_set(vocabulary.SETTINGS)
+
+_LONGEST_LIST = 100
+_ALSO_HEADINGS = word_set(vocabulary.FROM, "unit units")  # which may begin a row of a table
+_MOST_CELLS = 5  # from a setting's label to the end of its row
+_FITS = {
+    "start": is_date,
+    "unit": unit_named,
+    "due_time": is_clock,
+    "time_zone": lambda cell: "/" in str(cell) or cell == "UTC",
+    "queues": queue_named,
+}
+_FITS |= dict.fromkeys(FOR_ALL, is_amount)
 _CHOICES = {"times_per": (basis_named, "piece or order"), "deteriorates_from": (origin_named, "release or zero")}
 
 
@@ -47,14 +72,21 @@ class Setting(NamedTuple):
     def place(self) -> str:
         return self.grid.locate(self.grid.name_row(self.row))
 
+    def parse(self, parser: Callable[[Cell], T]) -> T:
+        return self.grid.parse(self.row, self.column, parser)
+
 
 def take_settings(grid: Grid) -> tuple[Grid, dict[str, Setting]]:
     """The grid without its settings, and those by the name of their option."""
     settings: dict[str, Setting] = {}
     rest = list(grid.cells)
+    is_list = says(grid.sheet, SETTINGS_TITLES) and grid.height <= _LONGEST_LIST
+    after_gaps = [0, *(c for c in range(1, grid.width) if grid.columns[c] > grid.columns[c - 1] + 1)]
     for row, cells in enumerate(grid.cells):
-        for column in range(grid.width - 1):
-            name = _name_at(grid, row, column) if _is_pair(grid, row, column) else None
+        for column in range(grid.width) if is_list or None in cells else after_gaps:
+            if not (may_be_label(cells[column]) and filled(cells[column + 1 : column + 2])):
+                continue
+            name = _name_at(grid, row, column) if is_list or _stands_alone(grid, row, column) else None
             if name in _CHOICES and not _CHOICES[name][0](cells[column + 1]):
                 raise grid.fault(row, column + 1, f"{text_of(cells[column + 1])!r:.60} should be {_CHOICES[name][1]}")
             if name and (name in _CHOICES or _FITS[name](cells[column + 1]) or _is_faulty(name, cells[column:])):
@@ -84,9 +116,9 @@ def _name_at(grid: Grid, row: int, column: int) -> str | None:
     near = (other for other in (row - 1, row + 1) if 0 <= other < grid.height)
     labels = [text_of(grid.cells[other][column]) for other in near if abs(grid.rows[other] - grid.rows[row]) == 1]
     is_among_settings = all(
-        not text or setting_named(text) or mention_in(text) or says(text, _TITLES) for text in labels
+        not text or setting_named(text) or mention_in(text) or says(text, SETTINGS_TITLES) for text in labels
     )
-    return mention.key if is_among_settings or says(grid.sheet, _TITLES) else None
+    return mention.key if is_among_settings or says(grid.sheet, SETTINGS_TITLES) else None
 
 
 def _is_faulty(name: str, cells: list[Cell]) -> bool:
@@ -101,13 +133,17 @@ def _unit_after(cells: list[Cell], column: int) -> str:
     return text if text == "%" or unit_named(text) else ""
 
 
-def _is_pair(grid: Grid, row: int, column: int) -> bool:
+def _stands_alone(grid: Grid, row: int, column: int) -> bool:
     """Whether a text and the cell to its right stand alone, perhaps with a remark after them."""
     cells = grid.cells[row]
-    if not isinstance(cells[column], str) or cells[column + 1] is None:
+    if len(filled(cells[column:])) > _MOST_CELLS:
         return False
     if column and cells[column - 1] is not None and grid.columns[column] == grid.columns[column - 1] + 1:
         return False
     above = grid.cells[row - 1][column + 1 : column + 3] if row and grid.rows[row] == grid.rows[row - 1] + 1 else []
     ends_table = sum(map(is_amount, above)) == 2 and is_amount(cells[column + 1])  # a row whose other cells are blank
-    return not ends_table and not any(is_amount(cell) or is_date(cell) for cell in cells[column + 2 :])
+    if is_amount(cells[column + 1]):
+        return not ends_table and not any(is_amount(cell) or is_date(cell) for cell in cells[column + 2 :])
+    return normal(cells[column]) not in _ALSO_HEADINGS or not any(
+        is_amount(cell) or is_date(cell) for cell in cells[column + 2 :]
+    )

@@ -11,6 +11,7 @@ from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock, spans_in, weekdays_in
 from ampmoga_torch.formats.tables.cells.labels import (
+    MACHINE_FACTS,
     STAGE_FACTS,
     Role,
     is_total_label,
@@ -20,13 +21,27 @@ from ampmoga_torch.formats.tables.cells.labels import (
     says_parallel,
 )
 from ampmoga_torch.formats.tables.cells.numbering import look_like_jobs
-from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
-from ampmoga_torch.formats.tables.cells.units import Basis, measure_of
+from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, says_only, word_set
+from ampmoga_torch.formats.tables.cells.units import UNITS
 from ampmoga_torch.formats.tables.layout.headings import Table, is_value
 
 FROM, TO = word_set(vocabulary.FROM), word_set(vocabulary.TO)
+BREAKS, EXTRA_HOURS = word_set(vocabulary.BREAKS), word_set(vocabulary.EXTRA_HOURS)
+WORKING = word_set(vocabulary.WORKING)
 SETUP_WORDS = word_set(vocabulary.SETUP, vocabulary.CHANGEOVER)
+OF_HOURS = word_set(
+    vocabulary.TIME, vocabulary.DATE, vocabulary.DATE_FORMAT, vocabulary.FILLER, vocabulary.PLANNED, vocabulary.DAYS,
+    vocabulary.SHIFTS, vocabulary.HOLIDAYS, vocabulary.MAINTENANCE, "work working 1 2 3 uhr uhrzeit"
+) | set(UNITS)  # fmt: skip
+OF_FAMILIES = SETUP_WORDS | word_set(
+    vocabulary.FAMILY, vocabulary.PRODUCT, vocabulary.JOB, vocabulary.MACHINE, vocabulary.STEP, vocabulary.SERIAL,
+    vocabulary.NAME, vocabulary.FILLER
+)  # fmt: skip
+
 _TITLE_ROWS = 6
+_SAMPLE_ROWS = 200
+_WHEN = OF_HOURS | FROM | TO | {"when", "off"}
+_WHEN_OPEN = word_set("available availability open verfugbar verfugbarkeit") | WORKING
 
 
 class Kind(StrEnum):
@@ -38,13 +53,12 @@ class Kind(StrEnum):
     SHIFTS = "shifts"
     HOLIDAYS = "holidays"
     MAINTENANCE = "maintenance"
-    UNMODELLED = "something that is not modelled"
 
 
 _WORDS = {
     Kind.MAINTENANCE: word_set(vocabulary.MAINTENANCE),
     Kind.HOLIDAYS: word_set(vocabulary.HOLIDAYS),
-    Kind.SHIFTS: word_set(vocabulary.SHIFTS),
+    Kind.SHIFTS: word_set(vocabulary.SHIFTS) | BREAKS | EXTRA_HOURS,
     Kind.MATRIX: SETUP_WORDS,
 }
 
@@ -56,15 +70,13 @@ class ShopTable(NamedTuple):
 
 def recognise(block: Grid) -> ShopTable | None:
     """The block as a table about the shop, if its words and its cells agree that it is one."""
-    table = _plain_table(block)
+    table = _plain_table(block.with_rows(range(min(block.height, max(_SAMPLE_ROWS, 2 * block.width)))))
     if not table.body.height:
         return None
     kind = _changeover_kind(table)
-    if kind and any(map(lacking_feature, [*table.titles, *table.headings])):
-        kind = Kind.UNMODELLED  # such as transport times between machines
     if not kind and {Role.JOB, Role.DUE}.isdisjoint(map(role_of, table.headings)):
         kind = _hours_kind(table) or (Kind.STAGES if _lists_stages(table) else None)
-    return ShopTable(kind, table) if kind else None
+    return ShopTable(kind, _plain_table(block, lists_names=kind is Kind.STAGES)) if kind else None
 
 
 def kinds_named(text: object) -> list[Kind]:
@@ -74,19 +86,21 @@ def kinds_named(text: object) -> list[Kind]:
     return [kind for kind, known in _WORDS.items() if known & {*words, *joined}]
 
 
-def hinted_kind(block: Grid) -> Kind | None:
-    """What a block that was not understood seems to be about."""
-    if not any(is_value(cell) or is_clock(cell) or spans_in(cell) for cells in block.cells[:50] for cell in cells):
-        return None
-    labels = [block.sheet, *(cell for cells in block.cells[:2] for cell in cells), *block.column(0)[:50]]
-    short = [label for label in labels if isinstance(label, str) and len(label.split()) <= 4]
-    kinds = [kind for label in short for kind in kinds_named(label)]
-    return next(iter(kinds), Kind.STAGES if any(map(says_parallel, short)) else None)
+def headed(table: Table, words: frozenset[str], companions: frozenset[str]) -> list[int]:
+    """The columns whose heading has one of `words`, and beside it nothing but `companions`."""
+    return [column for column, heading in enumerate(table.headings) if says_only(heading, words, companions)]
 
 
-def headed(table: Table, words: frozenset[str]) -> list[int]:
-    """The columns whose heading has one of `words`."""
-    return [column for column, heading in enumerate(table.headings) if says(heading, words)]
+def end_columns(table: Table, companions: frozenset[str] = frozenset()) -> tuple[list[int], list[int]]:
+    """The columns of starts, and those of ends."""
+    known = (OF_HOURS | companions) - FROM - TO | {"de"}
+    return headed(table, FROM, known), headed(table, TO, known)
+
+
+def pair_columns(table: Table) -> tuple[list[int], list[int]]:
+    """The columns of previous families, and those of next ones."""
+    known = OF_FAMILIES - FROM - TO | {"de"}
+    return headed(table, FROM, known), headed(table, TO, known)
 
 
 def stage_columns(table: Table) -> list[int]:
@@ -109,22 +123,40 @@ def label_column(matrix: Table) -> int:
     return int(has_caption or 0 in stage_columns(matrix))
 
 
-def _plain_table(block: Grid) -> Table:
-    """The block with its first full row as headings, and without remarks and totals."""
+def _plain_table(block: Grid, *, lists_names: bool = False) -> Table:
+    """The block with its first full row as headings, and without remarks and totals.
+
+    If it `lists_names`, a short text alone in its row is one.
+    """
     sizes = [len(filled(cells)) for cells in block.cells]
     least = max(max(sizes) - 1, min(block.width, 2))
     top = next((row for row, size in enumerate(sizes[:_TITLE_ROWS]) if size >= least), 0)
     titles = [" ".join(map(text_of, filled(cells))) for cells in reversed(block.cells[:top])]
     has_headings = not any(is_date(cell) or is_clock(cell) or spans_in(cell) for cell in block.cells[top])
     headings = [text_of(cell) if has_headings else "" for cell in block.cells[top]]
-    rows = [row for row in range(top + has_headings, block.height) if not _is_remark(block.cells[row])]
-    return Table(block.with_rows(rows), headings, [*titles, block.sheet, Path(block.file).stem], block)
+    rows = [
+        row
+        for row in range(top + has_headings, block.height)
+        if not _is_remark(block.cells[row]) or (lists_names and _is_lone_name(block, row))
+    ]
+    return Table(
+        block.with_rows(rows),
+        headings,
+        [*titles, block.sheet, Path(block.file).stem],
+        block,
+        heading_rows=block.rows[top : top + has_headings],
+    )
 
 
 def _is_remark(cells: list[Cell]) -> bool:
     first, *others = filled(cells)
     is_lone_text = not others and not is_value(first) and not text_of(first)[0].isdecimal() and not weekdays_in(first)
     return is_lone_text or is_total_label(text_of(first))
+
+
+def _is_lone_name(block: Grid, row: int) -> bool:
+    text = text_of(filled(block.cells[row])[0])
+    return block.rows[row] == block.rows[row - 1] + 1 and len(text.split()) <= 2 and not is_total_label(text)
 
 
 def _is_numeric(table: Table, column: int) -> bool:
@@ -134,7 +166,7 @@ def _is_numeric(table: Table, column: int) -> bool:
 
 def _changeover_kind(table: Table) -> Kind | None:
     says_setup = any(says(text, SETUP_WORDS) for text in [*table.titles, *table.headings])
-    previous, following = headed(table, FROM - TO), headed(table, TO - FROM)
+    previous, following = pair_columns(table)
     if previous and following and previous[0] != following[0] and table.body.width > 2:
         cells = table.body.column(previous[0]) + table.body.column(following[0])
         is_timed = any(is_date(cell) or is_clock(cell) for cell in cells)
@@ -160,25 +192,39 @@ def _changeover_kind(table: Table) -> Kind | None:
 
 def _hours_kind(table: Table) -> Kind | None:
     cells = [cell for cells in table.body.cells[:50] for cell in cells]
-    has_dates = any(is_date(cell) and not is_clock(cell) for cell in cells)
-    has_ends = bool(headed(table, FROM) and headed(table, TO))
+    is_titled = not table.has_headings or any(map(kinds_named, [*table.titles[:-2], *table.headings]))
+    dated = range(table.body.width) if is_titled else headed(table, _WHEN, _WHEN)  # a sheet may hold other dates too
+    has_dates = any(is_date(row[c]) and not is_clock(row[c]) for row in table.body.cells[:50] for c in dated)
+    has_ends = all(end_columns(table, BREAKS))
     has_hours = has_ends or any(map(spans_in, cells)) or sum(map(is_clock, table.body.cells[0])) == 2
     numeric = [column for column in range(table.body.width) if _is_numeric(table, column)]
-    if sum(role_of(table.headings[c]) is Role.UNKNOWN and c not in headed(table, FROM | TO) for c in numeric) > 2:
+    if (
+        sum(
+            role_of(table.headings[c]) is Role.UNKNOWN
+            and not says(table.headings[c], FROM | TO)
+            and not weekdays_in(table.headings[c])
+            for c in numeric
+        )
+        > 2
+    ):
         return None  # processing times
-    fits = {
-        Kind.SHIFTS: has_hours and not has_dates,
-        Kind.HOLIDAYS: has_dates,
-        Kind.MAINTENANCE: has_dates or bool(headed(table, FROM)),
-    }
     texts = [*table.titles[:-2], *table.headings, *table.titles[-2:]]  # the sheet's name may stand for several tables
+    fits = {
+        Kind.SHIFTS: has_hours
+        and (not has_dates or any(normal(text) != "calendar" and Kind.SHIFTS in kinds_named(text) for text in texts)),
+        Kind.HOLIDAYS: has_dates,
+        Kind.MAINTENANCE: has_dates or bool(end_columns(table)[0]),
+    }
     named = [kind for text in texts for kind in kinds_named(text)]
     if any(map(lacking_feature, table.titles)):
         return None
     if not named and has_hours and any(weekdays_in(cell) for cell in cells if isinstance(cell, str)):
         named.append(Kind.SHIFTS)
-    if not named and has_ends and stage_columns(table) and Role.NAME not in map(role_of, table.headings):
+    is_about_work = Role.NAME in map(role_of, table.headings) or any(says(text, _WHEN_OPEN) for text in texts)
+    if not named and has_ends and stage_columns(table) and not is_about_work:
         named.append(Kind.MAINTENANCE)
+    if has_dates and headed(table, WORKING, OF_HOURS):  # a list of days, each with a yes or no
+        named.insert(0, Kind.HOLIDAYS)
     return next((kind for kind in named if fits.get(kind)), None)
 
 
@@ -195,11 +241,10 @@ def _lists_stages(table: Table) -> bool:
     ):
         return False
     others = [column for column in range(table.body.width) if column not in keys and _is_numeric(table, column)]
-    measures = [measure_of(table.headings[column]) for column in others]
-    speeds = sum(measure is not None and measure.basis is Basis.SPEED for measure in measures)
     strangers = sum(roles[column] in (Role.UNKNOWN, Role.TIME) for column in others)
     facts = {*STAGE_FACTS, Role.QUANTITY, Role.UNMODELLED}
     has_facts = any(roles[column] in facts or counts_machines(table, column) for column in others)
+    has_facts |= not MACHINE_FACTS.keys().isdisjoint(roles) or (len(keys) > 1 and Role.TIME not in roles)
     if Role.TIME in roles and Role.NAME in roles and not is_titled:
         return False  # the routing of one product
-    return (has_facts and strangers <= 1 + 2 * is_titled) or strangers == speeds <= 1
+    return (has_facts and strangers <= 1 + 2 * is_titled) or not strangers

@@ -5,38 +5,45 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import choose
 from ampmoga_torch.formats.options import ReadOptions, advise
-from ampmoga_torch.formats.tables.cells.grid import Grid
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, OPERATION_FACTS, Role, says_product
+from ampmoga_torch.formats.tables.cells.grid import Grid, filled, letters
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role, role_of, says_product
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine
+from ampmoga_torch.formats.tables.cells.spelling import loosely
 from ampmoga_torch.formats.tables.layout.blocks import check_tables, split
 from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS, check_references, has_time_columns
 from ampmoga_torch.formats.tables.layout.columns import Columns
-from ampmoga_torch.formats.tables.layout.headings import lay_out
+from ampmoga_torch.formats.tables.layout.headings import Table, lay_out
+from ampmoga_torch.formats.tables.layout.other_shops import check_for_routes, check_jobs_are_named
 from ampmoga_torch.formats.tables.layout.rows import Parsed, parse_table
 from ampmoga_torch.formats.tables.layout.settings import Setting, check_agreement, take_settings
 from ampmoga_torch.formats.tables.layout.shop_tables import ShopTable, recognise
 
+_SAMPLE_ROWS = 100
+
 
 @dataclass(frozen=True)
 class Survey:
-    """What a file holds. `orders_sheet` is the sheet that the user chose, if the times are on another."""
+    """What a file holds.
+
+    Attributes:
+        others: The other tables that may be about jobs. Of a long one that cannot be, only the first rows.
+        settings: All cells that give each setting; the first counts.
+        tables: Every table, whole and in reading order.
+        orders_sheet: The sheet that the user chose, if the times are on another.
+    """
 
     main: Parsed
     others: list[Parsed]
     shop_tables: list[ShopTable]
-    settings: dict[str, Setting]
+    settings: dict[str, list[Setting]]
+    tables: list[Table]
     hidden: list[Grid]
     orders_sheet: str | None
 
 
-def survey(sheets: list[Grid], second_file: list[Grid], options: ReadOptions) -> Survey:
-    """The tables of a file and of its `second_file`."""
-    wanted = None if options.sheet is None else sheets[choose("sheet", options.sheet, [s.sheet for s in sheets])]
-    grids = sheets + second_file
-    unwanted = {choose("sheet", name, [grid.sheet for grid in grids]) for name in options.ignore_sheets or ()}
-    grids = [grid for number, grid in enumerate(grids) if number not in unwanted]
+def survey(grids: list[Grid], wanted: Grid | None, options: ReadOptions) -> Survey:
+    """The tables of all sheets and files. `wanted` is the sheet that the user chose."""
     blocks, settings = _blocks([grid for grid in grids if grid is wanted or not grid.is_hidden], wanted)
     kinds = [recognise(block) for block in blocks]
     eligible = [
@@ -44,32 +51,52 @@ def survey(sheets: list[Grid], second_file: list[Grid], options: ReadOptions) ->
     ]
     if len(eligible) == 1:  # it can only be the times, whatever it looks like
         kinds[eligible[0]] = None
+    tables = [kind.table if kind else lay_out(block) for kind, block in zip(kinds, blocks, strict=True)]
     plain = [index for index, kind in enumerate(kinds) if kind is None]
     if len(plain) == 1 and plain[0] in eligible:
-        best, tables, for_main = plain[0], dict[int, Parsed](), options
+        best, samples, for_main = plain[0], dict[int, Parsed](), options
     else:
-        tables = {index: parse_table(lay_out(blocks[index]), options, is_main=False) for index in plain}
-        best = _choose_main(tables, [index for index in eligible if index in tables], options)
-        for_main = _options_for_main(tables.pop(best).columns, [table.columns for table in tables.values()], options)
-    main = parse_table(lay_out(blocks[best], options.layout, options.header_row), for_main, is_main=True)
-    shop_tables = list(filter(None, kinds))
-    check_references(main.table, [other.table for other in tables.values()] + [t for _, t in shop_tables], options)
+        samples = {index: _sample(tables[index], options) for index in plain}
+        best = _choose_main(samples, [index for index in eligible if index in samples], options)
+        for_main = _options_for_main(samples.pop(best).columns, [each.columns for each in samples.values()], options)
+    tables[best] = lay_out(blocks[best], options.layout, options.header_row)
+    main = parse_table(tables[best], for_main, is_main=True)
+    others = [
+        parse_table(tables[index], options, is_main=False) if _needs_all_rows(sample, tables[index]) else sample
+        for index, sample in samples.items()
+    ]
+    check_references(main.table, tables[:best] + tables[best + 1 :], options)
+    check_for_routes(main.columns, [other.columns for other in others])
     _check_times(main.columns, options)
     hidden = [grid for grid in grids if grid.is_hidden and grid is not wanted and grid.height]
     orders_sheet = wanted.sheet if wanted and best not in eligible else None
-    return Survey(main, list(tables.values()), shop_tables, settings, hidden, orders_sheet)
+    return Survey(main, others, list(filter(None, kinds)), settings, tables, hidden, orders_sheet)
 
 
-def _blocks(grids: list[Grid], wanted: Grid | None) -> tuple[list[Grid], dict[str, Setting]]:
+def _blocks(grids: list[Grid], wanted: Grid | None) -> tuple[list[Grid], dict[str, list[Setting]]]:
     blocks: list[Grid] = []
-    settings: dict[str, Setting] = {}
+    settings: dict[str, list[Setting]] = {}
     for grid in grids:
         rest, found = take_settings(grid)
-        check_agreement(settings, found)
-        settings = settings | found if grid is wanted else found | settings
+        check_agreement({name: given[0] for name, given in settings.items()}, found)
+        for name, setting in found.items():
+            given = settings.setdefault(name, [])
+            given.insert(0 if grid is wanted else len(given), setting)
         blocks += split(rest) if rest.height else []
         check_tables(len(blocks))
     return blocks, settings
+
+
+def _sample(table: Table, options: ReadOptions) -> Parsed:
+    body = table.body.with_rows(range(min(table.body.height, _SAMPLE_ROWS)))
+    return parse_table(replace(table, body=body), options, is_main=False)
+
+
+def _needs_all_rows(sample: Parsed, table: Table) -> bool:
+    """Whether a long table may say something of the jobs."""
+    has_facts = not {*JOB_FACTS, *JOB_STATE, Role.FAMILY}.isdisjoint([*sample.columns.roles, table.topic])
+    may_matter = has_facts or table.body.file or sample.columns.labels or Role.JOB in map(role_of, table.headings)
+    return bool(may_matter) and table.body.height > _SAMPLE_ROWS
 
 
 def _choose_main(tables: dict[int, Parsed], eligible: list[int], options: ReadOptions) -> int:
@@ -83,7 +110,21 @@ def _choose_main(tables: dict[int, Parsed], eligible: list[int], options: ReadOp
     has_only_orders = Role.TIME not in columns.roles and any(map(says_product, columns.table.headings))
     if has_only_orders and options.time_columns is None:  # the user has chosen the sheet of the orders
         return max([best, *tables], key=lambda index: _promise(tables[index].columns))
-    return best
+    return next((index for index, other in tables.items() if _is_routing_of(other.columns, columns)), best)
+
+
+def _is_routing_of(routing: Columns, orders: Columns) -> bool:
+    """Whether `orders` have times of their own only here and there, and `routing` has those of their products."""
+    job, times = routing.first(Role.JOB), orders.having(Role.TIME)
+    if job is None or not routing.having(Role.TIME) or not any(None in orders.table.body.column(c) for c in times):
+        return False
+    known = set(map(loosely, routing.table.body.column(job)))
+    products = (
+        c
+        for c, heading in enumerate(orders.table.headings)
+        if says_product(heading) and orders.roles[c] is not Role.JOB
+    )
+    return any(known.intersection(map(loosely, filled(orders.table.body.column(column)))) for column in products)
 
 
 def _promise(columns: Columns) -> tuple[object, ...]:
@@ -93,7 +134,7 @@ def _promise(columns: Columns) -> tuple[object, ...]:
     has_measure = any(table.measure(column) for column in times) if table.body.height else False
     return (
         bool(times and table.body.height),
-        table.topic not in OPERATION_FACTS,
+        table.topic not in (*OPERATION_FACTS, Role.OTHER),
         has_measure or not (table.body.file and not (columns.numbers[:, times] > 1).any()),
         Role.TIME in columns.chosen.values(),
         has_measure,
@@ -102,6 +143,7 @@ def _promise(columns: Columns) -> tuple[object, ...]:
         Role.JOB in columns.roles,
         table.topic is Role.TIME,
         has_machines,
+        any(role_of(heading) is Role.JOB or says_product(heading) for heading in table.headings),
     )
 
 
@@ -120,9 +162,8 @@ def _options_for_main(main: Columns, others: list[Columns], options: ReadOptions
 def _check_times(columns: Columns, options: ReadOptions) -> None:
     table, times = columns.table, columns.having(Role.TIME)
     if not times or not table.body.height:
-        cause = (
-            f"{table.place}: found no processing times, which need a row per job and a column of numbers per machine"
-        )
+        cause = f"{table.place}: found no processing times, so this is no flow shop"
+        cause += ". That needs a row per job and a column of numbers per machine"
         if table.body.height and (Role.QUANTITY in columns.roles or any(map(says_product, table.headings))):
             cause += (
                 f". If these are orders, put their products' times on another sheet, or {advise('second_file=FILE')}"
@@ -136,6 +177,7 @@ def _check_times(columns: Columns, options: ReadOptions) -> None:
     if columns.is_long:
         columns.only(Role.TIME)
         return
+    check_jobs_are_named(columns)
     seen: dict[str, int] = {}
     for column in times:
         heading = table.headings[column]
@@ -146,3 +188,21 @@ def _check_times(columns: Columns, options: ReadOptions) -> None:
         if heading and seen.setdefault(heading, column) != column:
             both = f"{table.body.name_column(seen[heading])} and {table.body.name_column(column)}"
             raise InputError(f"{table.body.locate(both)}: two machines are called {heading!r}")
+
+
+def way_to(table: Table, found: Survey) -> str | None:
+    """The setting that chooses `table` for the times, if it may hold some."""
+    other = next((other.columns for other in found.others if other.table.source is table.source), None)
+    body, main = table.body, found.main.table
+    if other is None or len(other.having(Role.TIME)) < 2 or body.height < 2 or table.topic is Role.OTHER:
+        return None
+    if body.file != main.body.file:
+        return "give its file alone"
+    if body.sheet != main.body.sheet:
+        return advise("sheet=NAME")
+    if body.is_turned or not table.heading_rows:
+        return "put it in a file of its own"
+    if table.heading_rows[0] not in main.source.rows:
+        return advise(f"header_row={table.heading_rows[0]}")
+    first, *_, last = (letters(body.columns[column]) for column in other.having(Role.TIME))
+    return advise(f"time_columns={first}-{last}")

@@ -6,12 +6,14 @@ import numpy as np
 
 from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash
+from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash, is_percentage, unit_of
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, subject_of
+from ampmoga_torch.formats.tables.cells.hours import is_clock
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, OPERATION_FACTS, Role, role_of
 from ampmoga_torch.formats.tables.cells.numbering import by_number, is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, normal
+from ampmoga_torch.formats.tables.cells.uncertain import says_percent
 from ampmoga_torch.formats.tables.cells.units import measure_of, unit_in
 from ampmoga_torch.formats.tables.layout.columns import (
     Columns,
@@ -22,6 +24,7 @@ from ampmoga_torch.formats.tables.layout.columns import (
     towers,
 )
 
+_SAMPLE_ROWS = 500
 _EDGE_COLUMNS = 20  # in a very wide table, only those at either end are suspected of being no machines
 
 
@@ -37,14 +40,12 @@ def undo_text_sorting(columns: Columns) -> None:
 
 
 def find_setup_stage(columns: Columns) -> None:
-    """A lone `Setup` or `Die setup` among the machines is one of them, unlike `Setup time` or `Saw setup`."""
+    """A lone `Setup` among the machines is one of them, unlike `Setup time` or `Saw setup`."""
     headings, setups = columns.table.headings, columns.guessed(Role.SETUP)
-    machines = [headings[column] for column in columns.guessed(Role.UNKNOWN) if not is_text(columns, column)]
-    if columns.is_long or len(setups) != 1 or not machines or any(map(measure_of, headings)):
+    if columns.is_long or len(setups) != 1 or any(map(measure_of, headings)):
         return
-    heading, subject = headings[setups[0]], subject_of(headings[setups[0]])
-    is_for_a_machine = any(f" {subject_of(machine)}".endswith(f" {subject}") for machine in machines)
-    if normal(BRACKETS.sub("", heading)) == "setup" or (subject and not is_for_a_machine):
+    has_machines = not all(is_text(columns, column) for column in columns.guessed(Role.UNKNOWN))
+    if has_machines and normal(BRACKETS.sub("", heading := headings[setups[0]])) == "setup":
         columns.roles[setups[0]] = Role.UNKNOWN
         advice = advise("setup_column=NAME")
         columns.notes.append(warning(f"{heading!r} is taken as a machine. If it precedes every operation, {advice}."))
@@ -55,7 +56,9 @@ def find_times(columns: Columns, *, blanks_skip: bool) -> None:
     unknown = columns.guessed(Role.UNKNOWN)
     plain = columns.guessed(Role.TIME)
     is_settled = Role.TIME in columns.chosen.values() or (columns.is_long and plain)
-    found = set() if is_settled else set(_numeric(columns, unknown))
+    found = set() if is_settled else {c for c in _numeric(columns, unknown) if not _holds_shares(columns, c)}
+    if columns.is_long:
+        found = {column for column in found if unit_in(table.headings[column])} or found
     if found and not columns.is_long:
         found |= {column for column in unknown if _is_always_skipped(columns, column, blanks_skip=blanks_skip)}
     if (
@@ -69,10 +72,17 @@ def find_times(columns: Columns, *, blanks_skip: bool) -> None:
         if roles[column] is Role.UNKNOWN:
             roles[column] = Role.TIME if column in found else Role.OTHER
     if found:
-        for column in plain:  # `Duration` beside several machines is their total
-            if len(plain) == 1 and len(found) > 1 and not columns.is_long:
-                columns.set_aside(column, Role.TOTAL, "its heading names none")
         _set_aside_impostors(columns)
+        if len(plain) == 1 and len(found) > 1 and roles[plain[0]] is Role.TIME:
+            roles[plain[0]] = Role.OTHER  # `Duration` beside several machines names none
+
+
+def _holds_shares(columns: Columns, column: int) -> bool:
+    """Percentages are no times, but may be a machine's rates in a table about those."""
+    table = columns.table
+    cells = filled(table.body.column(column))
+    are_shares = says_percent(table.headings[column]) or (bool(cells) and all(map(is_percentage, cells)))
+    return are_shares and (columns.is_main or table.topic not in OPERATION_FACTS)
 
 
 def _is_always_skipped(columns: Columns, column: int, *, blanks_skip: bool) -> bool:
@@ -116,23 +126,35 @@ def _set_aside_impostors(columns: Columns) -> None:
         others = [other for other in columns.having(Role.TIME) if other != column]
         is_margin = column < (columns.first(Role.JOB) or 0) or (columns.table.has_headings and not headings[column])
         if others and is_margin and counts_rows(columns, column):
-            columns.set_aside(column, Role.OTHER, "it counts the rows")
+            columns.derive(column, "counts the rows")
         elif _is_sum(columns, column, others):
-            columns.set_aside(column, Role.TOTAL, "it is the sum of the other times")
+            columns.derive(column, "sums up the times")
         elif len(machines) > 1 and headings[column] and not machines[0] < column < machines[-1]:
-            reason = f"its heading is unlike {columns.table.label(machines[0])}"
-            columns.set_aside(column, Role.OTHER, reason, is_doubtful=True)
-        elif len(others) > 1 and headings[column] and not unit_in(headings[column]) and towers(columns, column, others):
+            columns.roles[column] = Role.OTHER  # it is unlike M1, M2 ...
+        elif headings[column] and not unit_in(headings[column]) and (doubt := _oddity(columns, column, others)):
+            advice = f"If it is none, {advise('due_column=NAME')} or ignore_columns=[NAME]"
             columns.notes.append(
-                f"{columns.table.label(column)} is taken as a machine, though its numbers are far larger than the "
-                f"other times. If it is none, {advise('due_column=NAME')} or ignore_columns=[NAME]."
+                warning(f"{columns.table.label(column)} is taken as a machine, though {doubt}. {advice}.")
             )
+
+
+def _oddity(columns: Columns, column: int, others: list[int]) -> str | None:
+    table = columns.table
+    if role_of(table.headings[column]) is Role.MACHINE:
+        return "its heading may stand over the numbers of machines"
+    if len(others) > 1 and all(unit_in(table.headings[other]) for other in others):
+        return "it has no unit like the other times"
+    are_plain = not any(is_clock(cell) or unit_of(cell) for cell in table.body.column(column)[:1])
+    if are_plain and len(others) > 1 and towers(columns, column, others):
+        return "its numbers are far larger than the other times"
+    values = numbers_in(columns, column)
+    return "it holds only 0 and 1" if len(values) > 2 and set(np.unique(values)) == {0, 1} else None
 
 
 def _is_sum(columns: Columns, column: int, others: list[int]) -> bool:
     """Whether the column adds up all the other times, or those to its left. One that merely repeats them does not."""
-    total = np.nan_to_num(columns.numbers[:, column])
+    total = np.nan_to_num(columns.numbers[:_SAMPLE_ROWS, column])
     if len(total) < 2 or not (total > 0).any():
         return False
-    groups = (np.nan_to_num(columns.numbers[:, group]) for group in (others, [c for c in others if c < column]))
+    groups = (np.nan_to_num(columns.numbers[:_SAMPLE_ROWS, g]) for g in (others, [c for c in others if c < column]))
     return any(((group != 0).sum(1) > 1).any() and np.allclose(group.sum(1), total, rtol=1e-6) for group in groups)

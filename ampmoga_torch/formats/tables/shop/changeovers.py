@@ -1,5 +1,7 @@
 """Changeovers between the jobs' families, from matrices, lists of pairs or one time for each stage."""
 
+from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, sentence, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
+from ampmoga_torch.formats.tables.cells.grid import text_of
 from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
@@ -18,6 +22,7 @@ from ampmoga_torch.formats.tables.layout.shop_tables import (
 from ampmoga_torch.formats.tables.shop.changeover_tables import Entry, read_entries
 from ampmoga_torch.formats.tables.shop.families import NO_FAMILY, find_families
 from ampmoga_torch.formats.tables.shop.job_data import JobData
+from ampmoga_torch.formats.tables.shop.machines import per_machine
 from ampmoga_torch.limits import check_setup_size
 
 _FIRST, _ALL = word_set(vocabulary.FIRST), word_set(vocabulary.ALL)
@@ -25,20 +30,26 @@ _FIRST, _ALL = word_set(vocabulary.FIRST), word_set(vocabulary.ALL)
 
 def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.bool_]) -> dict[str, Any]:
     """The arguments of `Instance` for changeovers. `skips` [n, m] tells which families meet in a stage."""
-    entries = [entry for kind, table in tables for entry in read_entries(data, table, kind)]
+    entries = [entry for table in tables for entry in read_entries(data, table)]
     flat = data.arrays.pop(Role.CHANGEOVER, None)
     families = find_families(data, entries) if entries or flat is not None else None
     if families is None:
-        _do_without(data, tables, flat)
+        _do_without(data, entries, flat)
         return {}
     if families.link:
-        families.link.used.add(families.column)
-    spellings = {loosely(name): name for name in reversed(families.names)}
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(map(loosely, families.names)))}
+        data.ledger.use(families.link.table, [families.column], "families")
+    known = {name for entry in entries for name in (entry.previous, entry.following)} | set(
+        map(loosely, families.names)
+    )
+    last = per_machine(data, Role.LAST_FAMILY, partial(_last_families, known=known if flat is None else None))
+    all_names = families.names + list(filter(None, last))
+    spellings = {loosely(name): name for name in reversed(all_names)}
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(map(loosely, all_names)))}
     names, of_jobs = [spellings[key] for key in numbers], np.array([numbers[loosely(name)] for name in families.names])
-    check_setup_size(data.shop.machine_count, len(names))
-    times = np.zeros((data.shop.machine_count, len(names) + 1, len(names)))  # the last row is for a first job
-    for stage, machine in enumerate(data.shop.machine_names):
+    check_setup_size(data.shop.stage_count, len(names))
+    times = np.zeros((data.shop.stage_count, len(names) + 1, len(names)))  # the last row is for a first job
+    units = np.cumsum([0, *data.counts])
+    for stage, machine in enumerate(data.shop.stage_names):
         own = [entry for entry in entries if entry.stage == stage]
         if flat is not None and flat[0, stage] and not own:
             times[stage, :-1] = flat[0, stage] * (1 - np.eye(len(names)))
@@ -46,30 +57,65 @@ def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.b
             table = np.full(times.shape[1:], np.nan)
             for layer in layers:
                 table = np.where(np.isnan(given := _as_table(layer, numbers)), table, given)
-            _check_pairs(data, table, np.unique(of_jobs[~skips[:, stage]]), names, layers[-1][0].table, machine)
+            before = [numbers[loosely(name)] for name in last[units[stage] : units[stage + 1]] if name]
+            _check_pairs(
+                data,
+                table,
+                np.unique([*of_jobs[~skips[:, stage]], *before]).astype(int),
+                names,
+                layers[-1][0].table,
+                machine,
+            )
             times[stage] = np.nan_to_num(table)
-    data.shop_sources.append(f"families: {families.source} ({shortlist(names, 6)})")
     for _, source in tables:
-        stages = dict.fromkeys(entry.stage for entry in entries if entry.table is source)
-        where = shortlist("all stages" if stage is None else data.shop.machine_names[stage] for stage in stages)
-        data.shop_sources.append(f"changeovers at {where or 'no stage'}: {source.place}")
-    return {"setups": times[:, :-1], "first_setups": times[:, -1], "families": of_jobs, "family_names": names}
+        _enter(data, source, [entry for entry in entries if entry.table is source], numbers)
+    current = {"current_families": [numbers[loosely(name)] if name else None for name in last]} if any(last) else {}
+    return {"setups": times[:, :-1], "first_setups": times[:, -1], "families": of_jobs, "family_names": names} | current
 
 
-def _do_without(data: JobData, tables: list[ShopTable], flat: Any) -> None:
+def _last_families(table: Table, column: int, known: set[str] | None) -> list[str | None]:
+    """The families that machines last ran, which must be `known` if the changeovers depend on them."""
+    names = [None if is_placeholder(cell) else text_of(cell) for cell in table.body.column(column)]
+    for row, name in enumerate(names):
+        if name and known is not None and loosely(name) not in known:
+            raise table.body.fault(
+                row, column, f"there is no family {name!r:.60}; there are {shortlist(sorted(known))}"
+            )
+    return names
+
+
+def _enter(data: JobData, table: Table, entries: list[Entry], families: Collection[str]) -> None:
+    """A matrix's column is in use if it is a family of the jobs, or has a row too."""
+    labels = [{entry.previous for entry in entries}, {entry.following for entry in entries}]
+    known = {*families, *(labels[0] & labels[1])}
+    is_pairs = [
+        entry
+        for entry in entries
+        if loosely(table.headings[entry.columns[-1]]) not in (entry.previous, entry.following)
+    ]
+    used = is_pairs or [
+        entry for entry in entries if loosely(table.headings[entry.columns[-1]]) in known or _is_wild(entry)
+    ]
+    if entries:
+        data.ledger.use(table, {column for entry in used for column in entry.columns})
+        stages = dict.fromkeys("all stages" if e.stage is None else data.shop.stage_names[e.stage] for e in entries)
+        data.ledger.say(table, f"changeovers at {shortlist(stages)}")
+
+
+def _is_wild(entry: Entry) -> bool:
+    return entry.following == "*" or normal(entry.following) in _ALL
+
+
+def _do_without(data: JobData, entries: list[Entry], flat: Any) -> None:
     if data.options.family_column is not None:
         raise InputError("family_column needs changeovers: a table from family to family, or a time for each stage")
     if flat is not None:
         data.arrays[Role.SETUP] = data.arrays.get(Role.SETUP, 0) + flat
         advice = advise("family_column=NAME")
         data.notes.append(f"There are no families, so a changeover precedes every job. If a column has them, {advice}.")
-    for _, table in tables:
-        data.notes.append(
-            warning(
-                f"The changeovers in {table.source.area} are not in the plan, since no column of the jobs has their "
-                f"families. Add such a column, or {advise('family_column=NAME')}."
-            )
-        )
+    for entry in entries:
+        advice = f"Add such a column, or {advise('family_column=NAME')}"
+        data.ledger.reject(entry.table, f"It holds changeovers, but no column of the jobs has their families. {advice}")
 
 
 def _as_table(entries: list[Entry], numbers: dict[str, int]) -> NDArray[np.float64]:

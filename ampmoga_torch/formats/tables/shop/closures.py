@@ -13,10 +13,17 @@ from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
 from ampmoga_torch.formats.tables.cells.units import unit_named
 from ampmoga_torch.formats.tables.layout.headings import Table
-from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, headed, kinds_named, stage_columns
+from ampmoga_torch.formats.tables.layout.shop_tables import (
+    OF_HOURS,
+    Kind,
+    end_columns,
+    headed,
+    kinds_named,
+    stage_columns,
+)
 from ampmoga_torch.formats.tables.shop.conversion import ValueReader, Values
-from ampmoga_torch.formats.tables.shop.job_data import JobData
-from ampmoga_torch.formats.tables.shop.matching import machine_of, no_such_machine
+from ampmoga_torch.formats.tables.shop.job_data import JobData, Place
+from ampmoga_torch.formats.tables.shop.matching import no_such_machine, stage_of
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
 from ampmoga_torch.problem.shifts import DAY
 
@@ -30,8 +37,8 @@ class Closure(NamedTuple):
 
     start: float
     end: float
-    stage: int | None
-    machine: int | None
+    stage: int | None = None
+    machine: int | None = None
 
     def days(self, calendar: Calendar | None) -> list[date]:
         """The days of a closure that stops the whole shop from midnight to midnight; else none."""
@@ -47,9 +54,14 @@ def needs_calendar(table: Table) -> bool:
     )
 
 
-def read_closures(data: JobData, table: Table, kind: Kind) -> Iterator[Closure]:
-    """A closure for each row: from a start to an end, for a duration, or for whole days."""
+def read_closures(data: JobData, table: Table, kind: Kind, places: list[Place]) -> Iterator[Closure]:
+    """A closure for each row: from a start to an end, for a duration, or for whole days.
+
+    It holds for the machine that the row names, or else for the `places` of the title, or else for the whole shop.
+    """
     body, calendar = table.body, data.clock.calendar
+    if not body.height:
+        return
     moments = _moment_columns(table)
     clocks = [column for column in moments if any(is_clock(c) or spans_in(c) for c in body.column(column))]
     dated = [column for column in moments if column not in clocks][:2]
@@ -57,11 +69,11 @@ def read_closures(data: JobData, table: Table, kind: Kind) -> Iterator[Closure]:
         cause = "a time of day needs a date. A stop that repeats is not modelled, but the shifts can leave it out"
         raise body.fault(0, next(iter(clocks), 0), cause)
     lasting = [column for column in _duration_columns(table) if column not in moments]
-    reader = ValueReader(table, dated + lasting, replace(data.clock, dates=[]), data.options)
+    reader = ValueReader(table, dated + lasting, replace(data.clock, whole_days=set()), data.options)
     blank: Values = [None] * body.height
-    firsts, lasts = [*(reader.column(column, Role.DUE) for column in dated), blank][:2]
+    firsts, lasts = [*(reader.column(column, Role.AVAILABLE) for column in dated), blank][:2]
     durations = reader.column(lasting[0], Role.SETUP) if lasting else blank
-    if lasting and data.clock.unit and (unit := unit_named(table.headings[lasting[0]])):
+    if lasting and data.clock.unit and (unit := unit_named(table.headings[lasting[0]])) in UNIT_SECONDS:
         durations = [d and d * UNIT_SECONDS[unit] / UNIT_SECONDS[data.clock.unit] for d in durations]
     day = DAY / UNIT_SECONDS[calendar.unit] if calendar else 0
 
@@ -69,6 +81,8 @@ def read_closures(data: JobData, table: Table, kind: Kind) -> Iterator[Closure]:
         found = None if moment is None or calendar is None else calendar.to_moment(moment)
         return moment is None or (found is not None and found.time() == time())
 
+    who = stage_columns(table) or _columns_of_stages(data, table)
+    data.ledger.use(table, [*dated, *clocks, *lasting[:1], *who])
     has_whole_days = needs_calendar(table) and (kind is Kind.HOLIDAYS or all(map(is_midnight, firsts + lasts)))
     for row, (first, last, duration) in enumerate(zip(firsts, lasts, durations, strict=True)):
         if first is None:
@@ -88,22 +102,25 @@ def read_closures(data: JobData, table: Table, kind: Kind) -> Iterator[Closure]:
         if end < start:
             raise body.fault(row, dated[-1], "the end lies before the start")
         if end > start:
-            yield Closure(start, end, *_who(data, table, row))
+            named = _who(data, table, row, who)
+            yield from [Closure(start, end, *place) for place in ([named] if named else places)] or [
+                Closure(start, end)
+            ]
 
 
 def _duration_columns(table: Table) -> list[int]:
-    return [c for c in headed(table, _DURATION) if not any(map(spans_in, table.body.column(c)))]
+    return [c for c in headed(table, _DURATION, OF_HOURS) if not any(map(spans_in, table.body.column(c)))]
 
 
 def _moment_columns(table: Table) -> list[int]:
     """The columns of starts and then of ends, be they dates, times of day or plan times."""
     body = table.body
-    starts, ends = headed(table, FROM), headed(table, TO - FROM)
+    starts, ends = end_columns(table)
     timed = [c for c in range(body.width) if any(is_date(x) or is_clock(x) or spans_in(x) for x in body.column(c))]
     timed = [column for column in timed if column not in (*starts, *ends, *_duration_columns(table))]
     if any(is_date(cell) and not is_clock(cell) for column in starts for cell in body.column(column)):
         timed = [column for column in timed if any(map(is_clock, body.column(column)))]
-    named = [c for c in timed if c in headed(table, _DATE) or kinds_named(table.headings[c])]
+    named = [c for c in timed if c in headed(table, _DATE, OF_HOURS) or kinds_named(table.headings[c])]
     days = (named or timed)[:1] if table.has_headings else timed
     others = [column for column in timed if column not in days and not any(map(is_date, body.column(column)))]
     return [c for c in [*days, *starts, *others, *ends] if filled(body.column(c))]
@@ -118,27 +135,20 @@ def _times_of_day(table: Table, row: int, columns: list[int]) -> list[int]:
     return seconds
 
 
-def _who(data: JobData, table: Table, row: int) -> tuple[int | None, int | None]:
-    """The stage and the machine that a row names, as `Oven`, as `Oven 2`, or as `Oven` and `2` in two columns."""
-    columns = stage_columns(table) or _columns_of_stages(data, table)
-    cells = {column: text_of(table.body.cells[row][column]) for column in columns}
-    names = [name for name in cells.values() if not set(normal(name).split()) <= _ALL]
-    if not names:
-        return None, None
-    counts = data.arrays[Role.PARALLEL][0] if Role.PARALLEL in data.arrays else [1] * data.shop.machine_count
-    stages = {normal(name): stage for stage, name in enumerate(data.shop.machine_names)}
-    machines = {f"{name} {k + 1}": (stage, k) for name, stage in stages.items() for k in range(int(counts[stage]))}
-    machines |= data.machines
-    if len(names) == 1 and normal(names[0]) in stages:
-        return stages[normal(names[0])], None
+def _who(data: JobData, table: Table, row: int, columns: list[int]) -> Place | None:
+    """What a row names, as `Oven`, as `Oven 2`, or as `Oven` and `2` in two columns."""
+    names = [text_of(table.body.cells[row][column]) for column in columns]
+    if not (names := [name for name in names if not set(normal(name).split()) <= _ALL]):
+        return None
+    places, counts = data.places, data.counts
     for name in map(normal, [" ".join(names), " ".join(names[::-1]), *names]):
-        if name in machines:
-            return machines[name]
-    found = [stage for name in names if (stage := machine_of(data.shop, name)) is not None]
+        if name in places and (len(names) == 1 or places[name].machine is not None):
+            return places[name]
+    found = [stage for name in names if (stage := stage_of(data.shop, name)) is not None]
     if found and (len(names) == 1 or counts[found[0]] == 1):
-        return found[0], None
+        return Place(found[0])
     cause = no_such_machine(data.shop, " ".join(names))
-    several = next((name for stage, name in enumerate(data.shop.machine_names) if counts[stage] > 1), None)
+    several = next((name for stage, name in enumerate(data.shop.stage_names) if counts[stage] > 1), None)
     raise table.body.fault(
         row, columns[0], f"{cause}. One of several is written like '{several} 2'" if several else cause
     )
@@ -146,7 +156,7 @@ def _who(data: JobData, table: Table, row: int) -> tuple[int | None, int | None]
 
 def _columns_of_stages(data: JobData, table: Table) -> list[int]:
     """The first column that names a stage, under whatever heading."""
-    known = {normal(name) for name in data.shop.machine_names} | set(data.machines)
+    known = data.places
     for column in range(table.body.width):
         names = [normal(cell) for cell in filled(table.body.column(column))]
         if any(name in known or name.rpartition(" ")[0] in known for name in names):

@@ -3,9 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
-from functools import partial
+from functools import lru_cache, partial
 
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
@@ -19,8 +18,9 @@ from ampmoga_torch.formats.tables.cells.amounts import (
     is_placeholder,
     rough_value,
 )
-from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, is_dotted, plan_time, read_date
+from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
+from ampmoga_torch.formats.tables.cells.hours import is_clock
 from ampmoga_torch.formats.tables.cells.labels import (
     JOB_FACTS,
     UNCERTAIN_FACTS,
@@ -31,10 +31,19 @@ from ampmoga_torch.formats.tables.cells.labels import (
 )
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.uncertain import says_percent
-from ampmoga_torch.formats.tables.cells.units import BULK, PIECES, Basis, Measure, unit_in
+from ampmoga_torch.formats.tables.cells.units import (
+    BULK,
+    HOURS_AND_MINUTES,
+    PIECES,
+    Basis,
+    Measure,
+    rate_factor,
+    unit_in,
+)
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
-from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
+from ampmoga_torch.formats.tables.shop.clock import Clock
+from ampmoga_torch.problem.calendar import UNIT_SECONDS
 from ampmoga_torch.problem.uncertainty import MOST_CV, MOST_REWORK
 
 Values = list[float | None]
@@ -43,30 +52,7 @@ _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
 _WITH_GOODS = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
 _DAY_ZERO = datetime(1899, 12, 30)
 _SERIAL_REACH_DAYS = 730
-
-
-@dataclass
-class Clock:
-    """How all tables of a reading count time. It gathers the calendar `dates` read, and `notes` on them.
-
-    `measure` is what a setting such as `Time unit: min/pc` says of all processing times.
-    """
-
-    unit: str | None
-    calendar: Calendar | None
-    measure: Measure | None = None
-    dates: list[datetime] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def has_whole_days(self) -> bool:
-        return any(moment.time() == time() for moment in self.dates)
-
-    def note_dotted_dates(self) -> None:
-        self.notes.append(f"Dates with dots are read day first. For month first, {advise('date_order=mdy')}.")
-
-    def advise_start(self) -> str:
-        return advise("start=2025-03-03T06:00", *([] if self.unit else ["unit=minutes"]))
+_FASTEST = 10  # times the usual speed
 
 
 class ValueReader:
@@ -78,31 +64,47 @@ class ValueReader:
         self._table, self._clock, self._options, self._chosen = table, clock, options, chosen
         cells = {cell for column in sample for cell in table.body.column(column)}
         self._numbers = NumberReader(cells, table.body.separator, options.decimal)
-        self._date_order = options.date_order or evident_order(cells)
+        self._date_order = options.date_order or evident_order(cell for cell in cells if isinstance(cell, str))
+        self._closed: Collection[int] = ()  # the rows whose times are not read
+        self._unread: Collection[int] = ()  # those of which nothing is
 
     @classmethod
     def of(cls, columns: Columns, clock: Clock, options: ReadOptions) -> "ValueReader":
         sample = [column for role in (Role.TIME, *JOB_FACTS) for column in columns.having(role)]
-        return cls(columns.table, sample, clock, options, columns.chosen)
+        reader = cls(columns.table, sample, clock, options, columns.chosen)
+        reader._closed, reader._unread = columns.closed_rows, () if columns.is_long else columns.closed_rows
+        return reader
 
     def column(self, column: int, role: Role, table: Table | None = None) -> Values:
         """The values of a column in `role`, with `None` for a blank. `table` may be a row that was taken out."""
         table = table or self._table
-        parser = self._parser(table, column, role)
+        parser = lru_cache(maxsize=None, typed=True)(self._parser(table, column, role))
+        unread = self._unread if table is self._table else ()
         return [
             None
-            if is_placeholder(cells[column]) and (role is Role.DUE or not is_infinite(cells[column]))
+            if row in unread
+            or (is_placeholder(cells[column]) and (role in (Role.DUE, Role.CAP) or not is_infinite(cells[column])))
             else table.body.parse(row, column, parser, table.headings[column])
             for row, cells in enumerate(table.body.cells)
         ]
 
-    def times(self, column: int) -> Values:
+    def times(self, column: int, *, may_be_blank: bool = False) -> Values:
         """The processing times of a column, with `None` for a skip. A speed gives the time of one piece."""
-        table = self._table
+        table, cells = self._table, self._table.body.column(column)
         rows = range(1 if table.unit_column is None else table.body.height)
-        parsers = [partial(self._time, unit=table.unit(column, row), measure=self.measure(column, row)) for row in rows]
-        heading = table.headings[column]
-        return [table.body.parse(row, column, parsers[row % len(rows)], heading) for row in range(table.body.height)]
+        kinds = [(table.unit(column, row), self.measure(column, row)) for row in rows]
+        are_plain = set(kinds) <= {(None, None), (self._clock.unit, None)}
+        parsers = [
+            partial(self._time, unit=unit, measure=measure, may_be_blank=may_be_blank) for unit, measure in kinds
+        ]
+        return [
+            None
+            if row in self._closed
+            else cell
+            if are_plain and type(cell) is float and 0 <= cell < math.inf
+            else table.body.parse(row, column, parsers[row % len(rows)], table.headings[column])
+            for row, cell in enumerate(cells)
+        ]
 
     def measure(self, column: int, row: int) -> Measure | None:
         return self._table.measure(column, row) or self._clock.measure
@@ -112,12 +114,13 @@ class ValueReader:
         label = "" if table is self._table else text_of(table.body.cells[0][0])
         match role:
             case Role.RATE:
-                return self._rate_parser(table, column, " ".join([heading, label, *table.titles]))
+                titles = [title for title in table.titles if topic_of(title) is role]
+                return self._rate_parser(table, column, " ".join(filter(None, [heading, label, *titles])))
             case Role.SPREAD | Role.REWORK:
                 titles = [title for title in table.titles if topic_of(title) is role]
                 self._doubt_percent(table, column, context := " ".join([heading, label, *titles]))
                 return partial(read_share, self._numbers, role=role, context=context)
-            case Role.SETUP | Role.CHANGEOVER | Role.MTBF | Role.MTTR:
+            case Role.SETUP | Role.CHANGEOVER | Role.LAG | Role.CAP | Role.MTBF | Role.MTTR:
                 own = label or heading * (role_beside_stages(heading) is role)  # the H of `MTBF (H)` names no machine
                 unit = unit_in(own.lower()) or (table.unit(column) if table.unit_column is None else unit_in(heading))
                 return partial(read_length, self._numbers, role=role, given_unit=unit, unit=self._clock.unit)
@@ -125,6 +128,8 @@ class ValueReader:
                 return self._numbers.fraction
             case Role.QUANTITY:
                 return self._quantity
+            case Role.SPEED | Role.TIME_FACTOR:
+                return partial(self._factor, in_percent=says_percent(heading))
             case Role.PARALLEL:
                 return self._machine_count
         are_serials = not unit_in(heading) and self._are_serials(table, column)
@@ -145,9 +150,9 @@ class ValueReader:
                 )
             )
 
-    def _time(self, cell: Cell, unit: str | None, measure: Measure | None) -> float | None:
+    def _time(self, cell: Cell, unit: str | None, measure: Measure | None, may_be_blank: bool) -> float | None:
         if is_placeholder(cell) and not is_infinite(cell):
-            if is_dash(cell) or self._options.blank == "skip":
+            if is_dash(cell) or may_be_blank or self._options.blank == "skip":
                 return None
             cause = "the cell is blank" if cell is None else f"{cell!r} is not a number"
             raise InputError(f"{cause}. If the job skips this machine, write a dash or {advise('blank=skip')}")
@@ -157,6 +162,11 @@ class ValueReader:
             speed = self._numbers.amount(cell)
             return speed and self._numbers.duration(1 / speed, measure.unit, self._clock.unit)
         return self._numbers.duration(cell, unit or measure.unit, self._clock.unit) / measure.pieces
+
+    def _factor(self, cell: Cell, in_percent: bool) -> float:
+        if not 1 / _FASTEST**2 <= (factor := self._numbers.fraction(cell, in_percent=in_percent)) <= _FASTEST:
+            raise InputError(f"{text_of(cell)} should be a factor on the table of times, such as 0.5, 1 or 120%")
+        return factor
 
     def _quantity(self, cell: Cell) -> float:
         written = _WITH_GOODS.fullmatch(cell) if isinstance(cell, str) else None
@@ -187,21 +197,18 @@ class ValueReader:
             cell = _DAY_ZERO + timedelta(seconds=round(self._numbers.amount(cell) * UNIT_SECONDS["days"]))
         elif calendar and calendar.unit != "seconds" and (compact := _COMPACT_DATE.fullmatch(text_of(cell))):
             cell = "-".join(compact.groups())
-        if not is_date(cell):
-            return self._numbers.duration(cell, unit, self._clock.unit, signed=role is Role.DUE)
-        if calendar is None:
-            raise InputError(
-                f"{text_of(cell)} is a calendar date, so the plan needs its start; {self._clock.advise_start()}"
-            )
-        if self._date_order is None and is_dotted(cell):
-            self._clock.note_dotted_dates()
-        self._clock.dates.append(moment := read_date(cell, self._date_order))
-        return plan_time(moment, calendar) if role is Role.DUE else max(plan_time(moment, calendar), 0.0)
+        if is_date(cell):
+            return self._clock.plan_time(cell, self._date_order, role)
+        if calendar and calendar.start.time() != time() and is_clock(cell) and unit != HOURS_AND_MINUTES:
+            cause = "A time such as 14:00 without a date counts from the plan's start, and is no time of day"
+            self._clock.notes.append(warning(f"{cause}, in {self._table.place}. Add the date."))
+        may_be_past = role is not Role.RELEASE or self._clock.ages_from_release
+        return self._numbers.duration(cell, unit, self._clock.unit, signed=may_be_past)
 
 
 def read_rate(numbers: NumberReader, cell: Cell, *, context: str, is_certain: bool) -> float:
     """A deterioration rate. One above 1 that is just called a rate is more likely a price or a speed."""
-    rate = numbers.fraction(cell, in_percent=says_percent(context))
+    rate = numbers.fraction(cell, in_percent=says_percent(context)) * (rate_factor(context) or 1)
     if rate > 1 and not is_certain:
         raise InputError(
             f"{text_of(cell)} is very high for a deterioration rate. If it is one, call it 'deterioration rate'; if it "

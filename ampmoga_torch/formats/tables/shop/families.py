@@ -16,10 +16,9 @@ NO_FAMILY = "(none)"
 
 
 class Families(NamedTuple):
-    """Each job's family [n] and where that is written."""
+    """Each job's family [n], and the column that has it, unless each job is a family."""
 
     names: list[str]
-    source: str
     link: Link | None = None
     column: int = 0
 
@@ -29,17 +28,17 @@ def _candidates(data: JobData) -> Iterator[tuple[Families, Role]]:
     for link in data.links:
         for column, role in enumerate(link.columns.roles):
             if role in (Role.FAMILY, Role.OTHER, Role.JOB):
-                cells = [text_of(cell) or None for cell in link.parsed.table.body.column(column)]
+                cells = [text_of(cell) or None for cell in link.table.body.column(column)]
                 of_jobs = [
                     {cells[row] for row in link.operations.rows_of(job)} - {None}
                     for job in range(len(link.operations.rows))
                 ]
                 if all(len(found) <= 1 for found in of_jobs):
                     names = link.by_job([next(iter(found), None) for found in of_jobs])
-                    heading_role = role_of(link.parsed.table.headings[column])
+                    heading_role = role_of(link.table.headings[column])
                     role = Role.FAMILY if heading_role is Role.FAMILY else role
-                    yield Families([name or NO_FAMILY for name in names], link.label(column), link, column), role
-    yield Families(data.shop.job_names, "a job each"), Role.JOB
+                    yield Families([name or NO_FAMILY for name in names], link, column), role
+    yield Families(data.shop.job_names), Role.JOB
 
 
 def find_families(data: JobData, entries: list[Entry]) -> Families | None:

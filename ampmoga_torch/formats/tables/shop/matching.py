@@ -2,55 +2,78 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import count, shortlist
+from ampmoga_torch.formats.notes import count, shortlist, warning
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, STAGE_FACTS, Role, subject_of
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, STAGE_FACTS, Role, role_of, subject_of
+from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine, stem_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.shop.operations import Operations
+from ampmoga_torch.problem.validation import Floats
 
 
-def machine_of(shop: Operations, name: str) -> int | None:
-    """The machine that a heading such as `Mill`, `Rate of Mill` or `rate_2` speaks of."""
-    spellings: list[Callable[[str], str]] = [str, normal, subject_of, _number_in]
+def stage_of(shop: Operations, name: str) -> int | None:
+    """The stage that a heading such as `Mill`, `Rate of Mill` or `rate_2` speaks of, perhaps by one of its machines."""
+    known = [*enumerate(shop.stage_names), *zip(shop.stages, shop.machine_names, strict=True)]
+    spellings: list[Callable[[str], str]] = [str, normal, subject_of]
+    if _is_bare_number(name):
+        spellings.append(_number_in)
     for spell in spellings:
-        matches = [index for index, machine in enumerate(shop.machine_names) if spell(machine) == spell(name) != ""]
-        if len(matches) == 1:
-            return matches[0]
+        if len(matches := {stage for stage, own in known if spell(own) == spell(name) != ""}) == 1:
+            return matches.pop()
     mention = mention_in(name)
-    return machine_of(shop, mention.subject) if mention and mention.subject else None
+    return stage_of(shop, mention.subject) if mention and mention.subject else None
 
 
 def no_such_machine(shop: Operations, name: str) -> str:
-    return f"cannot tell which machine {name!r:.60} is; the machines are {shortlist(shop.machine_names)}"
+    return f"cannot tell which machine {name!r:.60} is; the machines are {shortlist(shop.stage_names)}"
 
 
-def match_machines(shop: Operations, names: Sequence[str], table: Table, role: Role) -> list[int | None]:
-    """For each machine, its place among `names`, which stand for its rate or another of its facts."""
-    places: list[int | None] = [None] * shop.machine_count
-    for place, name in enumerate(names):
-        machine = machine_of(shop, name) if name or len(names) != len(places) else place
-        if machine is None or places[machine] is not None:
-            way_out = f"To leave rates out, {advise('rate=0')}" if role is Role.RATE else "Use these names, each once"
-            raise InputError(f"{table.place}: for the {STAGE_FACTS[role]}, {no_such_machine(shop, name)}. {way_out}")
-        places[machine] = place
-    return places
+def stages_named(shop: Operations, names: Sequence[str], table: Table, role: Role) -> list[int | None]:
+    """The stage of each of `names`, which stand for its rate or another fact. A stranger may stand beside them all."""
+    if not any(names) and len(names) == shop.stage_count:
+        return list(range(len(names)))
+    stages = [stage_of(shop, name) for name in names]
+    if None in stages and len(set(stages)) <= shop.stage_count:
+        way_out = f"To leave rates out, {advise('rate=0')}" if role is Role.RATE else "Use these names"
+        cause = no_such_machine(shop, names[stages.index(None)])
+        raise InputError(f"{table.place}: for the {STAGE_FACTS[role]}, {cause}. {way_out}")
+    return stages
 
 
-def columns_by_machine(shop: Operations, table: Table, found: list[int], role: Role) -> list[int | None]:
-    """For each machine, its column among those `found`."""
-    places = match_machines(shop, [table.headings[column] for column in found], table, role)
-    return [None if place is None else found[place] for place in places]
+def by_stage(shop: Operations, values: Floats, stages: Sequence[int | None], table: Table, role: Role) -> Floats:
+    """[n, m] from `values` [n, k] whose columns are for `stages`; NaN where there is none."""
+    merged = np.full((len(values), shop.stage_count), np.nan)
+    for own, stage in ((own, stage) for own, stage in zip(values.T, stages, strict=True) if stage is not None):
+        if (np.abs(merged[:, stage] - own) > 0).any():
+            raise InputError(
+                f"{table.place}: the {STAGE_FACTS[role]} of {shop.stage_names[stage]!r} are given twice, and differ. "
+                "The machines of a stage differ only in their times"
+            )
+        merged[:, stage] = np.fmax(merged[:, stage], own)
+    return merged
+
+
+def own_times(shop: Operations, columns: Columns) -> dict[int, int]:
+    """The columns of a side table that are headed like machines of the main one, and those machines."""
+    machines = {subject_of(name) or normal(name): place for place, name in enumerate(shop.machines or ())}
+    headings = {c: columns.table.headings[c] for c in columns.guessed(Role.TIME, Role.OTHER) if not columns.is_main}
+    names = {
+        c: subject_of(text) or normal(text)
+        for c, text in headings.items()
+        if role_of(text) in (Role.UNKNOWN, Role.TIME)
+    }
+    return {column: machines[name] for column, name in names.items() if name and name in machines}
 
 
 def shares_machines(shop: Operations, columns: Columns) -> bool:
     """Whether a side table has columns of times for machines of the main one."""
-    own = {subject_of(name) or normal(name) for name in shop.machines or ()} - {""}
-    headings = [columns.table.headings[column] for column in columns.having(Role.TIME)]
-    return any((subject_of(heading) or normal(heading)) in own for heading in headings)
+    return any(columns.roles[column] is Role.TIME for column in own_times(shop, columns))
 
 
 def names_to_match(shop: Operations, columns: Columns) -> list[str] | None:
@@ -76,15 +99,20 @@ def match_jobs(shop: Operations, side: Operations, notes: list[str]) -> Sequence
     loose = {loosely(name): index for name, index in exact.items() if name not in own}
     places = [exact.get(name, loose.get(loosely(name))) for name in names]
     missing = [name for name, index in zip(names, places, strict=True) if index is None]
-    strangers = sorted(set(range(len(side.jobs))) - set(places))
+    closed = side.columns.closed_rows
+    strangers = [i for i in sorted(set(range(len(side.jobs))) - set(places)) if not closed.issuperset(side.rows_of(i))]
     if missing and strangers:
         cause = f"there is no job {side.jobs[strangers[0]]!r} with times, and this table lacks {shortlist(missing, 5)}"
         raise side.columns.table.body.fault(side.rows_of(strangers[0])[0], side.columns.having(Role.JOB)[0], cause)
     if strangers and names is shop.jobs:
-        notes.append(
-            f"These jobs of {place} have no times and are left out: {shortlist([side.jobs[i] for i in strangers], 5)}."
-        )
+        left_out = shortlist([side.jobs[index] for index in strangers], 5)
+        notes.append(warning(f"These jobs of {place} have no times and are left out: {left_out}."))
     return places
+
+
+def _is_bare_number(name: str) -> bool:
+    """Whether a name is like `rate_2` or `M2`, and not like `Oven 2`."""
+    return is_numbered_machine(subject := subject_of(name)) or len(stem_of(subject) or "") <= 1
 
 
 def _number_in(name: str) -> str:

@@ -9,7 +9,7 @@ from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, OPERATION_FACTS, Role, role_of, says_product
+from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role, role_of, says_product
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.rows import Parsed
@@ -47,11 +47,12 @@ def find_orders(routings: Operations, others: list[Parsed], options: ReadOptions
 def apply_routings(routings: Operations, orders: Orders) -> Operations:
     """A job for each order, with the rows of its product."""
     columns, known = orders.parsed.columns, routings.job_names
-    check_shop_size(columns.table.body.height, routings.machine_count)
+    check_shop_size(columns.table.body.height, routings.stage_count)
     places = {loosely(name): place for place, name in enumerate(known)} | {name: i for i, name in enumerate(known)}
     chosen = []
     for row, product in enumerate(names_in(columns, orders.column)):
-        if (place := places.get(product, places.get(loosely(product)))) is None:
+        place = places.get(product, places.get(loosely(product), 0 if row in columns.closed_rows else None))
+        if place is None:
             cause = f"{product!r:.60} has no routing; {routings.columns.table.place} has {shortlist(known)}"
             raise columns.table.body.fault(row, orders.column, cause)
         chosen.append(place)
@@ -67,25 +68,29 @@ def apply_routings(routings: Operations, orders: Orders) -> Operations:
 
 def _product_column(routings: Operations, columns: Columns) -> int | None:
     table, job = columns.table, columns.first(Role.JOB)
-    if Role.MACHINE in columns.roles or table.topic in OPERATION_FACTS or shares_machines(routings, columns):
+    if Role.MACHINE in columns.roles or table.topic in OPERATION_FACTS:
         return None
     known = set(map(loosely, routings.job_names))
     key = routings.columns.table.headings[routings.columns.having(Role.JOB)[0]]
 
     def merit(column: int) -> tuple[bool, bool, float, bool] | None:
-        heading, cells = table.headings[column], filled(table.body.column(column))
-        share = sum(loosely(cell) in known for cell in cells) / max(len(cells), 1)
+        heading, cells = table.headings[column], Counter(filled(table.body.column(column)))
         is_same, is_product = normal(heading) == normal(key) != "", says_product(heading)
         is_text = role_of(heading) in (Role.UNKNOWN, Role.NAME) and not any(map(is_amount, cells))
+        if not (is_same or is_product or is_text or column == job):
+            return None
+        share = sum(uses for cell, uses in cells.items() if loosely(cell) in known) / max(cells.total(), 1)
         fits = share > 0 if is_same or column == job or (is_product and says_product(key)) else share > 0.5
-        is_candidate = is_same or is_product or is_text or column == job
-        return (is_same, is_product and says_product(key), share, column == job) if fits and is_candidate else None
+        fits &= share == 1 or is_same or role_of(key) is not Role.JOB  # a few types may equal jobs' names by chance
+        return (is_same, is_product and says_product(key), share, column == job) if fits else None
 
     merits = {column: found for column in range(table.body.width) if (found := merit(column))}
     best = max(merits, key=merits.__getitem__, default=None)
     if best is None or (best == job and not (says_product(key) or says_product(table.headings[best]))):
         return None
-    has_facts = not set(JOB_FACTS).isdisjoint(columns.roles)
+    if shares_machines(routings, columns) and (best == job or not says_product(key)):
+        return None  # another plan
+    has_facts = not {*JOB_FACTS, *JOB_STATE}.isdisjoint(columns.roles)
     if best != job:
         return best if has_facts or (job is not None and role_of(table.headings[job]) is Role.JOB) else None
     repeats = len(set(table.body.column(best))) < table.body.height

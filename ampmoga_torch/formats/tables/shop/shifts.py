@@ -1,137 +1,162 @@
-"""The shop's weekly shifts."""
+"""A table of shifts or breaks: a row for each, with its days in one column, in a column each, or as a date."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from datetime import time
+from collections.abc import Sequence
+from functools import partial
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import shortlist, warning
+from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
+from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, read_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, filled, text_of
-from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock, spans_in, weekdays_in
-from ampmoga_torch.formats.tables.cells.labels import lacking_feature
-from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
+from ampmoga_torch.formats.tables.cells.hours import answer_in, is_clock, read_clock, spans_in, weekdays_in
+from ampmoga_torch.formats.tables.cells.spelling import normal, says, says_only, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
-from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, headed, stage_columns
-from ampmoga_torch.formats.tables.shop.job_data import JobData
-from ampmoga_torch.problem.shifts import DAY, DAYS
+from ampmoga_torch.formats.tables.layout.shop_tables import (
+    BREAKS,
+    EXTRA_HOURS,
+    FROM,
+    OF_HOURS,
+    TO,
+    end_columns,
+    headed,
+    kinds_named,
+    stage_columns,
+)
+from ampmoga_torch.formats.tables.shop.job_data import JobData, Place
+from ampmoga_torch.formats.tables.shop.week import Day, Period, Span, describe_periods
+from ampmoga_torch.problem.shifts import DAY
 
-Shift = tuple[int, time, time]  # the weekday from Monday as 0, the start and the end
+Hours = list[tuple[int, ...]]  # columns: a start and an end, or one with cells like 06:00-14:00
 
-_DAYS, _NO, _ALL = word_set(vocabulary.DAYS), word_set(vocabulary.NO, "0"), word_set(vocabulary.ALL)
+_DAYS, _ALL = word_set(vocabulary.DAYS, vocabulary.DATE), word_set(vocabulary.ALL)
+_OF_A_BREAK = word_set(vocabulary.TIME, "morning afternoon evening night coffee tea meal first second name 1 2 3")
+_OF_SHIFTS = OF_HOURS | EXTRA_HOURS
 
 
-def read_shifts(data: JobData, table: Table) -> list[Shift]:
-    """The shifts of a table with a row for each shift or day, and its days in one column or in a column each."""
-    body, columns = table.body, range(table.body.width)
-    weekdays = {
-        c: days for c in columns if not says(table.headings[c], _DAYS) and (days := weekdays_in(table.headings[c]))
+def read_shifts(data: JobData, table: Table, places: list[Place]) -> list[Period]:
+    """The periods of a table whose title names `places`."""
+    body, headings = table.body, table.headings
+    marks = {
+        c: named for c, heading in enumerate(headings) if not says(heading, _DAYS) and (named := weekdays_in(heading))
     }
-    lacking = [column for column in columns if lacking_feature(table.headings[column])]
-    day_column = _day_column(table, [c for c in columns if c not in (*weekdays, *stage_columns(table))])
-    others = [column for column in columns if column not in (*weekdays, *lacking, day_column)]
-    by_stage: dict[str, set[Shift]] = defaultdict(set)
-    days = list(range(7))
+    title = next(filter(None, table.titles), "")
+    has_only_breaks = any(says_only(text, BREAKS, _OF_A_BREAK) for text in (title, headings[0]))
+    hours, pauses = _hour_columns(table, [c for c in range(body.width) if c not in marks], has_only_breaks)
+    day_column = _day_column(table, [c for c in range(body.width) if c not in (*marks, *stage_columns(table))], hours)
+    read_days = partial(
+        _days, order=data.options.date_order or evident_order(cell for cells in body.cells for cell in cells)
+    )
+    by_stage: dict[str, list[Period]] = defaultdict(list)
+    days: Sequence[Day] = range(7)
     for row, cells in enumerate(body.cells):
-        hours = list(_hours(table, row, others))
         if day_column is not None and (cells[day_column] is not None or not row):  # a blank repeats the days above
-            days = body.parse(row, day_column, _days)
+            days = body.parse(row, day_column, read_days)
+        spans = _spans(table, row, hours)
+        found = [] if marks else [(day, span) for day in days for span in spans]
+        for column in (column for column in marks if not _is_off(cells[column])):
+            if not (own := spans if spans and not spans_in(cells[column]) else _spans(table, row, [(column,)])):
+                raise body.fault(row, column, f"{text_of(cells[column])!r:.60} is not like 06:00-14:00")
+            found += [(day, span) for day in marks[column] for span in own]
+        is_break = has_only_breaks or any(says_only(cell, BREAKS, _OF_A_BREAK) for cell in cells)
         stage = next((text_of(cells[c]) for c in stage_columns(table) if cells[c] and not says(cells[c], _ALL)), "")
-        own = by_stage[stage]
-        own.update((day, *span) for day in days for span in hours if not weekdays)
-        for column, marked in weekdays.items():
-            if not _is_off(cells[column]):
-                spans = list(_hours(table, row, [column])) or hours
-                if not spans:
-                    raise body.fault(row, column, f"{text_of(cells[column])!r:.60} is not like 06:00-14:00")
-                own.update((day, *span) for day in marked for span in spans)
-    shifts = _common_shifts(data, table, by_stage)
-    for column in lacking:
-        feature = lacking_feature(table.headings[column])
-        advice = " Give the hours before and after a break a row each." * ("break" in str(feature))
-        data.notes.append(warning(f"Not modelled, and so not in the plan: {table.label(column)}, {feature}.{advice}"))
-    if day_column is None and not weekdays:
-        data.notes.append(
-            warning(
-                f"The shifts in {table.place} name no days, so they hold on all seven. For fewer, add a column 'Days'."
-            )
-        )
-    return shifts
+        source, breaks = body.locate(body.name_row(row)), tuple(_spans(table, row, pauses))
+        by_stage[stage] += [Period(day, span, source, is_break, breaks) for day, span in found]
+    periods = _common_periods(data, table, by_stage, places)
+    names = [0] if kinds_named(headings[0]) and not any(map(is_date, body.column(0))) else []
+    data.ledger.use(
+        table, [*marks, day_column, *stage_columns(table), *names, *(c for own in hours + pauses for c in own)]
+    )
+    for what, is_break in (("shifts", False), ("breaks", True)):
+        if own_periods := [period for period in periods if period.is_break is is_break]:
+            data.ledger.say(table, f"{what} {describe_periods(own_periods)}")
+    if day_column is None and not marks and not has_only_breaks:
+        advice = "For fewer, add a column 'Days'"
+        data.notes.append(warning(f"The shifts in {table.place} name no days, so they hold on all seven. {advice}."))
+    return periods
 
 
-def describe_shifts(shifts: list[Shift]) -> str:
-    days = defaultdict(list)
-    for day, start, end in sorted(set(shifts)):
-        days[f"{start:%H:%M}-{end:%H:%M}"].append(day)
-    return shortlist((f"{_named(own)} {hours}" for hours, own in days.items()), 8)
+def _hour_columns(table: Table, columns: list[int], has_only_breaks: bool) -> tuple[Hours, Hours]:
+    """The columns of a row's own hours, and those of the breaks within them."""
+    of_breaks = [] if has_only_breaks else headed(table, BREAKS, _OF_SHIFTS | _OF_A_BREAK | FROM | TO)
+    spanned = [column for column in columns if any(map(spans_in, table.body.column(column)))]
+    ends = end_columns(table, BREAKS | _OF_A_BREAK | EXTRA_HOURS)
+    pauses: Hours = list(zip(*([c for c in side if c in of_breaks] for side in ends), strict=False))
+    pauses += [(column,) for column in spanned if column in of_breaks]
+    hours: Hours = list(zip(*([c for c in side if c not in of_breaks] for side in ends), strict=False))
+    spanned = [column for column in spanned if has_only_breaks or not says(table.headings[column], BREAKS)]
+    named = [column for column in spanned if column in headed(table, _OF_SHIFTS, _OF_SHIFTS)]
+    clocks = [c for c in columns if c not in of_breaks and any(map(is_clock, table.body.column(c)))]
+    return hours or [(column,) for column in named or spanned] or [tuple(clocks)] * (len(clocks) == 2), pauses
 
 
-def _named(days: list[int]) -> str:
-    names = [DAYS[day].title() for day in days]
-    return f"{names[0]}-{names[-1]}" if len(days) > 2 and days[-1] - days[0] == len(days) - 1 else "/".join(names)
+def _day_column(table: Table, columns: list[int], hours: Hours) -> int | None:
+    """The column of weekdays or dates. A start that has a date serves too."""
+    open_columns = [c for c in columns if filled(table.body.column(c)) and not any(c in own for own in hours)]
+    named = [c for c in open_columns if c in headed(table, _DAYS, _OF_SHIFTS)]
+    dated = [c for c in (*named, *(own[0] for own in hours)) if any(_has_date(cell) for cell in table.body.column(c))]
+    dated += [c for c in open_columns if not table.has_headings and any(map(_has_date, table.body.column(c)))]
+    weekly = [column for column in open_columns if all(map(weekdays_in, filled(table.body.column(column))))]
+    return next(iter(dated or weekly or named), None)
 
 
-def _day_column(table: Table, columns: list[int]) -> int | None:
-    for column in columns:
-        cells = filled(table.body.column(column))
-        if cells and (
-            all(map(weekdays_in, cells)) or (column in headed(table, _DAYS) and column not in headed(table, FROM | TO))
-        ):
-            return column
-    return None
+def _has_date(cell: Cell) -> bool:
+    return is_date(cell) and not is_clock(cell)
 
 
-def _days(cell: Cell) -> list[int]:
+def _days(cell: Cell, order: str | None) -> Sequence[Day]:
+    if _has_date(cell):
+        return [read_date(cell, order).date()]
     if not (days := weekdays_in(cell)):
-        raise InputError(f"{text_of(cell)!r:.60} names no days; write them like Mon-Fri, or Sat, Sun, or daily")
+        raise InputError(
+            f"{text_of(cell)!r:.60} names no days; write them like Mon-Fri, or Sat, Sun, or daily, or as a date"
+        )
     return days
 
 
 def _is_off(cell: Cell) -> bool:
-    return is_placeholder(cell) or normal(cell) in _NO
+    return is_placeholder(cell) or answer_in(cell) is False
 
 
-def _hours(table: Table, row: int, columns: list[int]) -> Iterator[tuple[time, time]]:
-    """The starts and ends in a row: under such headings, in cells like `06:00-14:00`, or else in two times of day."""
+def _spans(table: Table, row: int, hours: Hours) -> list[Span]:
     body, cells = table.body, table.body.cells[row]
-    starts, ends = (
-        [c for c in headed(table, words - other) if c in columns] for words, other in ((FROM, TO), (TO, FROM))
-    )
-    spanned = [column for column in columns if spans_in(cells[column])]
-    if not (starts and ends) and len(clocks := [column for column in columns if is_clock(cells[column])]) == 2:
-        starts, ends = clocks[:1], clocks[1:]
-    for pair in zip(starts, ends, strict=False):
-        if not all(
-            is_placeholder(cells[column]) or (isinstance(cells[column], str) and normal(cells[column]) in _NO - {"0"})
-            for column in pair
-        ):
-            start, end = (body.parse(row, column, read_clock) for column in pair)
-            yield _time(start), _time(end)
-    for column in [] if starts and ends else spanned:
-        yield from body.parse(
-            row, column, lambda cell: [(_time(read_clock(a)), _time(read_clock(b))) for a, b in spans_in(cell)]
-        )
-    for column in [] if spanned or (starts and ends) else columns:
-        if any(map(spans_in, body.column(column))) and not _is_off(cells[column]) and len(columns) > 1:
-            raise body.fault(row, column, f"{text_of(cells[column])!r:.60} is not like 06:00-14:00")
+    ends: list[Sequence[int]] = []
+    for columns in hours:
+        if len(columns) == 2 and not all(_is_off(cells[c]) and normal(cells[c]) != "0" for c in columns):
+            ends.append([body.parse(row, column, _time_of_day) for column in columns])
+            if all(_has_date(cells[column]) for column in columns):
+                first, last = (read_date(cells[column], None).replace(tzinfo=None) for column in columns)
+                if not 0 < (last - first).total_seconds() <= DAY:
+                    raise body.fault(row, columns[1], "a shift ends within a day of its start; give each day a row")
+        elif len(columns) == 1 and not _is_off(cells[columns[0]]):
+            ends += body.parse(row, columns[0], _spans_in)
+    return [(start % DAY, end % DAY + DAY * (end % DAY <= start % DAY)) for start, end in ends]
 
 
-def _time(seconds: int) -> time:
-    seconds %= DAY
-    return time(seconds // 3600, seconds // 60 % 60, seconds % 60)
+def _time_of_day(cell: Cell) -> int:
+    return read_clock(f"{read_date(cell, None):%H:%M:%S}" if _has_date(cell) else cell)
 
 
-def _common_shifts(data: JobData, table: Table, by_stage: dict[str, set[Shift]]) -> list[Shift]:
-    common = by_stage.pop("", set())
-    own = list(by_stage.values())
+def _spans_in(cell: Cell) -> list[list[int]]:
+    if not (spans := spans_in(cell)):
+        raise InputError(f"{text_of(cell)!r:.60} is not like 06:00-14:00")
+    return [[read_clock(end) for end in span] for span in spans]
+
+
+def _common_periods(
+    data: JobData, table: Table, by_stage: dict[str, list[Period]], places: list[Place]
+) -> list[Period]:
+    common = by_stage.pop("", [])
+    own = [{period._replace(source="") for period in periods} for periods in by_stage.values()]
+    differ = own and (len(own) < data.shop.stage_count or any(periods != own[0] for periods in own))
     way_out = f"To plan without shifts, {advise('ignore_sheets=[NAME]')}" if table.body.sheet else "Or delete the table"
-    if own and (len(own) < data.shop.machine_count or any(shifts != own[0] for shifts in own)):
+    if differ or (places and set(places) != set(map(Place, range(data.shop.stage_count)))):
         raise InputError(
             f"{table.source.area}: shifts of single stages are not modelled. Give the whole shop's hours, and list "
             f"a stage's other idle hours as maintenance. {way_out}"
         )
-    if not (shifts := sorted(common.union(*own))):
+    if not (periods := common + next(iter(by_stage.values()), [])) and table.body.height:
         raise InputError(f"{table.source.area}: the shifts have no working time. Give a start and an end. {way_out}")
-    return shifts
+    return periods

@@ -1,65 +1,89 @@
-"""A table with a row for each stage or machine: how many there are, and their rates and setups."""
+"""A table with a row for each stage or machine: how many there are, their names, and what holds for them."""
 
+from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import shortlist, warning
+from ampmoga_torch.formats.notes import count
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import rough_value
 from ampmoga_torch.formats.tables.cells.grid import carried_down
 from ampmoga_torch.formats.tables.cells.labels import (
+    MACHINE_FACTS,
     STAGE_FACTS,
     UNCERTAIN_FACTS,
     Role,
-    lacking_feature,
     role_beside_stages,
+    role_of,
 )
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.column_options import chosen_columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import counts_machines, stage_columns
 from ampmoga_torch.formats.tables.shop.conversion import ValueReader, Values
-from ampmoga_torch.formats.tables.shop.job_data import JobData
-from ampmoga_torch.formats.tables.shop.matching import machine_of, no_such_machine
+from ampmoga_torch.formats.tables.shop.job_data import JobData, MachineColumn, Place
+from ampmoga_torch.formats.tables.shop.matching import no_such_machine, stage_of
 from ampmoga_torch.formats.tables.shop.operations import agreed
 
-_FEW_MACHINES = 20
+
+def listed_stages(tables: list[Table]) -> dict[str, str]:
+    """The stage of each machine in the lists of machines, by its name in normal spelling."""
+    listed = {}
+    for table in tables:
+        keys = [_names(table, column) for column in _key_columns(table)]
+        machines = next((names for names in keys if len(set(names)) == len(names)), None)
+        stages = next((names for names in keys if len(set(names)) < len(names)), None)
+        for machine, stage in zip(machines, stages, strict=True) if machines and stages else ():
+            listed[normal(machine)] = f"Stage {stage}" if stage.isdecimal() else stage or machine
+        for column in (
+            column for column in range(table.body.width) if machines and _role(table, column) is Role.PARALLEL
+        ):
+            for stage, many in zip(machines or (), map(rough_value, table.body.column(column)), strict=True):
+                units = range(int(many)) if 1 < many <= limits.PARALLEL_MACHINES else ()
+                listed |= {f"{normal(stage)} {unit + 1}": stage for unit in units}  # as in `Saw 1` and `Saw 2`
+    return listed
 
 
-def take_stages(data: JobData, table: Table) -> bool:
-    """Add what the table says of the stages, and say whether it is about this shop."""
-    chosen = chosen_columns(table, data.options, by_position=False)
-    roles = [chosen.get(column) or _role(table, column) for column in range(table.body.width)]
-    keys = [c for c, role in enumerate(roles) if c in (stage_columns(table) or [0]) or role is Role.NAME]
-    stages = {key: [_stage_of(data, name) for name in _names(table, key)] for key in keys}
-    key = max(keys, key=lambda key: (len(set(stages[key]) - {None}), -stages[key].count(None)))
-    rows = [
-        [row for row, found in enumerate(stages[key]) if found == stage] for stage in range(data.shop.machine_count)
-    ]
+def rank_of(table: Table) -> tuple[bool, bool, bool]:
+    """Tables that count or list the machines come before those that refer to them, and further files first."""
+    has_counts = any(_role(table, column) is Role.PARALLEL for column in range(table.body.width))
+    return not has_counts, len(_key_columns(table)) < 2, not table.body.file
+
+
+def take_stages(data: JobData, whole: Table) -> None:
+    """Add what the table says of the stages, if it is about this shop."""
+    chosen = chosen_columns(whole, data.options, by_position=False)
+    roles = [chosen.get(column) or _role(whole, column) for column in range(whole.body.width)]
+    places = data.places
+    found = {key: [_stage_of(data, places, name) for name in _names(whole, key)] for key in _key_columns(whole)}
+    key = max(
+        found, key=lambda key: (len(set(found[key]) - {None}), -found[key].count(None), -len(set(_names(whole, key))))
+    )
+    strangers = [row for row, stage in enumerate(found[key]) if stage is None]
+    is_complete = len(set(found[key]) - {None}) == data.shop.stage_count
     has_rates = Role.RATE in roles and data.wants(Role.RATE)
-    if not any(rows) and not has_rates and UNCERTAIN_FACTS.keys().isdisjoint(roles):
-        return False
-    if strangers := [row for row, stage in enumerate(stages[key]) if stage is None]:
-        if not all(rows):
-            cause = no_such_machine(data.shop, _names(table, key)[strangers[0]])
-            way_out = "" if any(rows) or not has_rates else f". To leave rates out, {advise('rate=0')}"
-            raise table.body.fault(strangers[0], key, cause + way_out)
-        data.ignored.append(f"{shortlist([_names(table, key)[row] for row in strangers], 5)} in {table.place}")
+    if len(strangers) == whole.body.height and not has_rates and UNCERTAIN_FACTS.keys().isdisjoint(roles):
+        return
+    if strangers and not is_complete:
+        cause = no_such_machine(data.shop, _names(whole, key)[strangers[0]])
+        way_out = f". To leave rates out, {advise('rate=0')}" * (has_rates and len(strangers) == whole.body.height)
+        raise whole.body.fault(strangers[0], key, cause + way_out)
+    table, stages = whole.without(set(strangers)), [stage for stage in found[key] if stage is not None]
+    rows = [[row for row, own in enumerate(stages) if own == stage] for stage in range(data.shop.stage_count)]
     facts = {role: roles.index(role) for role in STAGE_FACTS if role in roles and data.wants(role)}
     reader = ValueReader(table, facts.values(), data.clock, data.options, chosen)
+    counts: Values = [None] * table.body.height
     for role, column in facts.items():
         values = reader.column(column, role)
-        per_stage = [
-            _count(values, own) if role is Role.PARALLEL else agreed(table, values, own, column, "stage")
-            for own in rows
-        ]
-        data.add(
-            role,
-            [per_stage],
-            f"{'' if role is Role.PARALLEL else 'per machine, '}{table.label(column)} in {table.place}",
-        )
-    if any(own[1:] for own in rows):
-        _take_single_machines(data, table, keys, rows)
-    _note_the_rest(data, table, [c for c in range(table.body.width) if c not in (*keys, *facts.values())])
-    return True
+        if role is Role.PARALLEL:
+            counts = values
+            by_stage = [sum(values[row] or 1 for row in own) or None for own in rows]
+            _check_counts(data, table, column, by_stage)
+        else:
+            by_stage = [agreed(table, values, own, column, "stage") for own in rows]
+        data.add(role, [by_stage], table, [column])
+    data.ledger.use(table, found)
+    row_places = _take_machines(data, table, key, rows, counts)
+    for role in MACHINE_FACTS.keys() & set(roles):
+        data.machine_columns.setdefault(role, []).append(MachineColumn(table, roles.index(role), row_places))
 
 
 def _role(table: Table, column: int) -> Role:
@@ -67,44 +91,74 @@ def _role(table: Table, column: int) -> Role:
     return Role.PARALLEL if role is Role.QUANTITY or counts_machines(table, column) else role
 
 
+def _key_columns(table: Table) -> list[int]:
+    named = [column for column, heading in enumerate(table.headings) if role_of(heading) is Role.NAME]
+    return sorted({*(stage_columns(table) or [0]), *named})
+
+
 def _names(table: Table, column: int) -> list[str]:
     return carried_down(table.body.column(column))
 
 
-def _stage_of(data: JobData, name: str) -> int | None:
-    """The stage that is called `name`, or that has a machine such as `Oven 2`."""
+def _stage_of(data: JobData, places: dict[str, Place], name: str) -> int | None:
+    """The stage that is called `name`, or that has a machine such as `Robot` or `Oven 2`."""
+    if (place := places.get(normal(name))) is not None:
+        return place.stage
     stage, _, number = normal(name).rpartition(" ")
-    found = machine_of(data.shop, name)
-    return machine_of(data.shop, stage) if found is None and (number.isdecimal() or len(number) == 1) else found
+    found = stage_of(data.shop, name)
+    return stage_of(data.shop, stage) if found is None and (number.isdecimal() or len(number) == 1) else found
 
 
-def _count(values: Values, rows: list[int]) -> float | None:
-    return sum(values[row] or 1 for row in rows) if any(values[row] for row in rows) else None
+def _check_counts(data: JobData, table: Table, column: int, counts: Values) -> None:
+    for stage, names in data.machine_names.items():
+        if len(names) > 1 and counts[stage] not in (None, len(names)):
+            raise InputError(
+                f"{table.label(column)} in {table.place} gives {data.shop.stage_names[stage]!r} {counts[stage]:g} "
+                f"machines, but there are times for {len(names)}"
+            )
 
 
-def _take_single_machines(data: JobData, table: Table, keys: list[int], rows: list[list[int]]) -> None:
-    """Several rows for one stage are its machines."""
-    names = next((names for key in keys if len(set(names := _names(table, key))) == table.body.height), None)
-    if names is None:
-        raise InputError(f"{table.place}: a stage has several rows; give each stage one, or each machine its own name")
-    if data.wants(Role.PARALLEL):
-        data.add(Role.PARALLEL, [[len(own) or None for own in rows]], f"the rows of {table.place}")
-    data.machines |= {normal(names[row]): (stage, k) for stage, own in enumerate(rows) for k, row in enumerate(own)}
-
-
-def _note_the_rest(data: JobData, table: Table, columns: list[int]) -> None:
-    for column in columns:
-        label = f"{table.label(column)} in {table.place}"
-        if feature := lacking_feature(table.headings[column]):
-            data.notes.append(warning(f"Not modelled, and so not in the plan: {label}, {feature}."))
-        elif data.wants(Role.PARALLEL) and _may_count_machines(table, column):
-            data.notes.append(warning(f"{label} is not used. If it counts each stage's machines, head it 'Machines'."))
+def _take_machines(data: JobData, table: Table, key: int, rows: list[list[int]], counts: Values) -> list[list[Place]]:
+    """What each row is about. Rows with names of their own, in a stage that has none yet, are its machines."""
+    names, known = _names(table, column := _machine_column(table, key)), data.places
+    places: list[list[Place]] = [[] for _ in names]
+    for stage, own in enumerate(rows):
+        stage_name = data.shop.stage_names[stage]
+        called = {
+            row: f"{stage_name} {names[row]}" if names[row].isdecimal() and column != key else names[row] for row in own
+        }
+        found = [known.get(normal(name)) for name in called.values()]
+        if own[1:] and len(set(called.values())) < len(own):
+            raise InputError(
+                f"{table.place}: a stage has several rows; give each stage one, or each machine its own name"
+            )
+        if len(own) == 1 and (
+            (counts[own[0]] or 1) > 1
+            or (column == key and stage_of(data.shop, names[own[0]]) == stage and not found[0])
+        ):
+            places[own[0]] = [Place(stage)]
+        elif all(place and place.stage == stage and (place.machine is not None or len(own) == 1) for place in found):
+            for row, place in zip(own, found, strict=True):
+                places[row] = [place] if place else []
         else:
-            data.ignored.append(label)
+            machines: list[str] = []
+            for row, name in called.items():
+                many = int(counts[row] or 1)
+                places[row] = [Place(stage, len(machines) + unit) for unit in range(many)]
+                machines += [f"{name} {unit + 1}" for unit in range(many)] if many > 1 else [name]
+            if stage in data.machine_names or data.counts[stage] not in (1, len(machines)):
+                odd = next((row for row, place in zip(own, found, strict=True) if place is None), own[0])
+                cause = f"{stage_name!r} has {count(data.counts[stage], 'machine')} in another table"
+                raise table.body.fault(odd, column, f"{cause}, and {called[odd]!r:.60} is not among them")
+            data.machine_names[stage] = machines
+            data.ledger.use(table, [column], "machines")
+    return places
 
 
-def _may_count_machines(table: Table, column: int) -> bool:
-    values = [rough_value(cell) for cell in table.body.column(column)]
-    is_serial = values == list(range(1, len(values) + 1))
-    are_few = all(value in range(1, _FEW_MACHINES + 1) for value in values) and max(values) > 1
-    return are_few and not is_serial and _role(table, column) not in STAGE_FACTS
+def _machine_column(table: Table, key: int) -> int:
+    """The column that names single machines, beside the `key` that tells their stages. It may be that one."""
+    others = [
+        column for column in _key_columns(table) if column != key and role_of(table.headings[column]) is not Role.STEP
+    ]
+    is_list = role_of(table.headings[key]) is Role.STEP or len(set(_names(table, key))) < table.body.height
+    return max(others, key=lambda column: len(set(_names(table, column)))) if others and is_list else key

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import sentence, warning
+from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Statement
 from ampmoga_torch.problem.uncertainty import Uncertainty
@@ -14,30 +14,23 @@ from ampmoga_torch.problem.validation import Floats, Integers
 
 def read_uncertainty(data: JobData, planned: Integers) -> Uncertainty | None:
     """The uncertainty of the jobs whose indices are `planned`, if any is stated."""
-    sources: list[str] = []
-    values = {role: _merged(data, role, sources)[planned] for role in UNCERTAIN_FACTS if role in data.uncertain}
-    if not sources:
+    values = {role: _merged(data, role)[planned] for role in UNCERTAIN_FACTS if role in data.uncertain}
+    if not values:
         return None
-    data.uncertain_sources = sentence(f"uncertainty: {'; '.join(sources)}")
     shares = (role for role in (Role.SPREAD, Role.REWORK) if role in values)
     arguments = {str(role): _narrowest(np.nan_to_num(values[role])) for role in shares} | _failures(data, values)
     uncertainty = Uncertainty(**arguments)
     return None if uncertainty.is_certain else uncertainty
 
 
-def _merged(data: JobData, role: Role, sources: list[str]) -> Floats:
+def _merged(data: JobData, role: Role) -> Floats:
     """[n, m] with NaN where nothing is stated. An operation's word comes before its job's, its stage's and all's."""
-    merged = np.full((len(data.shop.rows), data.shop.machine_count), np.nan)
-    used = []
+    merged = np.full((len(data.shop.rows), data.shop.stage_count), np.nan)
     for values, source in sorted(data.uncertain[role], key=_generality):
         fills = np.isnan(merged) & ~np.isnan(values)
         merged = np.where(fills, values, merged)
-        if fills.any():
-            used.append(source)
-        elif not np.isnan(values).all():
+        if not fills.any() and not np.isnan(values).all():
             data.notes.append(warning(f"Other cells override the {UNCERTAIN_FACTS[role]} given as {source}."))
-    if used:
-        sources.append(f"{UNCERTAIN_FACTS[role]}: {', or else '.join(used)}")
     return merged
 
 
@@ -58,7 +51,7 @@ def _failures(data: JobData, values: dict[Role, Floats]) -> dict[str, Any]:
     if (lacking := fails & np.isnan(mttr)).any():
         stage = int(lacking.argmax())
         raise InputError(
-            f"{_source(data, Role.MTBF, stage)}: {data.shop.machine_names[stage]!r} fails, so it needs an MTTR too, "
+            f"{_source(data, Role.MTBF, stage)}: {data.shop.stage_names[stage]!r} fails, so it needs an MTTR too, "
             "the mean time to repair"
         )
     if fails.any():
@@ -72,13 +65,13 @@ def _failures(data: JobData, values: dict[Role, Floats]) -> dict[str, Any]:
 def _by_stage(data: JobData, role: Role, values: Floats | None) -> Floats:
     """[m] from [n, m], in which a stage must have one value."""
     if values is None:
-        return np.full(data.shop.machine_count, np.nan)
+        return np.full(data.shop.stage_count, np.nan)
     least, most = np.fmin.reduce(values), np.fmax.reduce(values)
     if (differs := least < most).any():
         stage = int(differs.argmax())
         raise InputError(
             f"{_source(data, role, stage)}: a stage has one {UNCERTAIN_FACTS[role]} for all jobs, but "
-            f"{data.shop.machine_names[stage]!r} has both {least[stage]:g} and {most[stage]:g}"
+            f"{data.shop.stage_names[stage]!r} has both {least[stage]:g} and {most[stage]:g}"
         )
     return most
 

@@ -18,12 +18,13 @@ _PROGRAM = Path(__file__).with_name("binary_process.py")
 
 
 def open_binary(content: bytes) -> list[Sheet]:
-    command = [sys.executable, "-P", str(_PROGRAM), str(limits.BINARY_WORKBOOK_BYTES), str(limits.SPANNED_CELLS)]
+    most_bytes = limits.BINARY_WORKBOOK_BYTES + limits.BINARY_WORKBOOK_GROWTH * len(content)
+    command = [sys.executable, "-P", str(_PROGRAM), str(most_bytes), str(limits.SPANNED_CELLS)]
     process = subprocess.run(command, input=content, capture_output=True, check=False)
     if process.returncode:
-        megabytes = limits.BINARY_WORKBOOK_BYTES // 2**20
+        megabytes = most_bytes // 2**20
         raise InputError(
-            f"the workbook claims more memory than the limit of {megabytes:,} MB, or is damaged; save it as xlsx"
+            f"the workbook claims memory past the limit of {megabytes:,} MB, or is damaged; save it as xlsx"
         )
     fault, area, sheets = pickle.loads(process.stdout)
     limits.check_limit("the number of cells that the sheets span", area, limits.SPANNED_CELLS)

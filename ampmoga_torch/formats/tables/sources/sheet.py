@@ -4,9 +4,10 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Percentage, as_cell
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Percentage, SparseRows, as_cell
 from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, role_of
 
 Place = tuple[int, int]  # a row's number and a column's, from 1
@@ -35,11 +36,12 @@ class Marks:
 def grid_of(values: list[list[Any]], start: Place | None, marks: Marks, **origin: Any) -> Grid:
     """The grid of calamine's `values`, whose first cell is at `start`, counted from 0."""
     top, left = start or (0, 0)
-    rows = {
+    cell_of = lru_cache(maxsize=None, typed=True)(as_cell)
+    rows: SparseRows = {
         number: {
             column: cell
             for column, value in enumerate(row, left + 1)
-            if value != "" and (cell := value if type(value) is float else as_cell(value)) is not None
+            if (cell := value if type(value) is float else cell_of(value)) is not None
         }
         for number, row in enumerate(values, top + 1)
     }

@@ -1,0 +1,133 @@
+"""The single machines: their own times and speeds, which of them a job may take, and when they are free."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from ampmoga_torch import limits
+from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import shortlist
+from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
+from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
+from ampmoga_torch.formats.tables.cells.labels import JOB_STATE, MACHINE_FACTS, Role
+from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
+from ampmoga_torch.formats.tables.layout.headings import Table
+from ampmoga_torch.formats.tables.layout.settings import queue_named
+from ampmoga_torch.formats.tables.shop.conversion import ValueReader
+from ampmoga_torch.formats.tables.shop.job_data import JobData, Place
+from ampmoga_torch.problem.validation import Flags, Floats
+
+_ALL = word_set(vocabulary.ALL)
+_BETWEEN_NAMES = re.compile(r"[,;/|&+\n]|\s(?:or|and|oder|und|ou)\s")
+
+
+def read_machines(data: JobData, times: Floats, skips: Flags) -> dict[str, Any]:
+    """The arguments of `Instance` for times and machines. `times` [n, c] is by the table's machines; inf for none."""
+    counts = data.counts
+    arguments: dict[str, Any] = {"parallel": counts, **_queues(data)}
+    if data.machine_names:
+        arguments["machine_names"] = machine_names(data)
+    if any(free := per_machine(data, Role.AVAILABLE)):
+        arguments["available"] = [max(time or 0.0, 0.0) for time in free]
+    speeds, factors = ([value or 1.0 for value in per_machine(data, role)] for role in (Role.SPEED, Role.TIME_FACTOR))
+    has_lists = any(Role.ALLOWED in link.columns.roles for link in data.links)
+    if not (data.shop.groups or has_lists or set(speeds + factors) != {1}):
+        return arguments | {"times": np.where(skips, 0, times)}
+    limits.check_shop_size(len(times), sum(counts))
+    sources = [c for own, many in zip(data.shop.members, counts, strict=True) for c in (own if own[1:] else own * many)]
+    own_times = np.where(_allowed(data), times[:, sources] * factors / speeds, np.inf)
+    least = np.minimum.reduceat(own_times, _first_units(data)[:-1], axis=1)
+    for job, stage in np.argwhere(np.isinf(least) & ~skips)[:1]:
+        raise InputError(
+            f"job {data.shop.job_names[job]!r} has no time on its allowed machines in {data.shop.stage_names[stage]!r}"
+        )
+    own_times = np.where(np.repeat(skips, counts, axis=1), 0, own_times)
+    return arguments | {"times": np.where(skips, 0, least), "machine_times": own_times}
+
+
+def machine_names(data: JobData) -> list[str]:
+    """[U]"""
+    return [
+        name
+        for stage, (label, many) in enumerate(zip(data.shop.stage_names, data.counts, strict=True))
+        for name in data.machine_names.get(stage)
+        or ([f"{label} {unit + 1}" for unit in range(many)] if many > 1 else [label])
+    ]
+
+
+def per_machine(data: JobData, role: Role, read: Callable[[Table, int], Sequence[Any]] | None = None) -> list[Any]:
+    """[U] what the tables of machines say in `role`, or `None`. `read` gives the values of a column of words."""
+    first_units = _first_units(data)
+    found: list[Any] = [None] * first_units[-1]
+    for table, column, places in data.machine_columns.get(role, ()):
+        values = (
+            read(table, column) if read else ValueReader(table, [column], data.clock, data.options).column(column, role)
+        )
+        data.ledger.use(table, [column], MACHINE_FACTS[role])
+        for row, value in enumerate(values):
+            for unit in (unit for place in places[row] for unit in _units(place, first_units) if value is not None):
+                if found[unit] not in (None, value):
+                    raise table.body.fault(row, column, "another row gives this machine another value")
+                found[unit] = value
+    return found
+
+
+def _first_units(data: JobData) -> list[int]:
+    """[m + 1] where each stage's machines begin."""
+    return [0, *accumulate(data.counts)]
+
+
+def _units(place: Place, first_units: list[int]) -> range:
+    of_stage = range(first_units[place.stage], first_units[place.stage + 1])
+    return of_stage if place.machine is None else of_stage[place.machine : place.machine + 1]
+
+
+def _queues(data: JobData) -> dict[str, Any]:
+    def rule(cell: Cell) -> str | None:
+        if not (is_placeholder(cell) or queue_named(cell)):
+            raise InputError(f"{text_of(cell)!r:.60} should be arrival or sequence")
+        return queue_named(cell)
+
+    own = per_machine(
+        data, Role.QUEUE, lambda table, c: [table.body.parse(row, c, rule) for row in range(table.body.height)]
+    )
+    if setting := data.ledger.setting("queues"):
+        data.ledger.phrases[setting.place].append(f"queues by {setting.parse(rule)}")
+    elif not any(own):
+        return {}
+    for_all, units = setting.parse(rule) if setting else "arrival", _first_units(data)
+    return {"queues": [next(filter(None, own[units[k] : units[k + 1]]), for_all) for k in range(data.shop.stage_count)]}
+
+
+def _allowed(data: JobData) -> Flags:
+    """[n, U]. A job's list limits it in the stages of which it names a machine."""
+    places, first_units = data.places, _first_units(data)
+    allowed = np.ones((len(data.shop.rows), first_units[-1]), dtype=bool)
+
+    def named(cell: Cell) -> list[Place]:
+        if is_placeholder(cell) or normal(cell) in _ALL:
+            return []
+        parts = [text_of(cell)] if normal(cell) in places else _BETWEEN_NAMES.split(text_of(cell))
+        names = [name for part in parts for name in ([part] if normal(part) in places else part.split())]
+        if any(normal(name) not in places for name in names):
+            strange = next(
+                part.strip() for part in parts if any(normal(name) not in places for name in [part] if normal(part))
+            )
+            raise InputError(
+                f"there is no machine {strange!r:.60}; the machines are {shortlist(machine_names(data), 30)}"
+            )
+        return [places[normal(name)] for name in names]
+
+    for link in data.links:
+        for column in link.columns.having(Role.ALLOWED):
+            data.ledger.use(link.table, [column], JOB_STATE[Role.ALLOWED])
+            for job, rows in enumerate(link.job_rows()):
+                own = [place for row in rows for place in link.table.body.parse(row, column, named)]
+                units = {unit for place in own for unit in _units(place, first_units)}
+                barred = {unit for place in own for unit in _units(Place(place.stage), first_units)} - units
+                allowed[job, list(barred)] = False
+    return allowed

@@ -1,0 +1,130 @@
+"""Unequal machines, lags and caps."""
+
+import math
+
+import pytest
+
+from ampmoga_torch import InputError, timetable
+from tests.formats.samples import lines
+
+JOBS = "Job,Saw,Oven / a,3,2 / b,4,1"
+LIST = "Machine,Stage / S1,Saw / S2,Saw / O1,Oven"
+UNEQUAL = [[3, 6, 2], [4, 8, 1]]
+LONG = "a,{0},S1,3 / a,{0},S2,6 / a,{1},O1,2 / b,{0},S2,8 / b,{0},S1,4 / b,{1},O1,1"
+
+
+@pytest.fixture
+def shop(reading):
+    """Reads tables that leave no doubt."""
+
+    def read_shop(*tables, **options):
+        instance, notes = reading(lines(" /  / ".join(tables)), **options)
+        assert "Warning" not in notes
+        return instance
+
+    return read_shop
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        [JOBS, "Machine,Stage,Speed / S1,Saw,1 / S2,Saw,0.5 / O1,Oven,"],
+        [JOBS, "Stage,Machine,Speed (%) / Saw,S1,100 / ,S2,50 / Oven,O1,100"],
+        [JOBS, "Machine,Time factor / S2,2", LIST, "Stage,Machines / Saw,2"],
+        ["Job,S1,S2,O1 / a,3,6,2 / b,4,8,1", "Stage,Machine / Saw,S1 / ,S2 / Oven,O1"],
+        ["Job,S1,O1,S2 / a,3,2,6 / b,4,1,8", LIST],
+        ["Job,Stage,Machine,Time / " + LONG.format("Saw", "Oven")],
+        ["Job,Note,Machine,Time / " + LONG.format("", ""), LIST],
+    ],
+)
+def test_times_by_machine(shop, tables):
+    instance = shop(*tables)
+    assert (instance.machines, instance.machine_names) == (("Saw", "Oven"), ("S1", "S2", "O1"))
+    assert instance.machine_times.tolist() == UNEQUAL
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        ["Job,Step,Machine,Time / " + LONG.format(10, 20)],
+        ["Job,Stage,Machine,Time / " + LONG.format(1, 2).replace("S", "").replace("O", "")],
+        ["Job,Saw 1,Saw 2,Oven / a,3,6,2 / b,4,8,1", "Stage,Machines / Saw,2 / Oven,1"],
+    ],
+)
+def test_machines_that_share_a_step_are_a_stage(shop, tables):
+    instance = shop(*tables)
+    assert (instance.parallel.tolist(), instance.machine_times.tolist()) == ([2, 1], UNEQUAL)
+
+
+@pytest.mark.parametrize(
+    "jobs",
+    [
+        "Job,Saw,Oven,Allowed machines / a,3,2,S2 / b,4,1,",
+        "Job,Saw,Oven,Only on / a,3,2,s2 O1 / b,4,1,S1/S2",
+        "Job,S1,S2,O1 / a,,3,2 / b,4,4,1",
+        "Job,Machine,Time / a,S2,3 / a,O1,2 / b,S1,4 / b,S2,4 / b,O1,1",
+    ],
+)
+def test_allowed_machines(shop, jobs):
+    instance = shop(jobs, LIST)
+    barred = [
+        name for name, time in zip(instance.machine_names, instance.machine_times[0], strict=True) if time == math.inf
+    ]
+    assert barred == ["S1"] and instance.machine_times[1].tolist() == [4, 4, 1]
+
+
+def test_other_tables_know_the_machines_by_name(shop):
+    instance = shop(JOBS, LIST, "Maintenance / Machine,Start,End / S2,1,5", "Stage,Queue / Oven,by sequence")
+    assert (instance.downtime, instance.queues[1]) == ((((1, 5, 1),), ()), "sequence")
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        [JOBS, "Lag,0.5"],
+        [JOBS + " / Lag,0.5,"],
+        ["Job,Saw,Transport,Oven / a,3,0.5,2 / b,4,0.5,1"],
+        ["Job,Saw,Oven,Lag after Saw / a,3,2,0.5 / b,4,1,0.5"],
+        ["Job,Machine,Time,Lag / a,Saw,3,0.5 / a,Oven,2, / b,Saw,4,0.5 / b,Oven,1,"],
+        [JOBS, "Stage,Transport time (min) / Saw,30 / Oven,"],
+        [JOBS, "desde,hacia,traslado_h / Saw,Oven,0.5"],
+        [JOBS, "Transport times / From/To,Saw,Oven / Saw,0,0.5 / Oven,9,0"],
+    ],
+)
+def test_lags(shop, tables):
+    assert timetable(shop(*tables, unit="hours"), [0, 1]).finish.tolist() == [5.5, 8.5]
+
+
+def test_a_lag_from_stage_to_stage_follows_each_jobs_own_way(shop):
+    instance = shop("Job,A1,B1,C1 / a,1,1,1 / b,1,-,1", "From,To,Lag / A1,B1,2 / B1,C1,3 / A1,C1,4")
+    assert instance.lags.tolist() == [[2, 3], [4, 0]]
+
+
+@pytest.mark.parametrize(
+    ("table", "caps"),
+    [
+        ("Max deterioration (h),1", [60, 60]),
+        ("Stage,Deterioration cap / Saw,5 / Oven,", [5, math.inf]),
+    ],
+)
+def test_caps(shop, table, caps):
+    assert shop(JOBS, table, unit="minutes").max_deterioration.tolist() == [caps] * 2
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        (
+            ["Job,Saw,Oven,Only on / a,3,2,S7", LIST],
+            "row 2, column D: there is no machine 'S7'; the machines are S1, S2",
+        ),
+        (["Job,S1,S2,O1,Only on / a,3,-,2,S2", LIST], "job 'a' has no time on its allowed machines in 'Saw'"),
+        (["Job,S1,S2,O1 / a,,,2 / b,1,1,1", LIST], "row 2, column B: the job has no time in this stage"),
+        ([JOBS, "Machine,Stage,Speed / S1,Saw,120 / S2,Saw,80"], "120 should be a factor"),
+        ([JOBS, LIST, "Stage,Machines / Saw,3"], "'Saw' has 3 machines in another table"),
+        (["Job,S1,S2,O1 / a,3,5,2 / Setup,1,2,0", LIST], "fixed setups of 'Saw' are given twice, and differ"),
+    ],
+)
+def test_faults_are_named(reading, tables, message):
+    with pytest.raises(InputError, match=message):
+        reading(lines(" /  / ".join(tables)))
