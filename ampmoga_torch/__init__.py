@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Bmsa, Exact, Mip, Moead, Nsga2, write_mip
 from ampmoga_torch.analysis.choice import choose
 from ampmoga_torch.analysis.orders import score
+from ampmoga_torch.completion import completion_times
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.evaluation import evaluate, simulate, simulate_finish
 from ampmoga_torch.formats.instance_json import write_instance
@@ -35,10 +36,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Algorithm", "AmpMoga", "AmpMogaLs", "Batch", "Bmsa", "Calendar", "Exact", "InputError", "Instance", "Mip", "Moead",
-    "Nsga2", "Population", "Result", "Schedule", "Stop", "Timetable", "Uncertainty", "choose", "draw_due_dates",
-    "draw_rates", "draw_scenarios", "evaluate", "generate", "load_results", "plot_front", "plot_gantt", "read",
-    "resume", "save_results", "score", "simulate", "simulate_finish", "solve", "solve_many", "taillard", "timetable",
-    "write_instance", "write_mip", "write_plan", "write_schedule",
+    "Nsga2", "Population", "Result", "Schedule", "Stop", "Timetable", "Uncertainty", "choose", "completion_times",
+    "draw_due_dates", "draw_rates", "draw_scenarios", "evaluate", "generate", "load_results", "plot_front",
+    "plot_gantt", "read", "resume", "save_results", "score", "simulate", "simulate_finish", "solve", "solve_many",
+    "taillard", "timetable", "write_instance", "write_mip", "write_plan", "write_schedule",
 ]  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 import torch
 
-from ampmoga_torch import InputError, evaluate, evaluation, generate
+from ampmoga_torch import InputError, Instance, evaluate, evaluation
 from ampmoga_torch.problem.sequences import as_job_numbers
 
 
@@ -27,6 +27,6 @@ def test_many_small_instances_keep_their_kernels_and_few_large_ones(jobs, count,
     select, calls = evaluation.select_kernels, []
     monkeypatch.setattr(evaluation, "select_kernels", lambda *options: calls.append(1) or select(*options))
     monkeypatch.setattr(evaluation, "_recent_kernels", cache(evaluation._recent_kernels.__wrapped__))
-    for shop in 2 * [generate(jobs, 14, seed=seed, max_rate=0) for seed in range(count)]:
+    for shop in 2 * [Instance(torch.full((jobs, 14), time + 1)) for time in range(count)]:
         evaluate(shop, torch.arange(jobs), backend="torch")
     assert len(calls) == made

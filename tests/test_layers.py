@@ -12,7 +12,7 @@ LAYERS = [
     {"kernels", "formats", "analysis"},
     {"search", "report"},
     {"algorithms"},
-    {"checkpoint", "evaluation"},
+    {"checkpoint", "completion", "evaluation"},
     {"solving"},
     {"__init__"},
     {"cli"},

@@ -11,8 +11,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.validation import as_numbers
 
 
-def as_job_numbers(sequences: Any, jobs: int) -> Tensor:
-    """`sequences` as an int64 tensor [..., jobs] on their own device, not yet known to hold permutations."""
+def whole_numbers(sequences: Any) -> Tensor:
+    """`sequences` as an int64 tensor on their own device."""
     if isinstance(sequences, Tensor) and sequences.dtype != torch.bool and not sequences.is_complex():
         values = sequences.detach()
     elif isinstance(sequences, np.ndarray) and sequences.dtype.kind == "i":
@@ -22,6 +22,22 @@ def as_job_numbers(sequences: Any, jobs: int) -> Tensor:
     numbers = values.long()
     if values.is_floating_point() and (numbers != values).any():
         raise InputError(f"a sequence holds whole job numbers, not {values[numbers != values][0]:g}")
+    return numbers
+
+
+def check_job_range(sequences: Tensor, jobs: int) -> None:
+    """Refuse a number that is no job's. A GPU is not waited for: it fails by itself, as at a bad index in torch."""
+    outside = (sequences < 0) | (sequences >= jobs)
+    rule = f"times has {jobs} jobs, so sequences must hold numbers from 0 to {jobs - 1}"
+    if sequences.is_cuda or sequences.is_meta:
+        torch._assert_async(~outside.any(), rule)
+    elif outside.any():
+        raise InputError(f"{rule}, not {sequences[outside][0]}")
+
+
+def as_job_numbers(sequences: Any, jobs: int) -> Tensor:
+    """`sequences` as an int64 tensor [..., jobs], not yet known to hold permutations."""
+    numbers = whole_numbers(sequences)
     if numbers.ndim == 0 or numbers.shape[-1] != jobs:
         raise InputError(f"a sequence must be a permutation of all {jobs} jobs, but the shape is {list(numbers.shape)}")
     return numbers

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ampmoga_torch.cli.terminal.output import reporting_errors
-from benchmarks import ablation, plan, quality, scale, shops, speed, uncertainty
+from benchmarks import ablation, plan, quality, scale, shops, speed, tensors, uncertainty
 from benchmarks.measuring import hardware
 from benchmarks.peers import EVALUATIONS
 
@@ -38,6 +38,7 @@ BENCHMARKS: dict[str, Any] = {
     "ablation": ablation.ingredients,
     "beam": ablation.beam_search,
     "moves": scale.move_costs,
+    "tensors": tensors.completion_speed,
     "plan": plan.writing,
     "speed": speed.everything,
 }
