@@ -36,7 +36,7 @@ def main(gpu_sweeps: int, seeds: int) -> None:
     for jobs, machines in SHOPS:
         shop = generate(jobs, machines, seed=7, max_rate=3 / jobs)
         settings = {
-            name: AmpMogaLs().fitted(kernels_class(backend, shop)(shop, torch.device(device)), Stop())
+            name: AmpMogaLs().fitted(kernels_class(backend)(shop, torch.device(device)), Stop())
             for name, backend, device in (("GPU", "triton", "meta"), ("CPU", "numba", "cpu"))
         }
         depth = gpu_sweeps * depth_of_a_sweep(shop, settings["GPU"].segments)

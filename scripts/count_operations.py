@@ -7,6 +7,7 @@ start nothing, and count none.
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from importlib.util import find_spec
 from typing import Any
 from unittest.mock import patch
@@ -14,7 +15,7 @@ from unittest.mock import patch
 import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 
-from ampmoga_torch import AmpMogaLs, generate
+from ampmoga_torch import AmpMogaLs, Calendar, Instance, generate
 from ampmoga_torch.algorithms import as_algorithm
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.search.search import Search
@@ -23,6 +24,14 @@ from ampmoga_torch.search.stopping import Stop
 JOBS, MACHINES, RUNS = 50, 10, 30
 ALGORITHMS = ("ampmoga", "nsga2", "moead", "bmsa")
 SWEPT_SIZES = ((50, 20), (500, 20), (2000, 20))
+_SHIFTS = Calendar(datetime(2027, 1, 4), "minutes", [("mon-fri", "06:00", "22:00")])
+RUN_SHOPS = {
+    "50 x 10": lambda: generate(JOBS, MACHINES),
+    "500 x 20 with setups and shifts": lambda: generate(500, 20, max_rate=0.006, max_setup=9, families=8).replace(
+        calendar=_SHIFTS
+    ),
+    "200 x 5 with 3 machines a stage": lambda: generate(200, 5, max_rate=0.015, parallel=3),
+}
 META = torch.device("meta")
 _FREE = {"empty", "empty_like", "new_empty", "_unsafe_view"}
 _LAUNCH = "ampmoga_torch.kernels.triton_backend.jit.Kernel.launch"
@@ -75,7 +84,7 @@ def backends() -> list[type[Kernels]]:
     """The back ends that can run on a GPU."""
     if find_spec("triton") is None:
         return [Kernels]
-    from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
+    from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 
     return [Kernels, TritonKernels]
 
@@ -100,16 +109,20 @@ def generations_table() -> str:
 
 
 def sweep_table() -> str:
-    """The default search on an A100."""
-    rows = [[f"{jobs:,} x {machines}", *_sweep_figures(jobs, machines)] for jobs, machines in SWEPT_SIZES]
+    """The default search's kernel on two kinds of card."""
+    rows = [
+        [f"{jobs:,} x {machines}", card, *_sweep_figures(jobs, machines, card)]
+        for card in ("A100", "T4")
+        for jobs, machines in SWEPT_SIZES
+    ]
     heads = "walkers x segments", "instructions a step", "of them float64", "registers", "spilled bytes"
-    return _table(["shop", *heads, "resident warps", "of the A100's 6,912"], rows)
+    return _table(["shop", "card", *heads, "resident warps", "of the card's"], rows)
 
 
-def evaluations_per_operation() -> int:
-    """Over a whole default run at 50 x 10."""
+def evaluations_per_operation(shop: Instance) -> int:
+    """Over a whole default run on an A100."""
     with recording() as dispatched:
-        search = Search(backends()[-1](generate(JOBS, MACHINES), META), AmpMogaLs(), [0], Stop())
+        search = Search(backends()[-1](shop, META), AmpMogaLs(), [0], Stop())
         while search.batch.evaluations_left:
             search.algorithm.step(search.batch, search.state)
             search.patience.update(search.batch)
@@ -127,20 +140,24 @@ def _generation(name: str, kernels: Kernels) -> int:
     return dispatched.count
 
 
-def _sweep_figures(jobs: int, machines: int) -> list[Any]:
-    from scripts.gpu_code import A100, A100_WARPS, MachineCode, compiling_for
+def _sweep_figures(jobs: int, machines: int, card: str) -> list[Any]:
+    from ampmoga_torch.kernels.triton_backend import cards
+    from scripts import gpu_code
 
-    with compiling_for(A100, only="sweep") as launches:
-        search = Search(backends()[-1](generate(jobs, machines), META), AmpMogaLs(), [0], Stop())
+    kernels, target = backends()[-1](generate(jobs, machines, max_rate=3 / jobs), META), getattr(gpu_code, card)
+    kernels._card = kind = getattr(cards, card)  # type: ignore[attr-defined]
+    with gpu_code.compiling_for(target, only="sweep") as launches:
+        search = Search(kernels, AmpMogaLs(construct=False), [0], Stop())
         while search.state.cycle.swept < 2:
             search.algorithm.step(search.batch, search.state)
     _, (segments, walkers), compiled = max(launches, key=lambda launch: math.prod(launch.grid))
-    code = MachineCode(compiled)
-    # Each step of the recurrence has one load of 128 bits.
-    loop = max(code.innermost_loops(), key=lambda opcodes: opcodes.count("LDG.E.128"))
-    steps, resident = loop.count("LDG.E.128"), min(walkers * segments, code.resident_warps)
-    per_step = len(loop) / steps, sum(opcode.startswith("D") for opcode in loop) / steps
-    usage = code.registers, code.spilled_bytes, f"{resident:,}", f"{resident / A100_WARPS:.0%}"
+    code, most_warps = gpu_code.MachineCode(compiled), gpu_code.MOST_WARPS[target.arch]
+    # Each step of the recurrence has one fused multiplication, and no other loop loads as many pairs.
+    loop = max(code.innermost_loops(), key=lambda opcodes: sum(each.startswith("LDG.E.64") for each in opcodes))
+    steps = loop.count("FFMA")
+    resident = min(walkers * segments, kind.processors * min(code.resident_warps, kind.programs))
+    per_step = len(loop) / steps, sum(opcode.startswith("D") or "F64" in opcode for opcode in loop) / steps
+    usage = code.registers, code.spilled_bytes, f"{resident:,}", f"{resident / (kind.processors * most_warps):.0%}"
     return [f"{walkers:,} x {segments}", *(f"{count:.1f}" for count in per_step), *usage]
 
 
@@ -150,5 +167,6 @@ def _table(heads: list[str], rows: list[list[Any]]) -> str:
 
 if __name__ == "__main__":
     print(sweep_table(), end="\n\n")
-    print(f"A default run at 50 x 10 makes {evaluations_per_operation():,} evaluations per operation.", end="\n\n")
+    runs = [[name, f"{evaluations_per_operation(shop()):,}"] for name, shop in RUN_SHOPS.items()]
+    print(_table(["a default run on an A100", "evaluations per operation"], runs), end="\n\n")
     print(generations_table())

@@ -15,10 +15,9 @@ from triton.compiler import CompiledKernel
 
 from ampmoga_torch.kernels.triton_backend.jit import Kernel
 
-A100 = GPUTarget("cuda", 80, 32)
-_PROCESSORS = 108
-_REGISTERS, _WARPS, _PROGRAMS = 65_536, 64, 32  # the most that one processor holds
-A100_WARPS = _PROCESSORS * _WARPS
+T4, A100 = GPUTarget("cuda", 75, 32), GPUTarget("cuda", 80, 32)
+MOST_WARPS = {75: 32, 80: 64}  # that one processor holds, by architecture
+_REGISTERS = 65_536  # of a processor
 
 
 class AbsentGpu(NamedTuple):
@@ -53,8 +52,10 @@ def compiling_for(target: GPUTarget, only: str | None = None) -> Iterator[list[L
     def compile_instead(kernel: Kernel, grid: tuple[int, ...], arguments: list[Any], constants: dict[str, int]) -> None:
         if only not in (None, kernel.function.__name__):
             return
-        options = {key: value for key, value in kernel.options.items() if key != "maxnreg" or target.backend == "cuda"}
-        compiled = kernel.function.warmup(*arguments, grid=grid, **constants, **options)
+        options = kernel.options | constants
+        if target.backend != "cuda":
+            options.pop("maxnreg", None)
+        compiled = kernel.function.warmup(*arguments, grid=grid, **options)
         launches.append(Launch(kernel, grid, compiled))
 
     with (
@@ -76,17 +77,14 @@ class MachineCode:
             )
         usage = {name: int(number) for name, number in re.findall(r"\b(REG|STACK|LOCAL):(\d+)", listing)}
         self.registers, self.spilled_bytes = usage["REG"], usage["STACK"] + usage["LOCAL"]
-        self._warps = compiled.metadata.num_warps
         lines = re.findall(r"/\*([0-9a-f]{4,})\*/\s+(?:@\S+ )?(.*?);", listing)
         self._instructions = {int(address, 16): text for address, text in lines}
 
     @property
     def resident_warps(self) -> int:
-        """How many of its warps an A100 holds at once."""
+        """How many of its warps a processor has registers for."""
         per_warp = -(-self.registers // 8) * 8 * 32  # a thread gets its registers in eights
-        by_registers = 4 * (_REGISTERS // 4 // per_warp)  # each quarter of a processor has its own
-        programs = min(by_registers // self._warps, _WARPS // self._warps, _PROGRAMS)
-        return _PROCESSORS * programs * self._warps
+        return 4 * (_REGISTERS // 4 // per_warp)  # each quarter of a processor has its own
 
     def innermost_loops(self) -> list[list[str]]:
         """The opcodes of each loop that holds no other."""

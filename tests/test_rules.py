@@ -29,7 +29,7 @@ def assert_same(found, expected):
 def kernels_of(shop, backend):
     if backend != "triton":
         return select_kernels(shop, "cpu", backend)
-    from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
+    from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 
     return TritonKernels(shop, DEVICE)  # without the trial of all its kernels
 

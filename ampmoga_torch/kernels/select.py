@@ -17,7 +17,7 @@ BACKENDS = ("auto", "torch", "numba", "triton")
 _CLASSES = {
     "torch": "interface:Kernels",
     "numba": "numba_backend.kernels:NumbaKernels",
-    "triton": "triton_backend.shop.kernels:TritonKernels",
+    "triton": "triton_backend.kernels:TritonKernels",
 }
 
 # Below these, in job-machine steps, Numba should be done before a GPU has paid for its launches or its start.
@@ -101,16 +101,14 @@ def select_kernels(
         if is_free:
             chosen, choice = torch.device("cpu"), "Triton does not work here"
         warnings.warn(f"{problem}. Using the {name} back end on {chosen}", stacklevel=2)
-    kernels = kernels_class(name, instance)(instance, chosen, memory_mb)
+    kernels = kernels_class(name)(instance, chosen, memory_mb)
     kernels.choice = choice
     return kernels
 
 
-def kernels_class(backend: str, instance: Instance) -> type[Kernels]:
+def kernels_class(backend: str) -> type[Kernels]:
     """The class of a back end other than `auto`."""
-    return resolve_name(
-        f"ampmoga_torch.kernels.{_CLASSES[backend if instance.is_plain or backend != 'triton' else 'torch']}"
-    )
+    return resolve_name(f"ampmoga_torch.kernels.{_CLASSES[backend]}")
 
 
 def _is_automatic(device: str | torch.device) -> bool:
@@ -123,5 +121,4 @@ def _triton_fault(instance: Instance, device: torch.device, work: Work) -> str |
         from ampmoga_torch.kernels.triton_backend.trial import first_fault
     except ImportError as error:
         return f"Triton is missing ({error}); torch's GPU builds for Linux bring it along"
-    backends = kernels_class("triton", instance), kernels_class("torch", instance)
-    return first_fault(*backends, instance, device, work.operations, work.at_once)
+    return first_fault(instance, device, work.operations, work.at_once)

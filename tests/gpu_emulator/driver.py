@@ -1,4 +1,4 @@
-"""Stands in for Triton's CUDA driver: kernels are compiled for an A100, and their launches are emulated."""
+"""Stands in for Triton's CUDA driver: kernels are compiled for a T4, and their launches are emulated."""
 
 import ctypes
 import hashlib
@@ -12,7 +12,7 @@ import torch
 import triton
 from triton.compiler import CompiledKernel
 
-from scripts.gpu_code import A100, AbsentGpu
+from scripts.gpu_code import T4, AbsentGpu
 from tests.gpu_emulator.ptx import Code
 
 _HERE = Path(__file__).parent
@@ -45,7 +45,7 @@ class _Region(ctypes.Structure):
 
 def install():
     """From here on, `kernel[grid](...)` runs on the emulator, and raises `KernelFault` at a finding."""
-    triton.runtime.driver.set_active(AbsentGpu(A100))
+    triton.runtime.driver.set_active(AbsentGpu(T4))
     CompiledKernel._init_handles = lambda compiled: None
     CompiledKernel.run = property(lambda compiled: partial(_launch, compiled))
 

@@ -29,7 +29,7 @@ def two_gpus(monkeypatch):
     """The second is the active one."""
     for name, answer in (("is_available", True), ("device_count", 2), ("current_device", 1)):
         monkeypatch.setattr(torch.cuda, name, lambda answer=answer: answer)
-    monkeypatch.setattr(select, "kernels_class", lambda name, _: lambda shop, device, memory: Chosen(name, device))
+    monkeypatch.setattr(select, "kernels_class", lambda name: lambda shop, device, memory: Chosen(name, device))
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def test_triton_on_the_cpu_needs_the_interpreter():
 
 @needs_triton
 def test_a_kernel_that_answers_wrongly(untried, monkeypatch):
-    kernel = KERNELS["threads.evaluate"]
+    kernel = KERNELS["line.evaluate"]
     launch, length = kernel.launch, kernel.parameters.index("length")
 
     def skip_a_job(grid, arguments, constants):
@@ -149,15 +149,15 @@ def test_a_kernel_that_cannot_start_stops_only_those_who_need_it(untried, monkey
 
 @needs_triton
 def test_sound_kernels_pass_their_trials_once(untried, monkeypatch):
-    from ampmoga_torch.kernels.triton_backend.trial import OPERATIONS
+    from ampmoga_torch.kernels.trial import OPERATIONS
 
     assert select_kernels(SHOP, DEVICE, "triton", work=Work(OPERATIONS)).name == "triton"
-    monkeypatch.setattr(KERNELS["threads.evaluate"], "launch", None)
+    monkeypatch.setattr(KERNELS["line.evaluate"], "launch", None)
     assert select_kernels(SHOP, DEVICE, "triton").name == "triton"
 
 
 @needs_triton
-@pytest.mark.parametrize(("jobs", "needed"), [(20, "threads.evaluate"), (300, "scan.evaluate")])
+@pytest.mark.parametrize(("jobs", "needed"), [(20, "line.evaluate"), (300, "scan.evaluate")])
 def test_evaluating_compiles_one_kernel_and_says_so(jobs, needed, untried, monkeypatch, caplog):
     from ampmoga_torch.kernels.triton_backend import jit
 

@@ -17,18 +17,16 @@ WARP = 32
 class Kernel:
     """A Triton function that is compiled at its first launch, and not again for other sizes.
 
-    Call it with the grid, the arguments, of which the first is a tensor, and by keyword any constants but `TILE`.
+    Call it with the grid, the arguments, of which the first is a tensor, and by keyword any constants and options.
     Constants have names in capitals. Sizes are annotated `tl.int64` or `tl.int32`. Outputs must be contiguous.
     """
 
     compile_seconds: ClassVar[float] = 0.0  # of all kernels in this process
 
-    def __init__(self, function: Callable[..., None], tile: int, warps: int, registers: int | None = None) -> None:
+    def __init__(self, function: Callable[..., None], tile: int, warps: int) -> None:
         self.tile = tile
         # Multiplying and adding are fused only on request, so that values round as in torch and ties break alike.
         self.options = {"TILE": tile, "num_warps": warps, "enable_fp_fusion": False}
-        if registers and not torch.version.hip:  # only NVIDIA's compiler takes a limit
-            self.options["maxnreg"] = registers
         self.parameters = [name for name in inspect.signature(function).parameters if not name.isupper()]
         self.function = triton.jit(function, do_not_specialize=self.parameters)
         self._loaded: set[tuple[Any, ...]] = set()
@@ -54,7 +52,7 @@ class Kernel:
             started = time.perf_counter()
             if is_new := variant not in self._loaded and not self.is_interpreted:
                 _announce_compiling()
-            self.function[grid](*arguments, **constants, **self.options)
+            self.function[grid](*arguments, **(self.options | constants))
         if is_new:
             self._loaded.add(variant)
             Kernel.compile_seconds += time.perf_counter() - started
@@ -66,6 +64,8 @@ warp_kernel = partial(Kernel, tile=WARP, warps=1)  # each lane is one thread
 
 
 def _kind(argument: Any) -> Any:
+    if isinstance(argument, tuple):
+        return tuple(map(_kind, argument))
     return argument.dtype if isinstance(argument, Tensor) else type(argument)
 
 

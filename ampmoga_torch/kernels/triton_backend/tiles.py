@@ -17,6 +17,19 @@ def lanes(start: tl.tensor, TILE: tl.constexpr) -> tl.tensor:
 
 
 @triton.jit
+def handed_on(values: tl.tensor, for_first: tl.tensor) -> tl.tensor:
+    """Each lane gets the value [TILE] of the lane before it."""
+    lane = tl.arange(0, values.shape[0])
+    return tl.where(lane == 0, for_first, tl.gather(values, tl.maximum(lane - 1, 0), 0))
+
+
+@triton.jit
+def as_integers(scratch: tl.tensor) -> tl.tensor:
+    """The same memory, to keep int32 in."""
+    return scratch.to(tl.pointer_type(tl.int32))
+
+
+@triton.jit
 def count_marks(marks: tl.tensor) -> tl.tensor:
     """How many of `marks` are set along the last axis."""
     return tl.sum(marks.to(tl.int32), axis=len(marks.shape) - 1).to(tl.int64)

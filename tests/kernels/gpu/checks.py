@@ -7,10 +7,13 @@ import torch
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.goals import Goals
 from tests.kernels.triton_setup import DEVICE
+from tests.oracle import ALL_FEATURES
 
 CPU = torch.device("cpu")
 TILE = 128  # the widest tile; the others divide it
 SIZES = [1, TILE - 1, TILE, TILE + 1, 2 * TILE + 1]
+FULL_HYBRID = frozenset(ALL_FEATURES)
+FULL_LINE = FULL_HYBRID - {"parallel", "machine_times", "queues"}
 
 
 def draws(*shape, seed=0):

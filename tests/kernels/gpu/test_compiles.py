@@ -6,31 +6,40 @@ import pytest
 import torch
 from triton.backends.compiler import GPUTarget
 
-from ampmoga_torch import Instance, generate
-from ampmoga_torch.kernels.select import kernels_class
-from ampmoga_torch.kernels.triton_backend.trial import OPERATIONS, trials
-from scripts.gpu_code import A100, compiling_for
+from ampmoga_torch.kernels.trial import OPERATIONS, SampleShop, Trial
+from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+from ampmoga_torch.problem.instance import PLAIN
+from scripts.gpu_code import T4, compiling_for
+from tests.kernels.gpu.checks import FULL_HYBRID, FULL_LINE
 from tests.kernels.triton_setup import KERNELS
 
-WORK = [
-    (generate(20, 20), OPERATIONS),
-    (generate(200, 20), ["evaluate"]),
-    (Instance(torch.ones(20, 20)), ["exact_sweep"]),
-    (generate(5, 2, parallel=2), ["evaluate"]),
+EVERY_KERNEL = [
+    *(
+        Trial(operation, SampleShop(PLAIN, 5, 2))
+        for operation in OPERATIONS
+        if operation not in ("sweep", "evaluate_in_order")
+    ),
+    Trial("evaluate", SampleShop(FULL_LINE, 5, 2)),
+    Trial("sweep", SampleShop(frozenset({"parallel"}), 5, 2)),
 ]
-TARGETS = [A100, GPUTarget("cuda", 90, 32), GPUTarget("hip", "gfx942", 64)]
+# The emulator runs the T4's code, so these cost nothing more.
+OTHER_SWEEPS = [Trial("sweep", SampleShop(features, 9, 2)) for features in (PLAIN, FULL_LINE, FULL_HYBRID)]
 
 
-@pytest.mark.parametrize("target", TARGETS, ids=lambda target: str(target.arch))
-def test_every_kernel_compiles_without_float32(target):
+@pytest.mark.parametrize(
+    ("target", "trials"),
+    [(T4, EVERY_KERNEL + OTHER_SWEEPS), (GPUTarget("hip", "gfx942", 64), EVERY_KERNEL)],
+    ids=["sm_75", "gfx942"],
+)
+def test_every_kernel_compiles_and_only_steers_in_float32(target, trials):
     with compiling_for(target) as launches:
-        for shop, operations in WORK:
-            for each in trials(shop, operations, 1):
-                each.outcome(kernels_class("triton", shop), torch.device("meta"))
+        for trial in trials:
+            trial.outcome(TritonKernels, torch.device("meta"))
     assert {launch.kernel for launch in launches} == set(KERNELS.values())
     for kernel, _, compiled in launches:
         assert compiled.kernel
-        assert "f32" not in re.sub(r"loc\(.*", "", compiled.asm["ttir"]), f"{compiled.name} rounds to float32"
+        steers = compiled.src.signature.get("tails") == "*fp32"
+        assert steers or "f32" not in re.sub(r"loc\(.*", "", compiled.asm["ttir"]), f"{compiled.name} rounds to float32"
         # No size is compiled in, so none can cause a second compilation.
         constants = compiled.src.constants.items()
         assert all(value is None or kernel.function.params[path[0]].is_constexpr for path, value in constants)

@@ -7,7 +7,7 @@ import torch
 import triton
 import triton.language as tl
 
-from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
+from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 from tests.gpu_emulator import driver
 from tests.gpu_emulator.driver import KernelFault
 from tests.gpu_emulator.ptx import Code

@@ -10,7 +10,7 @@ from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
 from ampmoga_torch.kernels.triton_backend.evolution import kernels as backend
 from ampmoga_torch.kernels.triton_backend.evolution import merge
-from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
+from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 from tests.kernels.gpu.checks import CPU, SIZES, TILE, assert_same_archives, draws, on_device

@@ -14,7 +14,7 @@ from tests.test_simulate import ORDERS, RISK, SHOPS
 @pytest.mark.parametrize("kind", ["plain", "line", "hybrid"])
 def test_triton_meets_the_same_scenarios_as_torch(kind):
     shop = SHOPS[kind]
-    triton, plain = kernels_class("triton", shop)(shop, DEVICE), kernels_class("torch", shop)(shop, CPU)
+    triton, plain = kernels_class("triton")(shop, DEVICE), kernels_class("torch")(shop, CPU)
     for figures, count in (outcomes, 11), (finishes, 2):
         scenarios = Scenarios.of(shop, RISK, count)
         found, expected = figures(triton, scenarios, ORDERS.to(DEVICE)), figures(plain, scenarios, ORDERS)

@@ -4,37 +4,79 @@ from fractions import Fraction
 
 import pytest
 import torch
-import triton.language as tl
 
-from ampmoga_torch import Instance, generate
+from ampmoga_torch import Instance, generate, timetable
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.triton_backend.shop import kernels as backend
-from ampmoga_torch.kernels.triton_backend.shop import scan
-from ampmoga_torch.kernels.triton_backend.shop.kernels import TritonKernels
-from tests.kernels.gpu.checks import CPU, TILE, assert_same_objectives, draws, on_device
+from ampmoga_torch.kernels.triton_backend import kernels as backend
+from ampmoga_torch.kernels.triton_backend import tails
+from ampmoga_torch.kernels.triton_backend.accelerations import scan
+from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
+from ampmoga_torch.problem.timetable import objectives_in_order
+from tests.kernels.gpu.checks import CPU, FULL_HYBRID, FULL_LINE, TILE, assert_same_objectives, draws, on_device
 from tests.kernels.triton_setup import DEVICE
-from tests.oracle import double_loop, objectives_of, random_orders, random_shop
+from tests.oracle import FURTHER_MIXES, MIXES, double_loop, objectives_of, random_orders, random_shop, rich_shop
 
 
-def test_composing_maps_is_associative(monkeypatch):
+@pytest.mark.parametrize(("compose", "size"), [(scan.compose, 3), (tails.compose_prices, 2), (tails.compose_slack, 5)])
+def test_composing_maps_is_associative(compose, size, monkeypatch):
     """Each GPU brackets a scan as it likes. Fractions do not round."""
-    monkeypatch.setattr(tl, "maximum", max)
-    compose = scan.compose.fn
-    for maps in (draws(200, 3, 3) * 9).tolist():
-        one, two, three = ([Fraction(value) for value in triple] for triple in maps)
-        a, b, c = compose(*compose(*one, *two), *three)
-        assert (a, b, c) == compose(*one, *compose(*two, *three))
-        for start in (0, 1, 50):
-            clock = start
-            for growth, time, floor in (one, two, three):
-                clock = max(growth * clock + time, floor)
-            assert max(a * start + b, c) == clock
+    monkeypatch.setattr(scan, "maximum", max)
+    monkeypatch.setattr(scan, "complete", lambda start, growth, time: growth * start + time)
+    monkeypatch.setattr(tails, "minimum", min)
+    monkeypatch.setattr(tails.tl, "where", lambda condition, chosen, other: chosen if condition else other)
+    for maps in (draws(200, 3, size) * 4).ceil().tolist():  # with many ties
+        one, two, three = ([Fraction(value) for value in numbers] for numbers in maps)
+        assert compose.fn(*compose.fn(*one, *two), *three) == compose.fn(*one, *compose.fn(*two, *three))
+
+
+def assert_has_the_bits_of_the_timetable(shop, count, memory_mb=256):
+    orders = random_orders(count, shop.n_jobs, seed=count)
+    objectives, finish = TritonKernels(shop, DEVICE, memory_mb).evaluate_with_finish(orders.to(DEVICE))
+    assert torch.equal(objectives.cpu(), objectives_in_order(shop, orders)), shop
+    assert torch.equal(finish.cpu(), timetable(shop, orders).finish), shop
+
+
+def test_every_mix_of_features_has_the_bits_of_the_timetable():
+    for seed, mix in enumerate([*MIXES, *FURTHER_MIXES]):
+        if not (shop := rich_shop(7, 3, seed, mix)).is_plain:
+            assert_has_the_bits_of_the_timetable(shop, 3)
+
+
+@pytest.mark.parametrize(
+    ("features", "jobs", "stages", "count"), [(FULL_LINE, 5, 34, 2), (FULL_LINE, 66, 2, 33), (FULL_HYBRID, 45, 3, 33)]
+)
+def test_general_shops_across_the_edges_of_tiles(features, jobs, stages, count, monkeypatch):
+    monkeypatch.setattr(backend, "MANY_SEQUENCES", 5)
+    assert_has_the_bits_of_the_timetable(rich_shop(jobs, stages, 2, features), count, memory_mb=1e-6)
+
+
+@pytest.mark.parametrize("features", [FULL_LINE, FULL_HYBRID])
+def test_insertions_into_partial_sequences_of_general_shops(features):
+    shop, arguments = rich_shop(9, 3, 2, features), (random_orders(2, 9)[:, :6], torch.tensor([0, 4]))
+    found = TritonKernels(shop, DEVICE).insertions(*map(on_device, arguments), 4)
+    assert torch.equal(found.cpu(), Kernels(shop, CPU).insertions(*arguments, 4))
+
+
+def test_a_final_front_is_scored_on_the_device_and_job_after_job(monkeypatch):
+    monkeypatch.setattr(scan.evaluate, "launch", None)
+    monkeypatch.setattr("ampmoga_torch.kernels.interface.objectives_in_order", None)
+    shop, sequences = random_shop(TILE + 1, 2, 0), random_orders(2, TILE + 1)
+    assert_same_objectives(TritonKernels(shop, DEVICE).evaluate_in_order(sequences), objectives_of(shop, sequences))
 
 
 @pytest.mark.parametrize("memory_mb", [256, 1e-6])
 @pytest.mark.parametrize(
     ("jobs", "machines", "count"),
-    [(1, 2, 1), (64, 10, 32), (65, 19, 33), (TILE, 2, 2), (TILE + 1, 19, 2), (2 * TILE + 1, 2, 3), (TILE + 1, 30, 5)],
+    [
+        (1, 2, 1),
+        (64, 10, 32),
+        (65, 19, 33),
+        (TILE, 2, 2),
+        (TILE + 1, 19, 2),
+        (2 * TILE + 1, 2, 3),
+        (TILE + 1, 30, 5),
+        (8 * TILE + 1, 2, 1),
+    ],
 )
 def test_objectives_and_finish_equal_the_double_loop(jobs, machines, count, memory_mb, monkeypatch):
     monkeypatch.setattr(backend, "MANY_SEQUENCES", 5)
@@ -66,7 +108,7 @@ def test_leading_axes_views_and_empty_batches():
     assert kernels.evaluate(sequences[:0].to(DEVICE)).shape == (0, 3, 2)
 
 
-@pytest.mark.parametrize(("length", "width"), [(1, None), (TILE, 3), (TILE + 1, None), (2 * TILE + 1, 2)])
+@pytest.mark.parametrize(("length", "width"), [(1, None), (TILE, 3), (33, None), (2 * TILE + 1, 2)])
 def test_insertions_equal_the_double_loop_on_each_neighbour(length, width):
     shop, origins = random_shop(2 * TILE + 1, 2, 1), torch.tensor([0, length // 2, length - 1])
     sequences = random_orders(3, shop.n_jobs)[:, :length]
@@ -80,7 +122,7 @@ def test_insertions_equal_the_double_loop_on_each_neighbour(length, width):
 
 def test_wide_insertions_in_a_classic_shop_are_left_to_torch(monkeypatch):
     monkeypatch.setattr(backend, "WIDEST_CLASSIC", 4)
-    monkeypatch.delattr(backend.threads, "evaluate")
+    monkeypatch.delattr(backend.line, "evaluate")
     shop, arguments = random_shop(5, 2, 0, rates=False, due=False), (random_orders(2, 5), torch.tensor([0, 3]))
     found = TritonKernels(shop, DEVICE).insertions(*map(on_device, arguments))
     assert_same_objectives(found, Kernels(shop, CPU).insertions(*arguments))

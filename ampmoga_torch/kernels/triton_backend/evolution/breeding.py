@@ -1,5 +1,6 @@
 """Random numbers, crossover and mutation."""
 
+import triton
 import triton.language as tl
 
 from ampmoga_torch.kernels.torch_backend.evolution import random
@@ -17,12 +18,18 @@ def uniform(
 ) -> None:
     """A program per tile of the `total` SplitMix64 numbers in `draws` [R, count]."""
     cell = lanes(program(0) * TILE, TILE)
-    key = tl.load(keys + cell // count, cell < total, other=0).to(tl.uint64)
-    bits = key + (drawn + cell % count).to(tl.uint64) * _GOLDEN
+    key = tl.load(keys + cell // count, cell < total, other=0)
+    tl.store(draws + cell, nth_draw(key, drawn + cell % count), cell < total)
+
+
+@triton.jit
+def nth_draw(key: tl.tensor, nth: tl.tensor) -> tl.tensor:
+    """That number of the stream which begins at `key`."""
+    bits = key.to(tl.uint64) + tl.cast(nth, tl.uint64) * _GOLDEN
     bits = (bits ^ (bits >> 30)) * _FIRST_MULTIPLIER
     bits = (bits ^ (bits >> 27)) * _SECOND_MULTIPLIER
     bits ^= bits >> 31
-    tl.store(draws + cell, (bits >> 11).to(tl.float64) * 2.0**-53, cell < total)
+    return (bits >> 11).to(tl.float64) * 2.0**-53
 
 
 @row_kernel

@@ -1,1 +1,0 @@
-"""What depends on the shop's rules."""
