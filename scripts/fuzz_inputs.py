@@ -42,7 +42,20 @@ _CELLS = [
     *_NUMBERS,
     *"|-|x|nan|inf|5%|1,5|1.000,5|1 1/2|1/0|²|٣|8:30|24:00|99:99|2h|3 min/pc|0 pcs/h|1h 30m|2 days|=A1|#N/A".split("|"),
     *"0001-01-01|9999-12-31 23:59|2027-03-01T06:00+02:00|31.02.2027|29 Feb|3/4/27|12-25|Mon-Fri|6-14".split("|"),
-    *("Time spread", "Rework chance", "MTBF", "MTTR (h)"),
+    *("Time spread", "Rework chance", "MTBF", "MTTR (h)", "Max deterioration", "Rate (min/h)", "Saw (min:sec)"),
+    *(
+        "Status",
+        "done",
+        "Next stage",
+        "Pinned",
+        "Only on",
+        "Speed",
+        "Free from",
+        "Last colour",
+        "Saw",
+        "Saw 2",
+        "Stage",
+    ),
     *(word for words in vars(vocabulary).values() if isinstance(words, str) for word in words.split()[:2]),
 ]
 _JSON = [
@@ -129,7 +142,10 @@ def _read_table(data: bytes) -> None:
 def _tables() -> Iterator[bytes]:
     yield from (b"\0" + text for text in _texts_in("tables/*.py"))
     jobs = b"\2Job,Colour,Saw,Paint\na,red,5,8\nb,blue,7,3\n\n"
-    yield from (jobs + text for text in _texts_in("tables/test_shop.py"))
+    yield from (
+        jobs + text
+        for text in _texts_in("tables/test_shop.py", "tables/test_working_hours.py", "tables/test_machines.py")
+    )
     yield b"\0" + "\n\n".join(_sheets()).encode()
 
 
@@ -173,6 +189,29 @@ def _read_xlsx(data: bytes) -> None:
         for name, part in (_template() | {_WORKBOOK_PART: data}).items():
             archive.writestr(name, part)
     read_with_notes(_file(content.getvalue()))
+
+
+def _read_ods(data: bytes) -> None:
+    """`data` is the XML of the sheets."""
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", b"<office:document-content>%b</office:document-content>" % data)
+    read_with_notes(_file(content.getvalue()), unit="hours")
+
+
+def _ods_sheet() -> list[bytes]:
+    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+    value = '<table:table-cell table:{}="2" office:value-type="{}" office:{}="{}"/>'.format
+    rows = [
+        text("Job") + text("Saw") + text("Oven") + text("Rate"),
+        text("a")
+        + value("number-columns-repeated", "time", "time-value", "PT36H00M00S")
+        + value("number-rows-spanned", "percentage", "value", 0.1),
+        text("b") + value("number-columns-repeated", "float", "value", 5) + "<table:covered-table-cell/>",
+    ]
+    body = "".join(f'<table:table-row table:number-rows-repeated="1">{row}</table:table-row>' for row in rows)
+    return [f'<table:table table:name="Plan">{body}</table:table>'.encode()]
 
 
 def _instances() -> Iterator[bytes]:
@@ -243,6 +282,9 @@ READERS = {
     "sheets": Reader(_read_sheets, _books, _CELLS),
     "cell": Reader(_read_cell, _cells, _CELLS),
     "xlsx": Reader(_read_xlsx, lambda: [_template()[_WORKBOOK_PART]], _NUMBERS),
+    "ods": Reader(
+        _read_ods, _ods_sheet, [f'table:number-{way}-repeated="{n}"' for way in ("rows", "columns") for n in _NUMBERS]
+    ),
     "xls": Reader(lambda data: read_with_notes(_file(data)), lambda: [(TESTS / "data" / "orders.xls").read_bytes()]),
     "text": Reader(_read_text, lambda: _texts_in("samples.py", "text/*.py"), _NUMBERS),
     "instance": Reader(_read_instance, _instances, _JSON),

@@ -3,6 +3,7 @@
     pip install -e ".[fuzz]"
     python -m scripts.fuzz_readers --seconds 60
     python -m scripts.fuzz_readers table=600 sheets=60
+    python -m scripts.fuzz_readers --blind table=600
     python -m scripts.fuzz_readers --replay
 
 Each reader runs in a fork of this process, so nothing is imported in the loop. The inputs that reached new code are
@@ -14,6 +15,7 @@ import argparse
 import gc
 import multiprocessing
 import os
+import random
 import resource
 import signal
 import sys
@@ -21,6 +23,7 @@ import tempfile
 import time
 import traceback
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -29,7 +32,9 @@ import atheris
 PACKAGE = Path(__file__).parents[1] / "ampmoga_torch"
 _FORMATS = [path.relative_to(PACKAGE.parent).with_suffix("") for path in (PACKAGE / "formats").rglob("*.py")]
 
-with atheris.instrument_imports(include=[".".join(path.parts) for path in _FORMATS]):
+_IS_BLIND = "--blind" in sys.argv  # known before the imports, which are what is instrumented
+
+with nullcontext() if _IS_BLIND else atheris.instrument_imports(include=[".".join(path.parts) for path in _FORMATS]):
     from ampmoga_torch.errors import InputError
     from scripts.fuzz_inputs import READERS, Reader, mutated
 
@@ -55,6 +60,8 @@ def fuzz(name: str, seconds: float, folder: Path, counts: Any) -> None:
         if time.process_time() > end:
             os._exit(0)
 
+    while _IS_BLIND:
+        one_input(_blind_mutant(random.choice(seeds), reader))
     os.dup2(os.open(folder / "log.txt", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), sys.stderr.fileno())
     longest = max(map(len, seeds)) * 5 // 4 + 16  # long inputs are slow, and seldom reach more
     flags = f"-max_len={longest}", f"-artifact_prefix={folder / 'faults'}/", *_FLAGS
@@ -106,6 +113,18 @@ def _mutator(reader: Reader) -> Any:
     return mutate
 
 
+def _blind_mutant(data: bytes, reader: Reader) -> bytes:
+    for _ in range(random.randint(1, 4)):
+        if reader.words and random.random() < 0.8:
+            data = mutated(data, reader.words, random.getrandbits(32))
+        else:
+            place = random.randint(0, len(data))
+            data = (
+                data[:place] + random.choice([random.randbytes(1), data[place - 1 : place], b","]) + data[place + 1 :]
+            )
+    return data
+
+
 def _in_scratch(work: Any, *arguments: Any) -> int | None:
     """Do `work` in a fork with limited memory and an empty working folder, and return its exit code."""
 
@@ -131,6 +150,7 @@ def main() -> None:
     add("readers", nargs="*", metavar="READER[=SECONDS]", help=f"{', '.join(READERS)} (default: all)")
     add("--seconds", type=float, default=60, help="of CPU time for each reader (default: %(default)s)")
     add("--folder", type=Path, default="outputs/fuzz", help="for inputs and faults (default: %(default)s)")
+    add("--blind", action="store_true", help="mutate the seeds without watching coverage, which is much faster")
     add("--replay", action="store_true", help="read the kept faults again, and drop those that are mended")
     options, faults = parser.parse_args(), []
     gc.freeze()

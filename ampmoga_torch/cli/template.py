@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--full",
         action="store_true",
-        help="with quantities, routings, parallel machines, changeovers, shifts, uncertainty",
+        help="with quantities, routings, parallel machines, changeovers, shifts, orders under way, uncertainty",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
     options = parser.parse_args(arguments)

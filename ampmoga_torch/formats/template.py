@@ -28,8 +28,8 @@ _HELP = (
     "Release: the earliest start; blank means the plan start. Weight: what being late by one time unit costs.",
     "Rates: an operation takes its time plus its rate times the time from the plan start to its own start.",
     "Settings: when the plan starts, and whether times count seconds, minutes, hours, days or weeks.",
-    "Only the job names and the times are required. Columns of text, such as the customer, are ignored.",
-    "For quantities, parallel machines, changeovers, shifts and uncertainty, start from: ampmoga-template --full",
+    "Only the job names and the times are required. Text, such as the customer, goes into the exports.",
+    "For quantities, parallel machines, changeovers, shifts and more, start from: ampmoga-template --full",
 )
 
 

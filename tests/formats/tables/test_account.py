@@ -15,7 +15,8 @@ from tests.formats.samples import lines
 
 JOBS = "Job,Colour,Saw (min),Oven (min) / a,red,3,2 / b,blue,4,1"
 MATRIX = "From/To,red,blue / red,0,9 / blue,5,0"
-SHEETS = {name: rows for name, rows in full_shop().items() if name != "Help"}
+SHEETS = {name: [(*row, *[None] * (len(rows[0]) - len(row))) for row in rows] for name, rows in full_shop().items()}
+del SHEETS["Help"]
 CELLS = st.sampled_from(
     [
         lambda row: 17 + 3 * row,
@@ -48,7 +49,7 @@ def check_accounted_for(sheets):
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.sampled_from(list(SHEETS)), st.integers(1, 12), CELLS)
+@given(st.sampled_from(list(SHEETS)), st.integers(1, 14), CELLS)
 def test_an_unknown_column_is_named_or_used(name, place, cell):
     place = 2 if name == "Settings" else place  # a value stands next to its label
     rows = [(*row[:place], cell(number) if number else "Zork", *row[place:]) for number, row in enumerate(SHEETS[name])]

@@ -275,7 +275,7 @@ def test_the_notes_say_what_each_column_became(reading):
     assert notes.splitlines() == [
         "Read 3 jobs (Gear, Shaft, Hub) on 3 machines (Saw, Drill, Paint), a row per job.",
         "Rows 1 to 5: job names 'Order'; due dates 'Due' (1 blank, so never late); releases 'Ready' (1 blank, so 0); "
-        "weights 'Weight' (1 blank, so 1); carried along 'Client'.",
+        "'Weight' (1 blank, so 1); carried along 'Client'.",
         "Not given: no deterioration rates.",
         "Ignored: row 5 (Total).",
     ]

@@ -15,7 +15,7 @@ from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.shop.clock import Clock
 from ampmoga_torch.formats.tables.shop.conversion import ValueReader, Values
-from ampmoga_torch.formats.tables.shop.ledger import Ledger
+from ampmoga_torch.formats.tables.shop.ledger import Ledger, phrase_for
 from ampmoga_torch.formats.tables.shop.operations import Operations
 from ampmoga_torch.problem.validation import Floats
 
@@ -160,4 +160,4 @@ class JobData:
             array = np.where(np.isnan(array), default, array)
             shape = len(self.shop.rows), self.shop.stage_count
             self.arrays[role] = np.broadcast_to(array, shape) if role in STAGE_FACTS else array
-        self.ledger.phrases[place].append(f"{(JOB_FACTS | STAGE_FACTS)[role]} {source}")
+        self.ledger.phrases[place].append(phrase_for((JOB_FACTS | STAGE_FACTS)[role], source))

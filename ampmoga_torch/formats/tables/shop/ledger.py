@@ -5,8 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ampmoga_torch.formats.notes import shortlist
+from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, normal
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.settings import Setting
+
+
+def phrase_for(what: str, source: str) -> str:
+    """Such as `due dates 'Termin'`. A heading that says the same, such as `'Due date'`, stands alone."""
+    return source if normal(BRACKETS.sub("", source)).rstrip("s") == normal(what).rstrip("s") else f"{what} {source}"
 
 
 @dataclass
@@ -44,7 +50,7 @@ class Ledger:
         self.of(table).columns.update(given)
         self.of(table).rows.update(table.body.rows)
         if what:
-            self.say(table, f"{what} {shortlist(map(table.label, given), 5)}{how}")
+            self.say(table, phrase_for(what, shortlist(map(table.label, given), 5)) + how)
 
     def say(self, table: Table, phrase: str) -> None:
         self.phrases[table.place].append(phrase)
