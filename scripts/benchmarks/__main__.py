@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ampmoga_torch.cli.terminal.output import reporting_errors
-from benchmarks import ablation, plan, quality, scale, shops, speed, tensors, uncertainty
+from benchmarks import ablation, plan, quality, reading, scale, shops, speed, tensors, uncertainty
 from benchmarks.measuring import hardware
 from benchmarks.peers import EVALUATIONS
 
@@ -40,6 +40,7 @@ BENCHMARKS: dict[str, Any] = {
     "moves": scale.move_costs,
     "tensors": tensors.completion_speed,
     "plan": plan.writing,
+    "reading": reading.workbooks,
     "speed": speed.everything,
 }
 OPTIONS: dict[str, dict[str, Any]] = {

@@ -33,7 +33,10 @@ def _cases() -> dict[str, tuple[Sheets, dict[str, Any]]]:
     texts = [("Item", *(f"Field {k}" for k in range(9)))]
     texts += [(f"item {i}", *(f"text {i * k % 997}" for k in range(1, 10))) for i in range(ROWS // 5)]
     stock = [("Item", "Description", "Type", "Quantity", "Price", "Counted")]
-    stock += [(f"P-{i}", f"Bolt M{time()} x {time()}", "XYZ"[i % 3], time(), chance.random(), chance.choice(days)) for i in range(ROWS)]
+    stock += [
+        (f"P-{i}", f"Bolt M{time()} x {time()}", "XYZ"[i % 3], time(), chance.random(), chance.choice(days))
+        for i in range(ROWS)
+    ]
     times = [("Job", *(f"M{k + 1}" for k in range(20)), "Due")]
     times += [(f"J{i}", *(time() for _ in range(20)), 100 * time()) for i in range(ROWS // 2)]
     orders = [("Order", "Customer", "Product", "Quantity", "Due date")]

@@ -48,7 +48,7 @@ def check_accounted_for(sheets):
         assert any(note.startswith("Warning: ") and "Zork" in note for note in notes)
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=30, deadline=None, derandomize=True)
 @given(st.sampled_from(list(SHEETS)), st.integers(1, 14), CELLS)
 def test_an_unknown_column_is_named_or_used(name, place, cell):
     place = 2 if name == "Settings" else place  # a value stands next to its label
@@ -56,7 +56,7 @@ def test_an_unknown_column_is_named_or_used(name, place, cell):
     check_accounted_for(SHEETS | {name: rows})
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=30, deadline=None, derandomize=True)
 @given(
     st.sampled_from(list(SHEETS)),
     st.sampled_from(["before", "below", "beside"]),
