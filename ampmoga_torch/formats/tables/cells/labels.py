@@ -117,7 +117,7 @@ _DATE, _FILLER = word_set(vocabulary.DATE), word_set(vocabulary.FILLER)
 _PROPERTY, _OTHER_TIME = word_set(vocabulary.PROPERTY), word_set(vocabulary.OTHER_TIME)
 _DETERIORATION, _CAP, _LAG = map(word_set, (vocabulary.DETERIORATION, vocabulary.CAP, vocabulary.LAG))
 _RATE = word_set(vocabulary.RATE) | _DETERIORATION
-_MASS, _PLANNED = word_set(vocabulary.MASS), word_set(vocabulary.PLANNED)
+_MASS, _PLANNED, _REMARKS = map(word_set, (vocabulary.MASS, vocabulary.PLANNED, vocabulary.REMARKS))
 _OTHER = word_set(vocabulary.OTHER, vocabulary.HARMLESS, vocabulary.MASS) | _QUANTITY
 _QUALIFIERS = _JOB | _DATE | _FILLER | (_TIME - {"p", "t"}) | {word for word in UNITS if word != "d"} | {"j"}
 _OF_A_DATE = _QUALIFIERS | word_set(vocabulary.DATE_FORMAT)
@@ -203,9 +203,9 @@ def _role_of(heading: str) -> Role:
 
 
 def _remark(heading: str) -> set[str]:
-    """The words in brackets, apart from a time unit."""
+    """The words in brackets, apart from a time unit and those that change nothing."""
     remarks = [remark[1] for remark in BRACKETS.finditer(heading) if not unit_in(remark[0])]
-    return set(normal(" ".join(remarks)).split()) if BRACKETS.sub("", heading).strip() else set()
+    return set(normal(" ".join(remarks)).split()) - _REMARKS if BRACKETS.sub("", heading).strip() else set()
 
 
 def _phrase_role(heading: str, patterns: dict[str, str]) -> Role | None:
@@ -239,7 +239,7 @@ def _shop_role(heading: str, words: list[str], remark: set[str]) -> Role | None:
     if not present & _RATE:
         return None
     role = Role.CAP if present & _CAP and present & _DETERIORATION else Role.RATE
-    has_other_unit = not {word for word in remark if not word.isdecimal()} <= _OWN_WORDS[role]
+    has_other_unit = not {word for word in remark if not word.isdecimal() and len(word) > 1} <= _OWN_WORDS[role]
     return Role.OTHER if has_other_unit or present & _MONEY or (role is Role.CAP and "%" in heading) else role
 
 

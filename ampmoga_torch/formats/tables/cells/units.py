@@ -25,7 +25,7 @@ _ORDERS = word_set(vocabulary.JOB, vocabulary.LOT)
 _TIME = word_set(vocabulary.TIME, vocabulary.SETUP, vocabulary.CHANGEOVER)
 _FILLER, _SPEED = word_set(vocabulary.FILLER), word_set(vocabulary.SPEED)
 _FOREIGN = word_set(vocabulary.FOREIGN_UNITS)
-_WITH_A_UNIT = _FILLER | _TIME | word_set(vocabulary.PLANNED, "calendar decimal")
+_WITH_A_UNIT = _FILLER | _TIME | word_set(vocabulary.PLANNED, vocabulary.REMARKS, "calendar decimal")
 _CLOCK_FORMAT = re.compile(
     r"\b(hh?|hrs?|hours|std|mm?|mins?|minutes) ?: ?(mm?|mins?|minutes|ss?|secs?|sek|seconds)(:ss)?\b", re.I
 )

@@ -34,7 +34,7 @@ DUE = """due duedate duedates deadline deadlines
     termin termine liefertermin lieferdatum fallig falligkeit falligkeitsdatum frist endtermin echeance delai
     vencimiento vencimento plazo prazo scadenza leverdatum vervaldatum leveransdatum forfallodatum leveringsdato
     erapaiva hatarido termen срок дедлайн термін προθεσμία 交期 交货期 交货日期 截止日期 截止时间 納期 납기 납기일"""
-WITH_DUE = """customer client kunde until hard confirmed agreed planned contractual finish completion shipping
+WITH_DUE = """customer client kunde until latest hard confirmed agreed planned contractual finish completion shipping
     gewunschter bestatigter realizacji wykonania выполнения сдачи souhaitee prevue prevista"""
 DUE_ALONE = """d dd dj delivery deliver promised promise required needed need target ship requested finishby shipby
     latestfinish limite livraison entrega consegna teslim"""
@@ -76,7 +76,7 @@ OTHER_TIME = "start end lead wait waiting idle flow"
 QUANTITY = """qty quantity quantities demand ordersize lotsize menge stuckzahl losgrosse bedarf quantite qte cantidad
     quantidade qtd quantita ilosc количество bestellmenge auftragsmenge sollmenge fertigungsmenge 数量 數量 订单数量
     訂單數量 需求数量 需求數量 生产数量 수량"""
-WITH_QUANTITY = "total ordered required planned open remaining production make produce commandee pedida"
+WITH_QUANTITY = "total net ordered required planned open remaining production make produce commandee pedida"
 COUNT = "amount count pcs pieces units anzahl stuck stk aantal"  # a quantity only as the whole heading
 MONEY = "price cost costs value revenue fee preis kosten prix precio preco prezzo prijs cena цена eur usd gbp"
 ENDINGS = {  # of words that are written together, by the role that they give
@@ -184,9 +184,10 @@ NOT_MODELLED = {
     "failures other than by MTBF and MTTR": "failurerate breakdownrate ausfallrate",
     "spread other than as a share of the time": "standarddeviation stddev stdev standardabweichung",
 }
-DATE = "date dates datum fecha data дата 日期 日付"
+DATE = "date dates datetime timestamp datum fecha data дата 日期 日付"
 DATE_FORMAT = "yyyy yy mm dd hh ss tt jjjj"
-PLANNED = "planned standard estimated expected nominal normal base basic"
+REMARKS = "optional required plan start zero after since"  # in brackets, they change no meaning
+PLANNED = "planned standard estimated expected nominal normal base basic avg average mean"
 FILLER = """of the by on at per from for in to grand all
     de du des la le del di da do der ab bis am fur"""
 SETTINGS = "setting settings parameter parameters einstellung einstellungen"

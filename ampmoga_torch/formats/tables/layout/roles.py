@@ -17,7 +17,7 @@ from ampmoga_torch.formats.tables.layout.key_columns import find_job_column, fin
 from ampmoga_torch.formats.tables.layout.time_columns import find_setup_stage, find_times, undo_text_sorting
 from ampmoga_torch.formats.tables.layout.uncertain_columns import find_uncertain
 
-_MAY_BE_MACHINES = ("first", "pin")
+_MAY_BE_MACHINES = ("first", "pin", "frozen")
 
 
 def classify(table: Table, options: ReadOptions, *, is_main: bool) -> Columns:

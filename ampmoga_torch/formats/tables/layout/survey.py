@@ -132,8 +132,10 @@ def _promise(columns: Columns) -> tuple[object, ...]:
     table, times = columns.table, columns.having(Role.TIME)
     has_machines = columns.is_long or any(is_numbered_machine(table.headings[column]) for column in times)
     has_measure = any(table.measure(column) for column in times) if table.body.height else False
+    is_headed = any(role_of(heading) is Role.JOB or says_product(heading) for heading in table.headings)
     return (
         bool(times and table.body.height),
+        bool(times) or is_headed,
         table.topic not in (*OPERATION_FACTS, Role.OTHER),
         has_measure or not (table.body.file and not (columns.numbers[:, times] > 1).any()),
         Role.TIME in columns.chosen.values(),
@@ -143,7 +145,7 @@ def _promise(columns: Columns) -> tuple[object, ...]:
         Role.JOB in columns.roles,
         table.topic is Role.TIME,
         has_machines,
-        any(role_of(heading) is Role.JOB or says_product(heading) for heading in table.headings),
+        is_headed,
     )
 
 

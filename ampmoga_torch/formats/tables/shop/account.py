@@ -60,7 +60,8 @@ class Account:
     def __init__(self, found: Survey, data: JobData) -> None:
         self._found, self._data, self._ledger = found, data, data.ledger
         names = [*data.places, *map(normal, [*data.shop.job_names[:_SAMPLE_CELLS], *set(data.shop.products or ())])]
-        self._names = set(names) - {""}
+        families = (link.table.body.column(c) for link in data.links for c in link.columns.having(Role.FAMILY))
+        self._names = {*names, *(normal(cell) for cells in families for cell in set(cells))} - {""}
         self._harmless: list[str] = []
         self._warnings: list[str] = []
 
@@ -90,7 +91,7 @@ class Account:
         if (role := role_beside_stages(heading)) in _FACTS or says(heading, _URGENCY):
             return _FACTS.get(role, "priorities")
         names = (normal(name) for cell in cells for name in re.split("[,;/>]", text_of(cell)[:200]))
-        return None if may_name or self._names.isdisjoint(names) else "names of jobs or machines"
+        return None if may_name or self._names.isdisjoint(names) else "names of jobs, families or machines"
 
     def is_unwanted(self, table: Table, column: int) -> bool:
         """Whether an option leaves the column out."""
