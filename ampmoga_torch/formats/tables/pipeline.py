@@ -5,14 +5,14 @@ import numpy as np
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import Reading, count
 from ampmoga_torch.formats.options import ReadOptions, advise
+from ampmoga_torch.formats.tables.account import account
+from ampmoga_torch.formats.tables.cells.facts import JOB_STATE, Role
 from ampmoga_torch.formats.tables.cells.grid import Grid
-from ampmoga_torch.formats.tables.cells.labels import JOB_STATE, Role
+from ampmoga_torch.formats.tables.description import describe
 from ampmoga_torch.formats.tables.layout.shop_tables import Kind
 from ampmoga_torch.formats.tables.layout.survey import Survey, survey
-from ampmoga_torch.formats.tables.shop.account import Account
 from ampmoga_torch.formats.tables.shop.assembly import assemble
 from ampmoga_torch.formats.tables.shop.clock import read_clock_settings
-from ampmoga_torch.formats.tables.shop.description import describe
 from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.formats.tables.shop.job_tables import take_job_table
 from ampmoga_torch.formats.tables.shop.ledger import Ledger
@@ -26,10 +26,9 @@ def read_tables(grids: list[Grid], wanted: Grid | None, name: str, options: Read
     """The instance whose times are in one table of `grids`. `wanted` is the sheet that the user chose."""
     found = survey(grids, wanted, options)
     data = _gather(found, options)
-    account = Account(found, data)
-    instance = assemble(data, found.shop_tables, account, name)
+    instance = assemble(data, found.shop_tables, name)
     _check_further_files(grids, found, data.ledger)
-    return Reading(instance, tuple(dict.fromkeys([*describe(instance, data), *account.notes()])))
+    return Reading(instance, tuple(dict.fromkeys([*describe(instance, data), *account(found, data)])))
 
 
 def _gather(found: Survey, options: ReadOptions) -> JobData:

@@ -1,104 +1,21 @@
 """What a heading or a label means. It counts only if all of it is understood: `Defect rate` is no `Rate`."""
 
 import re
-from enum import StrEnum
 from functools import lru_cache
 from itertools import pairwise
 
 from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.facts import (
+    FOR_ALL,
+    JOB_FACTS,
+    STAGE_FACTS,
+    Role,
+)
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, LONGEST_HEADING, normal, says, says_only, word_set
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in, says_percent
 from ampmoga_torch.formats.tables.cells.units import UNITS, Basis, measure_of, unit_in
-
-
-class Role(StrEnum):
-    """What a column holds. Those that `Instance` or `Uncertainty` take have the names of their arguments."""
-
-    JOB = "job"
-    NAME = "name"  # names the jobs, unless a better column does
-    SERIAL = "serial"  # a running number or a code
-    FAMILY = "family"
-    MACHINE = "machine"
-    STEP = "step"
-    TIME = "time"
-    DUE = "due"
-    RELEASE = "release"
-    WEIGHT = "weights"
-    RATE = "rates"
-    SETUP = "fixed_setups"
-    CHANGEOVER = "changeover"
-    PARALLEL = "parallel"
-    QUANTITY = "quantity"
-    SPREAD = "time_cv"
-    REWORK = "rework"
-    MTBF = "mtbf"
-    MTTR = "mttr"
-    CAP = "max_deterioration"
-    LAG = "lags"
-    STATUS = "status"
-    NEXT_STAGE = "next_stage"
-    PASSED_STAGE = "passed_stage"
-    RESUME = "resume"  # when a job under way can go on
-    ORIGIN = "origin"  # since when a job has aged
-    PIN = "first"
-    ALLOWED = "allowed"
-    AVAILABLE = "available"
-    LAST_FAMILY = "current_families"
-    SPEED = "speed"
-    TIME_FACTOR = "time_factor"
-    QUEUE = "queues"
-    UNMODELLED = "unmodelled"
-    TOTAL = "total"
-    OTHER = "other"  # no machine, and nothing that is read
-    UNKNOWN = "unknown"  # perhaps a machine
-
-
-UNCERTAIN_FACTS = {Role.SPREAD: "time spread", Role.REWORK: "rework chance", Role.MTBF: "MTBF", Role.MTTR: "MTTR"}
-OPERATION_FACTS = (Role.RATE, Role.SETUP, Role.CAP, Role.LAG, *UNCERTAIN_FACTS)
-JOB_FACTS = {
-    Role.DUE: "due dates",
-    Role.RELEASE: "releases",
-    Role.WEIGHT: "weights",
-    Role.RATE: "rates",
-    Role.SETUP: "fixed setups",
-    Role.CAP: "caps on deterioration",
-    Role.LAG: "lags",
-    Role.QUANTITY: "quantities",
-    Role.RESUME: "times to go on",
-    Role.ORIGIN: "starts of deterioration",
-    **UNCERTAIN_FACTS,
-}
-JOB_STATE = {
-    Role.STATUS: "status",
-    Role.NEXT_STAGE: "next stages",
-    Role.PASSED_STAGE: "stages done",
-    Role.PIN: "pins",
-    Role.ALLOWED: "allowed machines",
-}
-MACHINE_FACTS = {
-    Role.AVAILABLE: "free times",
-    Role.LAST_FAMILY: "last families",
-    Role.SPEED: "speeds",
-    Role.TIME_FACTOR: "time factors",
-    Role.QUEUE: "queues",
-}
-STAGE_FACTS = {
-    Role.CAP: "caps on deterioration",
-    Role.LAG: "lags",
-    Role.RATE: "rates",
-    Role.SETUP: "fixed setups",
-    Role.CHANGEOVER: "changeovers",
-    Role.PARALLEL: "machines per stage",
-    **UNCERTAIN_FACTS,
-}
-FOR_ALL = {  # the settings that give one value to all operations
-    "rate": Role.RATE,
-    "setup": Role.SETUP,
-    "changeover": Role.CHANGEOVER,
-    **{str(role): role for role in (Role.CAP, Role.LAG, *UNCERTAIN_FACTS)},
-}
 
 PLAIN_LAG = word_set("lag lags timelag")
 
@@ -296,7 +213,7 @@ def is_harmless(heading: str) -> bool:
     if words & _HARMLESS:
         words -= _GOODS | _TOTAL | set(UNITS) | word_set(vocabulary.PER, "rate mm cm")
     is_known = words <= _HARMLESS | _OF_THE_HARMLESS and not says_percent(heading)
-    return bool(heading) and (is_known or role_of(heading) is Role.TOTAL)
+    return bool(normal(heading)) and (is_known or role_of(heading) is Role.TOTAL)
 
 
 def _is_corner(words: list[str]) -> bool:

@@ -62,6 +62,7 @@ HARMLESS = """customer client price cost costs value revenue profit margin fee h
     remark remarks description reason phone zip postcode eur usd gbp kunde kundennummer kundennr preis kosten bemerkung
     prix remarque cliente precio preco prezzo klant prijs klient cena uwagi клиент цена 客户 客戶 顧客 備考"""
 OF_THE_FILE = "printed exported created updated version page plant site author stand"  # labels above or below a table
+GOALS = "objective goal minimise minimize"
 URGENCY = "priority prio urgent urgency rush hold blocked prioritat priorite prioridad 优先级"
 OF_TITLES = "sheet table tabelle feuil hoja list data plan schedule production and v"
 PROCESSES = """saw cut drill mill turn lathe grind weld bend press cast roll mix fill oven furnace heat dry wash paint

@@ -4,9 +4,10 @@ from itertools import islice, pairwise
 
 from ampmoga_torch import limits
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled
 from ampmoga_torch.formats.tables.cells.hours import spans_in
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, Role, heads_names, role_of
+from ampmoga_torch.formats.tables.cells.labels import heads_names, role_of
 from ampmoga_torch.formats.tables.cells.spelling import says
 from ampmoga_torch.formats.tables.layout.headings import counts_machines, is_heading_row, is_value
 from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, kinds_named

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import letters, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.headings import Table
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
 from ampmoga_torch.formats.tables.cells.hours import answer_in
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, JOB_STATE, Role, status_named
+from ampmoga_torch.formats.tables.cells.labels import status_named
 from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.layout.column_options import COLUMN_OPTIONS
 from ampmoga_torch.formats.tables.layout.headings import Table

@@ -11,12 +11,9 @@ from statistics import median_low
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, OPERATION_FACTS, STAGE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, carried_down, filled, text_of
 from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    OPERATION_FACTS,
-    STAGE_FACTS,
-    Role,
     heads_names,
     role_of,
     says_due_or_release,
@@ -53,6 +50,11 @@ class Table:
     @property
     def has_headings(self) -> bool:
         return any(self.headings)
+
+    @property
+    def own_titles(self) -> list[str]:
+        """The titles without the names of the sheet and the file, which may stand for several tables."""
+        return self.titles[:-2]
 
     @property
     def topic(self) -> Role:

@@ -8,8 +8,9 @@ from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down, filled
-from ampmoga_torch.formats.tables.cells.labels import OPERATION_FACTS, Role, says_parallel
+from ampmoga_torch.formats.tables.cells.labels import says_parallel
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine, look_like_machines
 from ampmoga_torch.formats.tables.cells.spelling import normal, says
 from ampmoga_torch.formats.tables.cells.units import unit_in

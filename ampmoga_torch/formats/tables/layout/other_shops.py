@@ -5,8 +5,9 @@ import re
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import text_of
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of, subject_of
+from ampmoga_torch.formats.tables.cells.labels import role_of, subject_of
 from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.cells.spelling import says, word_set
 from ampmoga_torch.formats.tables.layout.columns import Columns, has_repeats

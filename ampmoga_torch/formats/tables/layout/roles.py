@@ -2,13 +2,10 @@
 
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import answer_in
-from ampmoga_torch.formats.tables.cells.labels import (
-    Role,
-    role_of,
-    status_named,
-)
+from ampmoga_torch.formats.tables.cells.labels import role_of, status_named
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.column_options import chosen_columns, label_columns
 from ampmoga_torch.formats.tables.layout.columns import Columns

@@ -11,10 +11,9 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import sentence, warning
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.amounts import rough_value
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled, text_of
 from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    Role,
     hints_at_total,
     is_total_label,
     may_be_label,

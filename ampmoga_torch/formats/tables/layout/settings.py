@@ -7,16 +7,10 @@ from typing import NamedTuple
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import FOR_ALL, UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, T, filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock
-from ampmoga_torch.formats.tables.cells.labels import (
-    FOR_ALL,
-    UNCERTAIN_FACTS,
-    Role,
-    may_be_label,
-    role_of,
-    setting_named,
-)
+from ampmoga_torch.formats.tables.cells.labels import may_be_label, role_of, setting_named
 from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in
 from ampmoga_torch.formats.tables.cells.units import basis_named, unit_in, unit_named

@@ -8,12 +8,10 @@ from typing import NamedTuple
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import MACHINE_FACTS, STAGE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock, spans_in, weekdays_in
 from ampmoga_torch.formats.tables.cells.labels import (
-    MACHINE_FACTS,
-    STAGE_FACTS,
-    Role,
     is_total_label,
     lacking_feature,
     role_beside_stages,
@@ -192,7 +190,7 @@ def _changeover_kind(table: Table) -> Kind | None:
 
 def _hours_kind(table: Table) -> Kind | None:
     cells = [cell for cells in table.body.cells[:50] for cell in cells]
-    is_titled = not table.has_headings or any(map(kinds_named, [*table.titles[:-2], *table.headings]))
+    is_titled = not table.has_headings or any(map(kinds_named, [*table.own_titles, *table.headings]))
     dated = range(table.body.width) if is_titled else headed(table, _WHEN, _WHEN)  # a sheet may hold other dates too
     has_dates = any(is_date(row[c]) and not is_clock(row[c]) for row in table.body.cells[:50] for c in dated)
     has_ends = all(end_columns(table, BREAKS))
@@ -208,7 +206,7 @@ def _hours_kind(table: Table) -> Kind | None:
         > 2
     ):
         return None  # processing times
-    texts = [*table.titles[:-2], *table.headings, *table.titles[-2:]]  # the sheet's name may stand for several tables
+    texts = [*table.own_titles, *table.headings, *table.titles]
     fits = {
         Kind.SHIFTS: has_hours
         and (not has_dates or any(normal(text) != "calendar" and Kind.SHIFTS in kinds_named(text) for text in texts)),

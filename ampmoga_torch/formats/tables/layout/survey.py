@@ -6,8 +6,9 @@ import numpy as np
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions, advise
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Grid, filled, letters
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role, role_of, says_product
+from ampmoga_torch.formats.tables.cells.labels import role_of, says_product
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import loosely
 from ampmoga_torch.formats.tables.layout.blocks import check_tables, split

@@ -8,9 +8,10 @@ from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash, is_percentage, unit_of
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
 from ampmoga_torch.formats.tables.cells.hours import is_clock
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, OPERATION_FACTS, Role, role_of
+from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.numbering import by_number, is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, normal
 from ampmoga_torch.formats.tables.cells.uncertain import says_percent

@@ -2,7 +2,8 @@
 
 from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.amounts import is_percentage, is_placeholder
-from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role, subject_of
+from ampmoga_torch.formats.tables.cells.facts import UNCERTAIN_FACTS, Role
+from ampmoga_torch.formats.tables.cells.labels import subject_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.uncertain import SHARES, mention_in, says_percent
 from ampmoga_torch.formats.tables.layout.columns import Columns, is_text, numbers_in

@@ -1,1 +1,1 @@
-"""Step 3: the tables' cells become the numbers of one shop, and notes on how they were read."""
+"""Step 3: the tables' cells become the numbers of one shop, and the ledger records which were used."""

@@ -8,21 +8,21 @@ import numpy as np
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_placeholder
-from ampmoga_torch.formats.tables.cells.labels import FOR_ALL, Role, says_deterioration
+from ampmoga_torch.formats.tables.cells.facts import FOR_ALL, Role
+from ampmoga_torch.formats.tables.cells.labels import says_deterioration
 from ampmoga_torch.formats.tables.cells.units import unit_in
 from ampmoga_torch.formats.tables.layout.settings import Setting
 from ampmoga_torch.formats.tables.layout.shop_tables import Kind, ShopTable
-from ampmoga_torch.formats.tables.shop.account import Account
 from ampmoga_torch.formats.tables.shop.changeovers import read_changeovers
 from ampmoga_torch.formats.tables.shop.conversion import read_length, read_rate, read_share
 from ampmoga_torch.formats.tables.shop.details import read_details
+from ampmoga_torch.formats.tables.shop.hours.tables import read_working_hours
 from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.formats.tables.shop.lags import holds_lags, take_lags
 from ampmoga_torch.formats.tables.shop.machines import read_machines
 from ampmoga_torch.formats.tables.shop.progress import planned_jobs, read_pins, read_progress
 from ampmoga_torch.formats.tables.shop.times import read_times
 from ampmoga_torch.formats.tables.shop.uncertainty import read_uncertainty
-from ampmoga_torch.formats.tables.shop.working_hours import read_working_hours
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.validation import Flags
 
@@ -31,7 +31,7 @@ _BY_JOB = (*map(str, _AS_READ), "release", "times", "machine_times", "skips", "l
 _HOURS = (Kind.SHIFTS, Kind.HOLIDAYS, Kind.MAINTENANCE)
 
 
-def assemble(data: JobData, tables: list[ShopTable], account: Account, name: str) -> Instance:
+def assemble(data: JobData, tables: list[ShopTable], name: str) -> Instance:
     """The shop of `data`, with the changeovers, lags and hours in `tables`, and only the jobs with work left."""
     progress = read_progress(data)
     times, skips = read_times(data, progress.passed)
@@ -50,7 +50,7 @@ def assemble(data: JobData, tables: list[ShopTable], account: Account, name: str
     arguments |= {key: arguments[key][is_planned] for key in _BY_JOB if key in arguments}
     arguments["uncertainty"] = read_uncertainty(data, np.flatnonzero(is_planned))
     arguments["first"] = read_pins(data, progress, is_planned)
-    arguments["details"] = read_details(data, account, is_planned)
+    arguments["details"] = read_details(data, is_planned)
     return Instance(**arguments, name=name, machines=data.shop.stage_names)
 
 

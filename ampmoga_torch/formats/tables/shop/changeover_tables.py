@@ -7,8 +7,9 @@ from typing import NamedTuple
 from ampmoga_torch.formats.notes import shortlist, warning
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down
-from ampmoga_torch.formats.tables.cells.labels import Role, is_general, lacking_feature, role_of, subject_of
+from ampmoga_torch.formats.tables.cells.labels import is_general, lacking_feature, role_of, subject_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import (
@@ -76,12 +77,15 @@ def read_entries(data: JobData, found: ShopTable) -> Iterator[Entry]:
 
 
 def _time_columns(data: JobData, found: ShopTable, keys: list[int]) -> list[int]:
-    """A matrix's columns; in a list of pairs the one column of times, or one for each stage."""
+    """A matrix's columns that are for a family; in a list of pairs the one column of times, or one for each stage."""
     (kind, table), headings = found, found.table.headings
     numeric = [c for c in range(table.body.width) if any(is_amount(x) or is_dash(x) for x in table.body.column(c))]
     numeric = [column for column in numeric if column not in keys]
     if kind is Kind.MATRIX:
-        return [column for column in numeric if column > keys[0] and headings[column]]
+        known = _labels(data) | set(map(loosely, table.body.column(keys[0]))) | _ALL | {"*"}
+        return [
+            column for column in numeric if column > keys[0] and headings[column] and loosely(headings[column]) in known
+        ]
     numeric = [column for column in numeric if role_of(headings[column]) in (*_TIMES, Role.UNKNOWN)]
     per_stage = [c for c in numeric if subject_of(headings[c]) and stage_of(data.shop, headings[c]) is not None]
     general = [c for c in numeric if role_of(headings[c]) in _TIMES and is_general(headings[c])]
@@ -91,6 +95,16 @@ def _time_columns(data: JobData, found: ShopTable, keys: list[int]) -> list[int]
     stages = shortlist(data.shop.stage_names)
     data.ledger.reject(table, f"It needs one column that is headed as a time, or one for each of {stages}")
     return []
+
+
+def _labels(data: JobData) -> set[str]:
+    """All that is written beside the jobs or names a stage, and so may head a column of a matrix."""
+    columns = [
+        link.table.body.column(c)
+        for link in data.links
+        for c in link.columns.guessed(Role.JOB, Role.FAMILY, Role.OTHER)
+    ]
+    return set(map(loosely, {*data.shop.job_names, *data.shop.stage_names}.union(*columns)))
 
 
 def _row_places(data: JobData, table: Table, columns: list[int], corner: str) -> list[list[Place | None]] | None:
@@ -121,7 +135,7 @@ def _title_places(data: JobData, table: Table, corner: str) -> list[Place | None
     if title and (strange := titles[title].strange_words):
         cause = f"{title!r:.80} has words that name no stage and are not understood: {shortlist(strange)}"
         advice = f"Write it like 'Changeover at {data.shop.stage_names[-1]}', or just 'Changeovers' for all stages"
-        if title in (corner, *table.titles[:-2]):  # a sheet or a file may be named for other things too
+        if title in (corner, *table.own_titles):
             data.ledger.reject(table, f"{cause}. {advice}")
             return None
         data.notes.append(

@@ -1,6 +1,5 @@
 """Changeovers between the jobs' families, from matrices, lists of pairs or one time for each stage."""
 
-from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -12,13 +11,11 @@ from ampmoga_torch.formats.notes import count, sentence, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import text_of
-from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
-from ampmoga_torch.formats.tables.layout.shop_tables import (
-    ShopTable,
-)
+from ampmoga_torch.formats.tables.layout.shop_tables import ShopTable
 from ampmoga_torch.formats.tables.shop.changeover_tables import Entry, read_entries
 from ampmoga_torch.formats.tables.shop.families import NO_FAMILY, find_families
 from ampmoga_torch.formats.tables.shop.job_data import JobData
@@ -68,7 +65,8 @@ def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.b
             )
             times[stage] = np.nan_to_num(table)
     for _, source in tables:
-        _enter(data, source, [entry for entry in entries if entry.table is source], numbers)
+        if own := [entry for entry in entries if entry.table is source]:
+            _enter(data, source, own)
     current = {"current_families": [numbers[loosely(name)] if name else None for name in last]} if any(last) else {}
     return {"setups": times[:, :-1], "first_setups": times[:, -1], "families": of_jobs, "family_names": names} | current
 
@@ -84,26 +82,11 @@ def _last_families(table: Table, column: int, known: set[str] | None) -> list[st
     return names
 
 
-def _enter(data: JobData, table: Table, entries: list[Entry], families: Collection[str]) -> None:
-    """A matrix's column is in use if it is a family of the jobs, or has a row too."""
-    labels = [{entry.previous for entry in entries}, {entry.following for entry in entries}]
-    known = {*families, *(labels[0] & labels[1])}
-    is_pairs = [
-        entry
-        for entry in entries
-        if loosely(table.headings[entry.columns[-1]]) not in (entry.previous, entry.following)
-    ]
-    used = is_pairs or [
-        entry for entry in entries if loosely(table.headings[entry.columns[-1]]) in known or _is_wild(entry)
-    ]
-    if entries:
-        data.ledger.use(table, {column for entry in used for column in entry.columns})
-        stages = dict.fromkeys("all stages" if e.stage is None else data.shop.stage_names[e.stage] for e in entries)
-        data.ledger.say(table, f"changeovers at {shortlist(stages)}")
-
-
-def _is_wild(entry: Entry) -> bool:
-    return entry.following == "*" or normal(entry.following) in _ALL
+def _enter(data: JobData, table: Table, entries: list[Entry]) -> None:
+    data.ledger.use(table, {column for entry in entries for column in entry.columns})
+    stages = dict.fromkeys(entry.stage for entry in entries)
+    names = ("all stages" if stage is None else data.shop.stage_names[stage] for stage in stages)
+    data.ledger.say(table, f"changeovers at {shortlist(names)}")
 
 
 def _do_without(data: JobData, entries: list[Entry], flat: Any) -> None:

@@ -9,9 +9,9 @@ from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.amounts import unit_of
 from ampmoga_torch.formats.tables.cells.dates import calendar_of, is_dotted, plan_time, read_date, zone_named
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, as_cell, text_of
 from ampmoga_torch.formats.tables.cells.hours import read_clock
-from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.units import Measure, basis_named, measure_of, plan_unit, unit_in, unit_named
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.settings import origin_named

@@ -19,16 +19,10 @@ from ampmoga_torch.formats.tables.cells.amounts import (
     rough_value,
 )
 from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock
-from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    UNCERTAIN_FACTS,
-    Role,
-    role_beside_stages,
-    says_deterioration,
-    topic_of,
-)
+from ampmoga_torch.formats.tables.cells.labels import role_beside_stages, says_deterioration, topic_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.uncertain import says_percent
 from ampmoga_torch.formats.tables.cells.units import (

@@ -4,9 +4,9 @@ from datetime import datetime, time
 from functools import cache
 from itertools import compress
 
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role
-from ampmoga_torch.formats.tables.shop.account import Account
+from ampmoga_torch.formats.tables.shop.bearing import Bearing
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Link
 from ampmoga_torch.formats.tables.shop.matching import own_times
 from ampmoga_torch.problem.validation import Flags
@@ -14,24 +14,24 @@ from ampmoga_torch.problem.validation import Flags
 _DESCRIBING = (Role.OTHER, Role.FAMILY, Role.QUANTITY, Role.STATUS)
 
 
-def read_details(data: JobData, account: Account, is_planned: Flags) -> dict[str, list[str]]:
+def read_details(data: JobData, is_planned: Flags) -> dict[str, list[str]]:
     """The planned jobs' texts, from the columns that are harmless or in use, and have one value for each job."""
-    details: dict[str, list[str]] = {}
+    bearing, details = Bearing(data), dict[str, list[str]]()
     for link in data.links:
-        table, use, carried = link.table, data.ledger.of(link.table), []
+        table, used, carried = link.table, data.ledger.of(link.table).columns, []
         of_the_plan = {table.unit_column, *link.operations.key_columns, *own_times(data.shop, link.columns)}
-        for column in link.columns.guessed(*_DESCRIBING) + [
-            c for c in link.columns.chosen if link.columns.roles[c] is Role.QUANTITY
-        ]:
-            heading, is_used = table.headings[column], column in use.columns
-            if not heading or heading in details or column in of_the_plan:
-                continue
-            if account.is_unwanted(table, column) or not (is_used or account.bearing(table, column) is None):
+        for column, (heading, role) in enumerate(zip(table.headings, link.columns.roles, strict=True)):
+            is_new = heading and heading not in details and role in _DESCRIBING and column not in of_the_plan
+            if (
+                not is_new
+                or bearing.is_unwanted(table, column)
+                or (column not in used and bearing.of_column(table, column))
+            ):
                 continue
             if any(texts := list(compress(_of_jobs(link, column), is_planned))):
                 details[heading] = texts
-                carried += [] if is_used else [column]
-        data.ledger.use(table, carried, "carried along" * bool(carried))
+                carried += [] if column in used else [column]
+        data.ledger.use(table, carried, "carried along" if carried else "")
     return details
 
 

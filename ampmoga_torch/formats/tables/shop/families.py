@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import text_of
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of
+from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely
-from ampmoga_torch.formats.tables.shop.changeover_tables import (
-    Entry,
-)
+from ampmoga_torch.formats.tables.shop.changeover_tables import Entry
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Link
 
 NO_FAMILY = "(none)"

@@ -9,7 +9,8 @@ import numpy as np
 
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, STAGE_FACTS, UNCERTAIN_FACTS, Role, subject_of
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, STAGE_FACTS, UNCERTAIN_FACTS, Role
+from ampmoga_torch.formats.tables.cells.labels import subject_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table

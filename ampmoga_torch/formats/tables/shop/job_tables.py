@@ -3,17 +3,10 @@
 import numpy as np
 
 from ampmoga_torch.formats.notes import warning
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
 from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock
-from ampmoga_torch.formats.tables.cells.labels import (
-    JOB_FACTS,
-    JOB_STATE,
-    OPERATION_FACTS,
-    PLAIN_LAG,
-    Role,
-    is_general,
-    machines_in,
-)
+from ampmoga_torch.formats.tables.cells.labels import PLAIN_LAG, is_general, machines_in, role_of
 from ampmoga_torch.formats.tables.cells.spelling import says
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.rows import Parsed
@@ -66,7 +59,7 @@ def _drop_strange_facts(data: JobData, columns: Columns) -> None:
 def _stage_of_column(data: JobData, columns: Columns, column: int) -> int | None:
     """The stage that a fact's heading names. A lag between two columns of times follows the first."""
     heading, times = columns.table.headings[column], columns.having(Role.TIME)
-    if not is_general(heading) or columns.table.topic is columns.roles[column] or column in columns.chosen:
+    if not is_general(heading) or role_of(heading) is not columns.roles[column]:
         return matching.stage_of(data.shop, heading)
     if columns.is_main and columns.roles[column] is Role.LAG and min(times) < column < max(times):
         return data.shop.stages[times.index(max(time for time in times if time < column))]
@@ -87,7 +80,8 @@ def _is_about_the_jobs(data: JobData, columns: Columns) -> bool:
     # Stock lists and the like have quantities, colours and a status too, so these alone must not cause a fault.
     is_certain = has_matrix or not facts <= {Role.QUANTITY, Role.FAMILY, Role.STATUS}
     if (names := matching.names_to_match(data.shop, columns)) is None:
-        return ((is_certain or is_meant) and table.body.height == len(data.shop.rows)) or (is_certain and is_meant)
+        has_a_row_each = table.body.height == len(data.shop.rows)
+        return (is_certain or is_meant) if has_a_row_each else (is_certain and is_meant)
     return bool(names) or (is_certain and len(data.options.further_files) == 1 and bool(table.body.file))
 
 
@@ -133,30 +127,22 @@ def _take_job_fact(data: JobData, link: Link, role: Role) -> None:
 
 
 def _take_operation_fact(data: JobData, link: Link, role: Role, found: list[int]) -> None:
-    """From the one column of a long table, from a column for all stages, or from a column for each."""
-    columns, table, operations = link.columns, link.table, link.operations
+    """From the one column of a long table, from a column for each stage, or from columns that say what they are for."""
+    columns, table = link.columns, link.table
     if columns.is_long:
-        columns.only(columns.roles[found[0]])
-        stages = matching.stages_named(data.shop, operations.machine_names, table, role)
-    else:
-        stages = [_stage_of_column(data, columns, column) for column in found]
-        if len(found) > 1 and (role not in columns.roles or found[0] in columns.chosen or table.topic is role):
-            stages = matching.stages_named(data.shop, [table.headings[column] for column in found], table, role)
-            found, stages = (
-                [c for c, k in zip(found, stages, strict=True) if k is not None],
-                [k for k in stages if k is not None],
-            )
-        elif len(found) == 1 and role not in columns.roles:
-            stages = [matching.stage_of(data.shop, table.headings[found[0]])]
-    values = operations.per_operation([link.reader.column(column, role) for column in found])
-    if columns.is_long or None not in stages:
-        values = matching.by_stage(data.shop, values, stages, table, role)
-    elif len(found) > 1:
-        for_all = values[:, [place for place, stage in enumerate(stages) if stage is None]]
-        if for_all.shape[1] > 1:
-            columns.only(role)  # raises the fault
+        found = [columns.only(columns.roles[found[0]])]
+        stages = matching.stages_named(data.shop, link.operations.machine_names, table, role)
+    elif len(found) > 1 and (role not in columns.roles or found[0] in columns.chosen):
+        stages = matching.stages_named(data.shop, [table.headings[column] for column in found], table, role)
+        found = [column for column, stage in zip(found, stages, strict=True) if stage is not None]
+        stages = [stage for stage in stages if stage is not None]
+    elif (stages := [_stage_of_column(data, columns, column) for column in found]).count(None) > 1:
+        columns.only(role)  # raises the fault of two columns for all stages
+    values = link.operations.per_operation([link.reader.column(column, role) for column in found])
+    if stages != [None]:
         own = matching.by_stage(data.shop, values, stages, table, role)
-        values = np.where(np.isnan(own), for_all, own)
+        has_general = None in stages and not columns.is_long
+        values = np.where(np.isnan(own), values[:, [stages.index(None)]], own) if has_general else own
     if role not in columns.roles and table.topic is not role:
         data.notes.append(warning(f"{table.place} holds only fractions, so they are taken as deterioration rates."))
     data.add(role, link.by_job(list(values), np.full(values.shape[1], np.nan)), table, found)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ampmoga_torch.formats.notes import warning
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of
+from ampmoga_torch.formats.tables.cells.facts import Role
+from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.units import plan_unit, unit_in
 from ampmoga_torch.formats.tables.layout.shop_tables import ShopTable
 from ampmoga_torch.formats.tables.shop.changeover_tables import read_entries

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import advise
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of
+from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.numbering import by_number
 from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
 from ampmoga_torch.formats.tables.layout.columns import Columns

@@ -12,8 +12,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
+from ampmoga_torch.formats.tables.cells.facts import JOB_STATE, MACHINE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
-from ampmoga_torch.formats.tables.cells.labels import JOB_STATE, MACHINE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.settings import queue_named
@@ -109,18 +109,17 @@ def _allowed(data: JobData) -> Flags:
     allowed = np.ones((len(data.shop.rows), first_units[-1]), dtype=bool)
 
     def named(cell: Cell) -> list[Place]:
+        """A name may hold a space or a slash itself, so a text is split only as far as it must be."""
         if is_placeholder(cell) or normal(cell) in _ALL:
             return []
-        parts = [text_of(cell)] if normal(cell) in places else _BETWEEN_NAMES.split(text_of(cell))
-        names = [name for part in parts for name in ([part] if normal(part) in places else part.split())]
-        if any(normal(name) not in places for name in names):
-            strange = next(
-                part.strip() for part in parts if any(normal(name) not in places for name in [part] if normal(part))
-            )
-            raise InputError(
-                f"there is no machine {strange!r:.60}; the machines are {shortlist(machine_names(data), 30)}"
-            )
-        return [places[normal(name)] for name in names]
+        found = []
+        for part in [text_of(cell)] if normal(cell) in places else _BETWEEN_NAMES.split(text_of(cell)):
+            names = [normal(part)] if normal(part) in places else list(map(normal, part.split()))
+            if not all(name in places for name in names):
+                known = shortlist(machine_names(data), 30)
+                raise InputError(f"there is no machine {part.strip()!r:.60}; the machines are {known}")
+            found += [places[name] for name in names]
+        return found
 
     for link in data.links:
         for column in link.columns.having(Role.ALLOWED):

@@ -7,7 +7,8 @@ import numpy as np
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, shortlist, warning
 from ampmoga_torch.formats.options import advise
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, STAGE_FACTS, Role, role_of, subject_of
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, STAGE_FACTS, Role
+from ampmoga_torch.formats.tables.cells.labels import role_of, subject_of
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine, stem_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in

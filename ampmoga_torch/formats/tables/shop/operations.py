@@ -11,8 +11,9 @@ import numpy as np
 
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import advise
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down, filled, text_of
-from ampmoga_torch.formats.tables.cells.labels import Role, machines_in, role_of, says_product, subject_of
+from ampmoga_torch.formats.tables.cells.labels import machines_in, role_of, says_product, subject_of
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.units import without_measure

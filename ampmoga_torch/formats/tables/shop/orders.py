@@ -8,8 +8,9 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role, role_of, says_product
+from ampmoga_torch.formats.tables.cells.labels import role_of, says_product
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.rows import Parsed

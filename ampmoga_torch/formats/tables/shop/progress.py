@@ -7,9 +7,10 @@ import numpy as np
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, shortlist, warning
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder, rough_value
+from ampmoga_torch.formats.tables.cells.facts import JOB_STATE, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 from ampmoga_torch.formats.tables.cells.hours import answer_in
-from ampmoga_torch.formats.tables.cells.labels import JOB_STATE, Role, status_named
+from ampmoga_torch.formats.tables.cells.labels import status_named
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.shop.job_data import JobData
 from ampmoga_torch.formats.tables.shop.matching import stage_of

@@ -5,15 +5,9 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import rough_value
+from ampmoga_torch.formats.tables.cells.facts import MACHINE_FACTS, STAGE_FACTS, UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down
-from ampmoga_torch.formats.tables.cells.labels import (
-    MACHINE_FACTS,
-    STAGE_FACTS,
-    UNCERTAIN_FACTS,
-    Role,
-    role_beside_stages,
-    role_of,
-)
+from ampmoga_torch.formats.tables.cells.labels import role_beside_stages, role_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.layout.column_options import chosen_columns
 from ampmoga_torch.formats.tables.layout.headings import Table
@@ -119,39 +113,42 @@ def _check_counts(data: JobData, table: Table, column: int, counts: Values) -> N
 
 
 def _take_machines(data: JobData, table: Table, key: int, rows: list[list[int]], counts: Values) -> list[list[Place]]:
-    """What each row is about. Rows with names of their own, in a stage that has none yet, are its machines."""
-    names, known = _names(table, column := _machine_column(table, key)), data.places
-    places: list[list[Place]] = [[] for _ in names]
+    """What each row is about: its whole stage, a machine that is known, or one that it introduces."""
+    column, known = _machine_column(table, key), data.places
+    names, places = _names(table, column), dict[int, list[Place]]()
     for stage, own in enumerate(rows):
-        stage_name = data.shop.stage_names[stage]
-        called = {
-            row: f"{stage_name} {names[row]}" if names[row].isdecimal() and column != key else names[row] for row in own
-        }
-        found = [known.get(normal(name)) for name in called.values()]
-        if own[1:] and len(set(called.values())) < len(own):
+        prefix = f"{data.shop.stage_names[stage]} " * (column != key)
+        called = {row: prefix * names[row].isdecimal() + names[row] for row in own}
+        if len(set(called.values())) < len(own):
             raise InputError(
                 f"{table.place}: a stage has several rows; give each stage one, or each machine its own name"
             )
+        found = {row: place for row in own if (place := known.get(normal(called[row]))) and place.stage == stage}
         if len(own) == 1 and (
-            (counts[own[0]] or 1) > 1
-            or (column == key and stage_of(data.shop, names[own[0]]) == stage and not found[0])
+            found or (counts[own[0]] or 1) > 1 or (column == key and stage_of(data.shop, names[own[0]]) == stage)
         ):
-            places[own[0]] = [Place(stage)]
-        elif all(place and place.stage == stage and (place.machine is not None or len(own) == 1) for place in found):
-            for row, place in zip(own, found, strict=True):
-                places[row] = [place] if place else []
+            places[own[0]] = [found.get(own[0], Place(stage)) if (counts[own[0]] or 1) == 1 else Place(stage)]
+        elif len(found) == len(own) and Place(stage) not in found.values():
+            places |= {row: [place] for row, place in found.items()}
         else:
-            machines: list[str] = []
-            for row, name in called.items():
-                many = int(counts[row] or 1)
-                places[row] = [Place(stage, len(machines) + unit) for unit in range(many)]
-                machines += [f"{name} {unit + 1}" for unit in range(many)] if many > 1 else [name]
-            if stage in data.machine_names or data.counts[stage] not in (1, len(machines)):
-                odd = next((row for row, place in zip(own, found, strict=True) if place is None), own[0])
-                cause = f"{stage_name!r} has {count(data.counts[stage], 'machine')} in another table"
-                raise table.body.fault(odd, column, f"{cause}, and {called[odd]!r:.60} is not among them")
-            data.machine_names[stage] = machines
-            data.ledger.use(table, [column], "machines")
+            places |= _introduce(data, table, column, stage, {row: (called[row], int(counts[row] or 1)) for row in own})
+    return [places[row] for row in range(table.body.height)]
+
+
+def _introduce(
+    data: JobData, table: Table, column: int, stage: int, rows: dict[int, tuple[str, int]]
+) -> dict[int, list[Place]]:
+    """Give a stage the machines of some `rows`, each with a name and a count."""
+    machines, places = list[str](), {}
+    for row, (name, many) in rows.items():
+        places[row] = [Place(stage, len(machines) + unit) for unit in range(many)]
+        machines += [f"{name} {unit + 1}" for unit in range(many)] if many > 1 else [name]
+    if stage in data.machine_names or data.counts[stage] not in (1, len(machines)):
+        odd = next((row for row, (name, _) in rows.items() if normal(name) not in data.places), min(rows))
+        cause = f"{data.shop.stage_names[stage]!r} has {count(data.counts[stage], 'machine')} in another table"
+        raise table.body.fault(odd, column, f"{cause}, and {rows[odd][0]!r:.60} is not among them")
+    data.machine_names[stage] = machines
+    data.ledger.use(table, [column], "machines")
     return places
 
 

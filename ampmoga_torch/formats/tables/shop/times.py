@@ -8,8 +8,8 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import count, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import rough_value
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import filled
-from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import normal
 from ampmoga_torch.formats.tables.cells.units import BULK, Basis
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Link

@@ -6,7 +6,7 @@ import numpy as np
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import warning
-from ampmoga_torch.formats.tables.cells.labels import UNCERTAIN_FACTS, Role
+from ampmoga_torch.formats.tables.cells.facts import UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Statement
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.problem.validation import Floats, Integers

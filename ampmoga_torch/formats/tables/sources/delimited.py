@@ -10,8 +10,9 @@ from itertools import islice
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import SEPARATORS
 from ampmoga_torch.formats.tables.cells.amounts import is_amount
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import Grid, SparseRows, as_cell, check_cells
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of
+from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.text.lines import is_comment, is_decoration
 

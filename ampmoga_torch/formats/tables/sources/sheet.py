@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Percentage, SparseRows, as_cell
-from ampmoga_torch.formats.tables.cells.labels import JOB_FACTS, role_of
+from ampmoga_torch.formats.tables.cells.labels import role_of
 
 Place = tuple[int, int]  # a row's number and a column's, from 1
 

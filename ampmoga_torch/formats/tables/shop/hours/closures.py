@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.dates import is_date
+from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock, spans_in
-from ampmoga_torch.formats.tables.cells.labels import Role
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
 from ampmoga_torch.formats.tables.cells.units import unit_named
 from ampmoga_torch.formats.tables.layout.headings import Table

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from ampmoga_torch.formats.notes import count, shortlist, warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
-from ampmoga_torch.formats.tables.cells.labels import Role, role_of
+from ampmoga_torch.formats.tables.cells.facts import Role
+from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.numbering import is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
 from ampmoga_torch.formats.tables.shop.job_data import JobData

@@ -25,8 +25,8 @@ from ampmoga_torch.formats.tables.layout.shop_tables import (
     kinds_named,
     stage_columns,
 )
+from ampmoga_torch.formats.tables.shop.hours.week import Day, Period, Span, describe_periods
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Place
-from ampmoga_torch.formats.tables.shop.week import Day, Period, Span, describe_periods
 from ampmoga_torch.problem.shifts import DAY
 
 Hours = list[tuple[int, ...]]  # columns: a start and an end, or one with cells like 06:00-14:00

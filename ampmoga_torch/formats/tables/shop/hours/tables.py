@@ -22,11 +22,11 @@ from ampmoga_torch.formats.tables.layout.shop_tables import (
     headed,
     kinds_named,
 )
-from ampmoga_torch.formats.tables.shop.closures import needs_calendar, read_closures
+from ampmoga_torch.formats.tables.shop.hours.closures import needs_calendar, read_closures
+from ampmoga_torch.formats.tables.shop.hours.shifts import read_shifts
+from ampmoga_torch.formats.tables.shop.hours.week import Period, working_periods
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Place
-from ampmoga_torch.formats.tables.shop.shifts import read_shifts
 from ampmoga_torch.formats.tables.shop.titles import read_title
-from ampmoga_torch.formats.tables.shop.week import Period, working_periods
 
 _ACTIVE = word_set(vocabulary.ACTIVE)
 _OF_A_TITLE = OF_HOURS | BREAKS | EXTRA_HOURS | word_set("public bank company weekly week preventive scheduled windows")

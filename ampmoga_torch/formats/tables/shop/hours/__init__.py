@@ -1,0 +1,1 @@
+"""When the shop works: shifts, breaks, extra hours, holidays and maintenance."""
