@@ -126,8 +126,11 @@ def _work_lists(schedule: Schedule) -> Columns:
     setup_start, start, end, due = (
         key + _DATE * bool(instance.calendar) for key in ("setup_start", "start", "end", "due")
     )
-    headings = ["machine", "job", "family", setup_start, "setup", start, end, *[due] * instance.has_due_dates]
-    return {key: columns[key] for key in (*headings, *detail_columns(instance)) if key in columns}
+    details = list(detail_columns(instance))
+    if "family" in columns and not any(np.array_equal(columns[key], columns["family"]) for key in details):
+        details.insert(0, "family")
+    headings = ["machine", "job", *details, setup_start, "setup", start, end, *[due] * instance.has_due_dates]
+    return {key: columns[key] for key in headings if key in columns}
 
 
 def _jobs(schedule: Schedule, outlook: Outlook | None) -> Columns:

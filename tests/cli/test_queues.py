@@ -37,7 +37,7 @@ def test_typed_and_stored_queues_stay(capsys):
 def test_a_sweep_from_before_the_command_chose_is_not_run_again(capsys, monkeypatch):
     sweep = [*QUICK, *TYPED, "backend=torch", "hydra.sweep.dir=sweep", "-m"]
     with monkeypatch.context() as before:
-        before.setattr("ampmoga_torch.cli.run.start.with_queues", lambda reading: reading)
+        before.setattr("ampmoga_torch.cli.run.start.with_queues", lambda instance: (instance, ()))
         main(sweep)
     main(sweep)
     assert "finished before" in capsys.readouterr().out

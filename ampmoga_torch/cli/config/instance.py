@@ -170,11 +170,10 @@ def leaves_queues_open(instance: Instance) -> bool:
     return "parallel" in instance.features and instance.n_machines > 1 and not instance.states_queues
 
 
-def with_queues(reading: Reading) -> Reading:
-    """`reading` with the queues that the command chooses, if it does, and a note on those of a hybrid shop."""
-    instance, notes = reading
+def with_queues(instance: Instance) -> Reading:
+    """`instance` with the queues that the command chooses, if it does, and a note on those of a hybrid shop."""
     if "parallel" not in instance.features or instance.n_machines == 1:
-        return reading
+        return Reading(instance, ())
     whose = "Queues"
     if leaves_queues_open(instance):
         whose = "Queues, as chosen (instance.queues sets others)"
@@ -182,7 +181,7 @@ def with_queues(reading: Reading) -> Reading:
     later = list(zip(instance.machines, instance.queues, strict=True))[1:]
     groups = {words: [stage for stage, own in later if own == queue] for queue, words in _QUEUES_IN_WORDS.items()}
     note = f"{whose}: {'; '.join(f'{words} at {shortlist(stages)}' for words, stages in groups.items() if stages)}."
-    return Reading(instance.replace(notes=(*instance.notes, note)), (*notes, note))
+    return Reading(instance.replace(notes=(*instance.notes, note)), (note,))
 
 
 def load_instance(section: Mapping[str, Any]) -> Reading:

@@ -33,10 +33,10 @@ def start_job(job: Job) -> float:
     algorithm = focused(load_algorithm(settings.algorithm, job.module_folders), settings.focus)
     reading = load_instance(settings.instance)
     reading = reading._replace(instance=pinned(reading.instance, _as_texts(settings.first)))
-    instance, notes = with_queues(reading)
+    instance, queue_notes = with_queues(reading.instance)
     with naming_keys("uncertainty", [each.name for each in fields(Varying)]):
         stated = settings.uncertainty.over(instance.uncertainty, instance)
-    notes += _on_uncertainty(instance.uncertainty, stated, settings.uncertainty)
+    notes = reading.notes + _on_uncertainty(instance.uncertainty, stated, settings.uncertainty)
     steering = stated if settings.uncertainty.search else None
     if steering is None and stated != instance.uncertainty:
         instance = instance.replace(uncertainty=stated)  # for the plan's files, now and in ampmoga-plan
@@ -61,8 +61,9 @@ def start_job(job: Job) -> float:
         if not (again or settings.overwrite):
             folder.check_unused(job.folder)
         folder.check_writable(job.folder)
-        say_notes(notes, warning_prefix=f"{job.folder}: " * job.in_sweep)
-        if again and (job.folder / FILE_NAME).exists():
+        goes_on = again and (job.folder / FILE_NAME).exists()
+        say_notes(notes if goes_on else notes + queue_notes, warning_prefix=f"{job.folder}: " * job.in_sweep)
+        if goes_on:
             keeps_queues = leaves_queues_open(reading.instance)  # it may have begun with another choice
             search = load_checkpoint(job.folder, instance=None if keeps_queues else instance, **where)
             say(f"{job.folder}: going on from {search.batch.evaluations:,} evaluations")

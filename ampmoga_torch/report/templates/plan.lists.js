@@ -6,13 +6,12 @@ function listColumns({ table }) {
   const ifSetup = (text) => (_, at) => (table.setup[at] ? text(at) : "");
   return [
     { heading: "Job", className: "name", text: ({ name }) => name },
-    data.families && { heading: "Family", className: "words", text: ({ family }) => family },
+    ...detailColumns,
     has.setups && { heading: "Set up from", text: ifSetup((at) => dayMoment(table.setupStart[at])) },
     has.setups && { heading: withUnit("Setup"), text: ifSetup((at) => number(table.setup[at])) },
     { heading: "Start", className: "start", text: (_, at) => dayMoment(table.start[at]) },
     { heading: "End", text: (_, at) => dayMoment(table.end[at]) },
     has.due_dates && { heading: "Due", className: "lateness", text: ({ due, lateness }) => `${lateness ? "▲ " : ""}${dayMoment(due)}` },
-    ...detailColumns,
   ].filter(Boolean);
 }
 

@@ -8,7 +8,12 @@ const frontChart = new FrontChart(byId("front"), others, select);
 const gantt = new GanttChart(byId("gantt"), standstills);
 const ends = [["Recommended", data.recommended], ["Shortest", 0], ["Knee", data.knee], [capitalised(data.leastCost), pointCount - 1]];
 const shortcuts = [...(pointCount === 1 ? [["Best found", 0]] : ends), ["Carry on", carried?.index]].filter(([, index]) => Number.isInteger(index));
-const detailColumns = data.details.map(([heading, texts]) => ({ heading, className: "words detail", text: ({ job }) => texts[job] }));
+const isFamily = (texts) => texts.every((text, job) => text === data.families[shop.families[job]]);
+// The order's own columns, and its family unless one of them says that already.
+const detailColumns = [
+  data.families && !data.details.some(([, texts]) => isFamily(texts)) && { heading: "Family", className: "words", text: ({ family }) => family },
+  ...data.details.map(([heading, texts]) => ({ heading, className: "words detail", text: ({ job }) => texts[job] })),
+];
 const duration = (name, key, className) => ({
   heading: withUnit(name),
   className,
@@ -19,7 +24,6 @@ const jobColumns = [
   { heading: "Job", className: "name", text: (entry) => entry.name },
   carried && { heading: "Places moved", text: (entry) => moveCell(entry, moves) },
   ...detailColumns,
-  data.families && { heading: "Family", className: "words", text: (entry) => entry.family },
   (has.parallel || has.skips) && stageCount <= MOST_STAGES_IN_ROUTE && { heading: "Route", className: "words route", text: route },
   has.releases && { heading: "Release", text: (entry) => moment(shop.release[entry.job]) },
   { heading: "Start", text: (entry) => moment(entry.start) },
