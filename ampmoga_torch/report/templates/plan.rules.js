@@ -1,4 +1,4 @@
-// The shop's rules, with the arithmetic of problem/ in the same order, so that ties break alike.
+// The shop's rules, with the arithmetic of problem/step.py in the same order, so that ties break alike.
 // Nothing here needs a browser, so tests run it in node.
 
 const ROUNDING = 1e-12;
@@ -39,12 +39,11 @@ function opening(shop, machine, time) {
   return shop.hasDowntime ? Math.max(time, windowAt(shop, machine, time).opens) : time;
 }
 
-// When `work` that begins at `start` is done, with a pause over any downtime.
-function after(shop, machine, start, work) {
-  const end = start + work;
+// When work is done, with a pause over any downtime. It may begin from `earliest` on, and without pauses has this `end`.
+function overPauses(shop, machine, earliest, end) {
   if (!shop.hasDowntime) return end;
   const { opens, closes, before, period, periodWork } = shop;
-  const window = windowAt(shop, machine, start);
+  const window = windowAt(shop, machine, earliest);
   const [slack, over] = [end * ROUNDING, end - window.closes];
   if (over <= slack) return end;
   const [first, last] = [shop.rows[2 * machine], shop.rows[2 * machine + 1]];
@@ -71,11 +70,12 @@ function operationOn(shop, { machine, free, previous }, stage, job, arrival) {
       : shop.setups[(stage * familyCount + previous) * familyCount + family];
   const setup = change + shop.fixedSetups[at];
   const setupStart = setup > 0 ? opening(shop, machine, free) : free;
-  const setupEnd = setup > 0 ? after(shop, machine, setupStart, setup) : free;
-  const start = opening(shop, machine, Math.max(arrival, setupEnd));
+  const setupEnd = setup > 0 ? overPauses(shop, machine, free, setupStart + setup) : free;
+  const earliest = Math.max(arrival, setupEnd);
+  const start = opening(shop, machine, earliest);
   const lost = Math.min(shop.rates[at] * (start - shop.origin[job]), shop.caps[at]);
   const work = timeOn(shop, machine, stage, job) + lost;
-  const end = shop.isPlain ? (1 + shop.rates[at]) * start + shop.times[at] : after(shop, machine, start, work);
+  const end = shop.isPlain ? (1 + shop.rates[at]) * start + shop.times[at] : overPauses(shop, machine, earliest, start + work);
   return { start, end, lost, work, setup, setupStart: setup > 0 ? setupStart : start, setupEnd: setup > 0 ? setupEnd : start };
 }
 
