@@ -22,8 +22,8 @@ from ampmoga_torch.search.search import Search
 
 _ANNEX_KEY = "carrying_on"
 _SEQUENCES_TO_EXTEND = 8  # of an earlier front, where there are new jobs to put in
-_INSERTION_STEPS = 200_000_000  # job-machine steps for all insertions into one sequence
-_FEWEST_PLACES = 8
+_INSERTION_STEPS = 10_000_000  # job-machine steps for the order that was followed, and again for all others
+_FEWEST_TRIES = 8  # places for a new job
 
 
 class EarlierPlan(NamedTuple):
@@ -81,7 +81,11 @@ def carried_over(plan: EarlierPlan, kernels: Kernels) -> tuple[Tensor, CarryingO
     by_due_date = instance.due.argsort(stable=True)
     if len(lacking := by_due_date[~torch.isin(by_due_date, rows[0])]):
         spread = torch.linspace(0, len(rows) - 1, _SEQUENCES_TO_EXTEND).round().long().unique().tolist()
-        rows, followed = _with_jobs(rows[[followed, *(row for row in spread if row != followed)]], lacking, kernels), 0
+        tries = _INSERTION_STEPS // (len(lacking) * instance.n_jobs * instance.n_machines)
+        others = [row for row in spread if row != followed][: tries // _FEWEST_TRIES]
+        extended = [_with_jobs(rows[followed], lacking, kernels, max(tries, _FEWEST_TRIES))]
+        extended += [_with_jobs(rows[row], lacking, kernels, tries // len(others)) for row in others]
+        rows, followed = torch.stack(extended), 0
     new = sorted(set(range(instance.n_jobs)) - set(numbers.tolist()))
     return rows, CarryingOn(tuple(rows[followed].tolist()), tuple(new), int((numbers < 0).sum()))
 
@@ -142,22 +146,26 @@ def _todays_numbers(names: Sequence[str], instance: Instance) -> Tensor:
     return torch.tensor(numbers)
 
 
-def _with_jobs(rows: Tensor, jobs: Tensor, kernels: Kernels) -> Tensor:
-    """`rows` [k, L] with each of `jobs` put in at its best place behind the pinned jobs, and of equal ones the last.
+def _with_jobs(row: Tensor, jobs: Tensor, kernels: Kernels, tries: int) -> Tensor:
+    """`row` [L] with each of `jobs` put in at its best place behind the pinned jobs.
 
-    In a large shop only some evenly spaced places are tried.
+    Where there are more places than `tries`, so many evenly spaced ones are tried, and so many again around the best.
     """
-    instance = kernels.instance
-    count = max(_INSERTION_STEPS // (len(jobs) * instance.n_jobs * instance.n_machines), _FEWEST_PLACES)
     for job in jobs.tolist():
-        length = rows.shape[1]
-        places = torch.linspace(len(instance.first), length, min(count, length + 1)).round().long().unique().flip(0)
-        positions = torch.arange(length + 1)
-        sources = (positions - (positions > places[:, None]).long()).clamp(max=length - 1)
-        best = []
-        for row in rows:
-            trials = torch.where(positions == places[:, None], job, row[sources])
-            objectives = kernels.evaluate(trials.to(kernels.device)).cpu().numpy()
-            best.append(trials[compromise(instance, objectives).argmin()])
-        rows = torch.stack(best)
-    return rows
+        low, high = len(kernels.instance.first), len(row)
+        place, extended = _best_insertion(row, job, low, high, tries, kernels)
+        if spacing := (high - low) // tries:
+            near = max(place - spacing, low), min(place + spacing, high)
+            _, extended = _best_insertion(row, job, *near, tries | 1, kernels)
+        row = extended
+    return row
+
+
+def _best_insertion(row: Tensor, job: int, low: int, high: int, tries: int, kernels: Kernels) -> tuple[int, Tensor]:
+    """The best of up to `tries` places from `low` to `high`, of equal ones the last, and `row` [L] with `job` there."""
+    places = torch.linspace(low, high, min(tries, high - low + 1)).round().long().flip(0)[:, None]
+    positions = torch.arange(len(row) + 1)
+    sources = (positions - (positions > places).long()).clamp(max=len(row) - 1)
+    trials = torch.where(positions == places, job, row[sources])
+    best = compromise(kernels.instance, kernels.evaluate(trials.to(kernels.device)).cpu().numpy()).argmin()
+    return int(places[best]), trials[best]
