@@ -19,8 +19,13 @@ SKIPPED = -1.0  # in place of a time
 # Infinities would become NaN over a pause. No schedule reaches the first of these.
 TOO_LATE, BARRED, NEVER = 1e301, 1e302, 1e305
 
-_ALWAYS = frozenset({"due_dates", "releases", "flow_time", "running", "parallel", "queues"})  # need no flag
-_SEQUENCE_DEPENDENT = frozenset({"setups", "machine_times"})
+_WITHOUT_A_FLAG = frozenset({"due_dates", "releases", "flow_time", "running", "parallel", "queues"})
+_COMPILED = (
+    frozenset({"rates", "from_release"}),
+    frozenset({"setups", "machine_times"}),
+    EVERY_SHOP - _WITHOUT_A_FLAG - {"downtime"},
+    EVERY_SHOP - _WITHOUT_A_FLAG,
+)
 
 
 class Tables(NamedTuple):
@@ -102,11 +107,9 @@ class Tables(NamedTuple):
 
 
 def compiled_features(instance: Instance) -> frozenset[str]:
-    """The first of three sets that covers the shop. Each set takes a compiled back end seconds, and mixes are many."""
-    features = instance.features
-    if features <= PLAIN or features <= _ALWAYS:
-        return features
-    return _SEQUENCE_DEPENDENT if features <= _SEQUENCE_DEPENDENT | _ALWAYS else EVERY_SHOP - _ALWAYS
+    """The first of a few sets that covers the shop. Each takes a compiled back end seconds, and the mixes are many."""
+    flags = instance.features - _WITHOUT_A_FLAG
+    return flags if instance.is_plain or not flags else next(each for each in _COMPILED if flags <= each)
 
 
 def _jobs(instance: Instance, with_families: bool, as_growth: bool) -> Floats:

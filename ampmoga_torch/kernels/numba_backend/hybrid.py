@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.compiling.jit import helper, kernel, routine
+from ampmoga_torch.compiling.jit import helper, kernel, optional, routine
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, block_starts, like, maximum, spread, where
 from ampmoga_torch.kernels.numba_backend.line import cost_after
@@ -152,7 +152,7 @@ def _serve_queue(shop: Tables, stage: int, machines: Machines, queue: Queue, low
     for row in range(low, high):
         jobs, arrival = jobs_at(queue, row), load(queue.times, row * ENTRY)
         (operation, skips), fixed = operation_of(shop, jobs, stage), value_of(shop.fixed_setups, jobs, stage)
-        family = pair_of(shop.jobs, jobs, RELEASE)[FAMILY - RELEASE]
+        family = _families(shop.changeovers, shop, jobs, stage)
         free, previous, pause = load_machine(machines, units.start * LANES)
         after, chosen, idle_since = (spread(TOO_LATE), like(previous, family), pause), spread(0.0), free
         for unit in units:
@@ -169,6 +169,12 @@ def _serve_queue(shop: Tables, stage: int, machines: Machines, queue: Queue, low
                 machines, unit * LANES, choose_machine(taken == unit, after, load_machine(machines, unit * LANES))
             )
         store(queue.times, row * ENTRY, departure(arrival, after[0], value_of(shop.lags, jobs, stage), skips))
+
+
+@optional
+def _families(changeovers: Any, shop: Tables, jobs: Any, stage: int) -> Any:
+    """They are not looked up where they do not matter."""
+    return pair_of(shop.jobs, jobs, RELEASE)[FAMILY - RELEASE] if item(changeovers, stage) else spread(0.0)
 
 
 @helper

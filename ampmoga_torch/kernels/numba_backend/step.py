@@ -146,12 +146,19 @@ def serve(shop: Tables, unit: int, arrival: Any, free: Any, pause: Any, setup: A
     ready, _, end, _ = step(arrival, free, setup, time, growth, rate, origin, cap, None)
     if pause is not None and any_lane((pause < end * _CLEAR_OF_PAUSE) & (end <= rival)):
         hours = hours_of(shop.windows, shop.window_rows, shop.periods, unit)
-        return _serve_with_pauses(arrival, free, setup, operation, hours)
+        if setup is not None and any_lane(pause < ready * _CLEAR_OF_PAUSE):
+            ready = _set_up_over_pauses(free, setup, hours)
+        end, pause = _work_over_pauses(arrival, ready, operation, hours)
     return ready, end, pause
 
 
 @routine
-def _serve_with_pauses(arrival: Any, free: Any, setup: Any, operation: Any, hours: Any) -> Any:
+def _set_up_over_pauses(free: Any, setup: Any, hours: Any) -> Any:
+    return like(free, step(free, free, setup, setup, None, None, None, None, hours)[0])
+
+
+@routine
+def _work_over_pauses(arrival: Any, ready: Any, operation: Any, hours: Any) -> Any:
     time, growth, rate, origin, cap = operation
-    ready, _, end, pause = step(arrival, free, setup, time, growth, rate, origin, cap, hours)
-    return like(free, ready), like(free, end), like(free, pause)
+    _, _, end, pause = step(arrival, ready, None, time, growth, rate, origin, cap, hours)
+    return like(ready, end), like(ready, pause)
