@@ -46,6 +46,7 @@ class Tables(NamedTuple):
             `periods` [3] their `repeat_from`, `period` and `period_work`, as in `WorkingHours`.
         first_unit: [m + 1] where each stage's machines begin, and `by_arrival` [m] whether it serves its jobs so, and
             not in the sequence's order. A line has neither.
+        alike: [m] whether it cannot matter which of a stage's machines takes a job, but for when each is free.
         machine_times: [n, U] which count where they are above the stage's time; `BARRED` for a job not allowed.
     """
 
@@ -63,6 +64,7 @@ class Tables(NamedTuple):
     periods: Any = None
     first_unit: Any = None
     by_arrival: Any = None
+    alike: Any = None
     machine_times: Any = None
 
     @classmethod
@@ -86,6 +88,7 @@ class Tables(NamedTuple):
         if "parallel" in features:
             tables["first_unit"] = instance.first_unit.numpy()
             tables["by_arrival"] = np.array([False, *(queue == "arrival" for queue in instance.queues[1:])])
+            tables["alike"] = _alike(instance, tables.get("changeovers", False))
             if "machine_times" in features:
                 is_used = "machine_times" in instance.features
                 tables["machine_times"] = _by_job(instance.machine_times.numpy().clip(max=BARRED) * is_used)
@@ -132,6 +135,14 @@ def _setups(instance: Instance) -> Floats:
     table = np.zeros((between.shape[1] + 1, between.shape[1] + 1, instance.n_machines))
     table[1:, 1:], table[0, 1:] = between.transpose(1, 2, 0), first.T
     return table
+
+
+def _alike(instance: Instance, changeovers: Any) -> Any:
+    differ = np.full(instance.n_machines, "downtime" in instance.features) | changeovers
+    if "machine_times" in instance.features:
+        slower = instance.machine_times > instance.times.repeat_interleave(instance.parallel, dim=1)
+        differ |= np.logical_or.reduceat(slower.any(0).numpy(), instance.first_unit.numpy()[:-1])
+    return ~differ
 
 
 def _hours(hours: WorkingHours) -> dict[str, Any]:

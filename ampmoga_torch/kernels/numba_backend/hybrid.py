@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ampmoga_torch.compiling.jit import helper, kernel, optional, routine
+from ampmoga_torch.kernels.numba_backend.accelerations import identical_machines
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, block_starts, like, maximum, spread, where
 from ampmoga_torch.kernels.numba_backend.line import cost_after
@@ -85,6 +86,8 @@ def clear(shop: Tables, prefix: Prefix) -> None:
         store_machine(prefix.machines, unit * LANES, at_start(shop, unit, spread(0.0)))
     for stage in range(len(prefix.counts)):
         prefix.counts[stage] = 0
+        if shop.alike[stage]:
+            identical_machines.sort_clocks(prefix.machines.free, shop.first_unit[stage], shop.first_unit[stage + 1])
 
 
 @routine
@@ -104,13 +107,17 @@ def pass_stages(
             store(queue.times, low * ENTRY, spread(waiting[nth, 0]))
             store(queue.times, low * ENTRY + LANES, spread(waiting[nth, 1]))
         if by_arrival or not in_sequence:
-            is_shuffled = stage > 0 and _is_skipped(shop.skips, stage - 1)  # a job that skips passes the whole queue
-            if is_shuffled or not sort_by_insertion(queue, low, high, by_arrival):
+            is_shuffled = _is_skipped(shop.skips, stage - 1)  # a job that skips passes the whole queue
+            overtaken = shop.first_unit[stage] - shop.first_unit[stage - 1] - 1  # by a job of the last stage, usually
+            if is_shuffled or not sort_by_insertion(queue, low, high, by_arrival, min(overtaken, 3)):
                 sort_by_network(queue, low, high, by_arrival)
         in_sequence = not by_arrival
         if not is_last:
             high, earliest = _hold_back(prefix, stage, queue, low, high, by_arrival, earliest)
-        _serve_queue(shop, stage, machines, queue, low, high)
+        if shop.alike[stage]:
+            identical_machines.serve_queue(shop, stage, machines.free, queue, low, high)
+        else:
+            _serve_queue(shop, stage, machines, queue, low, high)
         if not (is_last or _is_skipped(shop.skips, stage)):
             soonest = np.inf
             for unit in range(shop.first_unit[stage], shop.first_unit[stage + 1]):

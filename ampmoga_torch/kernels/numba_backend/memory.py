@@ -17,6 +17,14 @@ from ampmoga_torch.kernels.numba_backend.lanes import INDEX, LANES, VECTOR_BITS,
 as_tuple: Any = to_fixed_tuple  # a tuple stays in registers, where an array would be read again
 
 
+class _WholeStore(ir.instructions.StoreInstr):
+    """LLVM would turn a choice and a store into a masked store, which the next load has to wait for."""
+
+    def descr(self, text: list[str]) -> None:
+        super().descr(text)
+        text[-1] = text[-1].replace("store", "store volatile", 1)
+
+
 def _nothing(*arguments: Any) -> tuple[Any, Any]:
     return types.none(*arguments), lambda context, *_: context.get_dummy_value()
 
@@ -26,6 +34,13 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
     address = builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
     item = context.get_value_type(array_type.dtype)
     return builder.bitcast(address, ir.VectorType(item, count).as_pointer()) if count else address
+
+
+def _joined(builder: Any, values: list[Any]) -> Any:
+    vector = ir.VectorType(values[0].type, len(values))(ir.Undefined)
+    for lane, value in enumerate(values):
+        vector = builder.insert_element(vector, value, INDEX(lane))
+    return vector
 
 
 @allocating
@@ -51,9 +66,8 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     lanes = Lanes(array.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(
-            _address(context, builder, array, values[0], values[1], lanes.count), align=array.dtype.bitwidth // 8
-        )
+        address = _address(context, builder, array, values[0], values[1], lanes.count)
+        return builder.load(address, align=array.dtype.bitwidth // 8)
 
     return lanes(array, types.intp), generate
 
@@ -78,9 +92,10 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     count = value.count if isinstance(value, Lanes) else 0
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(
-            values[2], _address(context, builder, array, values[0], values[1], count), align=array.dtype.bitwidth // 8
-        )
+        address = _address(context, builder, array, values[0], values[1], count)
+        stored = builder.store(values[2], address, align=array.dtype.bitwidth // 8)
+        if count:
+            stored.__class__ = _WholeStore
 
     return types.none(array, types.intp, value if count else array.dtype), generate
 
@@ -97,11 +112,9 @@ def gather(typing: Any, table: Any, rows: Any, column: Any) -> Any:
                 builder.gep(first, [builder.mul(context.cast(builder, values[1], rows, types.intp), width)])
             )
         whole = builder.fptosi(values[1], ir.VectorType(INDEX, rows.count))
-        offsets, found = builder.mul(whole, broadcast(builder, builder.trunc(width, INDEX), rows.count)), values[1]
-        for lane in map(INDEX, range(rows.count)):
-            value = builder.load(builder.gep(first, [builder.extract_element(offsets, lane)]))
-            found = builder.insert_element(found, value, lane)
-        return found
+        offsets = builder.mul(whole, broadcast(builder, builder.trunc(width, INDEX), rows.count))
+        addresses = (builder.gep(first, [builder.extract_element(offsets, INDEX(lane))]) for lane in range(rows.count))
+        return _joined(builder, [builder.load(address) for address in addresses])
 
     return (rows if isinstance(rows, Lanes) else table.dtype)(table, rows, types.intp), generate
 
@@ -128,11 +141,9 @@ def value_of(typing: Any, table: Any, jobs: Any, column: Any) -> Any:
         )
         if not in_lanes:
             return builder.load(first)
-        found = cgutils.alloca_once_value(builder, vector := broadcast(builder, builder.load(first), LANES))
+        found = cgutils.alloca_once_value(builder, broadcast(builder, builder.load(first), LANES))
         with builder.if_then(differ):
-            for lane, address in enumerate(others, 1):
-                vector = builder.insert_element(vector, builder.load(address), INDEX(lane))
-            builder.store(vector, found)
+            builder.store(_joined(builder, [builder.load(address) for address in (first, *others)]), found)
         return builder.load(found)
 
     kind = Lanes(table.dtype) if in_lanes else table.dtype

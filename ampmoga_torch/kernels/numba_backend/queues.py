@@ -53,15 +53,18 @@ def jobs_at(queue: Queue, row: int) -> tuple[int, ...]:
 
 
 @routine
-def sort_by_insertion(queue: Queue, low: int, high: int, by_arrival: bool) -> bool:
-    """Sort the rows `low..high-1` by time and place, or by place alone. Gives up, with false, on a shuffled queue."""
+def sort_by_insertion(queue: Queue, low: int, high: int, by_arrival: bool, usual: int) -> bool:
+    """Sort the rows `low..high-1` by time and place, or by place alone. Gives up, with false, on a shuffled queue.
+
+    The `usual` steps of a row are taken unasked, which costs less than a mispredicted branch.
+    """
     steps = _STEPS_EACH * (high - low)
     for row in range(low + 1, high):
-        entry = _entry(queue, row)
+        entry, asks_from = _entry(queue, row), row - usual
         while row > low:
             ahead = _entry(queue, row - 1)
             passes = _passes(entry, ahead, by_arrival)
-            if not any_lane(passes):
+            if row <= asks_from and not any_lane(passes):
                 break
             _set_entry(queue, row, _choose(passes, ahead, entry))
             entry, row, steps = _choose(passes, entry, ahead), row - 1, steps - 1
