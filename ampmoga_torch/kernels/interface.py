@@ -132,6 +132,10 @@ class Kernels(EvolutionKernels, ReleasedKernels):
     def _tables(self) -> Tables:
         return Tables.of(self.instance).converted(lambda table: torch.from_numpy(table).to(self.device))
 
+    def _rough_insertions(self, sequences: Tensor, origins: Tensor) -> Tensor:
+        """As `insertions`, for a choice that only steers."""
+        return self.insertions(sequences, origins)
+
     def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
         """The objectives. It fills the `finish` by job, if one is given."""
         rows = sequences.reshape(-1, sequences.shape[-1])

@@ -82,7 +82,7 @@ class Sweep(NamedTuple):
 
 
 def fits_float32(instance: Instance) -> bool:
-    """Whether windows may be valued in float32: no value leaves its range, and clocks err by under 1% of a step."""
+    """Whether a line may be swept in float32: no value leaves its range, and clocks err by under 1% of a step."""
     means, weights = Means.of(instance), instance.weights[instance.weights > 0]
     start = max(instance.release.max(), instance.available.max(), -instance.origin.min()).item()
     operations = start / means.time + (instance.n_jobs + instance.n_machines) * means.stretch

@@ -23,6 +23,7 @@ _WITHOUT_A_FLAG = frozenset({"due_dates", "releases", "flow_time", "running", "p
 _COMPILED = (
     frozenset({"rates", "from_release"}),
     frozenset({"setups", "machine_times"}),
+    frozenset({"setups", "machine_times", "downtime"}),
     EVERY_SHOP - _WITHOUT_A_FLAG - {"downtime"},
     EVERY_SHOP - _WITHOUT_A_FLAG,
 )
@@ -68,11 +69,14 @@ class Tables(NamedTuple):
     machine_times: Any = None
 
     @classmethod
-    def of(cls, instance: Instance, also: frozenset[str] = frozenset()) -> "Tables":
-        """NumPy arrays. The features `also` get tables without an effect, so that like shops share compiled kernels."""
+    def of(cls, instance: Instance, also: frozenset[str] = frozenset(), as_growth: bool = False) -> "Tables":
+        """NumPy arrays. The features `also` get tables without an effect, so that like shops share compiled kernels.
+
+        `as_growth` asks for the short form of deterioration wherever it applies, though it rounds otherwise.
+        """
         features = instance.features | also
         tables: dict[str, Any] = {}
-        if "rates" in features and not features <= PLAIN:
+        if "rates" in features and features & ({"from_release", "cap"} if as_growth else EVERY_SHOP - PLAIN):
             tables["origins"] = _by_job(instance.origin.numpy()[:, None])
             if "cap" in features:
                 tables["caps"] = _by_job(instance.max_deterioration.numpy())
@@ -109,9 +113,9 @@ class Tables(NamedTuple):
         return tables
 
 
-def compiled_features(instance: Instance) -> frozenset[str]:
+def compiled_features(instance: Instance, as_growth: bool = False) -> frozenset[str]:
     """The first of a few sets that covers the shop. Each takes a compiled back end seconds, and the mixes are many."""
-    flags = instance.features - _WITHOUT_A_FLAG
+    flags = instance.features - _WITHOUT_A_FLAG - ({"rates"} if as_growth else set())
     return flags if instance.is_plain or not flags else next(each for each in _COMPILED if flags <= each)
 
 

@@ -124,7 +124,7 @@ def rebuild(batch: Batch, sequences: Tensor, weights: Tensor, count: int) -> Pop
     sequences = sequences.gather(-1, order)
     for last in range(jobs - count, jobs):
         origins = torch.full_like(sequences[..., 0], last)
-        values = (batch.kernels.insertions(sequences[..., : last + 1], origins) * weights[:, :, None]).sum(-1)
+        values = (batch.kernels._rough_insertions(sequences[..., : last + 1], origins) * weights[:, :, None]).sum(-1)
         sequences = moved(sequences, origins, values.argmin(-1, keepdim=True))[:, :, 0]
         batch.evaluations += chains * (last + 1)
     return batch.evaluate(sequences)

@@ -40,12 +40,7 @@ class NumbaKernels(NumbaEvolution, Kernels):
     def insertions(self, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
         if not self.instance.is_plain:  # too seldom needed to be worth compiling
             return super().insertions(sequences, origins, width)
-        rows = as_rows(sequences)
-        width = min(width or rows.shape[1], rows.shape[1])
-        objectives, steps = np.empty((len(rows), width, 2)), rows.size * self.instance.n_machines * (4 + width // 2)
-        arguments = self._arrays, self._is_classic, rows, as_array(origins).reshape(-1), objectives
-        self._share(line_moves.insertions, len(rows), steps, *arguments)
-        return torch.from_numpy(objectives.reshape(*origins.shape, width, 2))
+        return self._insert(self._arrays, sequences, origins, width)
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
         # Every call passes the whole sequence, so less than a sweep does not pay unless moves are dear.
@@ -93,8 +88,24 @@ class NumbaKernels(NumbaEvolution, Kernels):
 
     @cached_property
     def _steering(self) -> Tables:
-        """The tables for moves that only estimate."""
-        return self._arrays.in_float32() if fits_float32(self.instance) else self._arrays
+        """The tables for moves. A line's only steer, so they need not round as the rules do."""
+        if self._is_hybrid:
+            return self._arrays
+        tables = Tables.of(self.instance, compiled_features(self.instance, as_growth=True), as_growth=True)
+        return tables.in_float32() if fits_float32(self.instance) else tables
+
+    def _rough_insertions(self, sequences: Tensor, origins: Tensor) -> Tensor:
+        return (
+            self.insertions(sequences, origins) if self._is_hybrid else self._insert(self._steering, sequences, origins)
+        )
+
+    def _insert(self, shop: Tables, sequences: Tensor, origins: Tensor, width: int | None = None) -> Tensor:
+        rows = as_rows(sequences)
+        width = min(width or rows.shape[1], rows.shape[1])
+        objectives, steps = np.empty((len(rows), width, 2)), rows.size * self.instance.n_machines * (4 + width // 2)
+        arguments = shop, self._is_classic, rows, as_array(origins).reshape(-1), objectives
+        self._share(line_moves.insertions, len(rows), steps, *arguments)
+        return torch.from_numpy(objectives.reshape(*origins.shape, width, 2))
 
     def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
         rows = as_rows(sequences)
@@ -116,10 +127,8 @@ class NumbaKernels(NumbaEvolution, Kernels):
         by_taillard = is_exact and self.instance.features <= taillard.FEATURES
         sizes = plan.width, plan.span.start, plan.span.stop, plan.segments, plan.head, by_taillard
         steps = runs * count * draws.shape[2] * len(plan.span) * move_steps(self.instance, plan.width)
-        kernel, shop = annealing.anneal_hybrid if self._is_hybrid else annealing.anneal_line, self._arrays
-        self._share(
-            kernel, runs * count, steps, shop if is_exact else self._steering, self._means, chains, sizes, found
-        )
+        kernel = annealing.anneal_hybrid if self._is_hybrid else annealing.anneal_line
+        self._share(kernel, runs * count, steps, self._steering, self._means, chains, sizes, found)
         if (is_kept := points[..., 0] < np.inf).any():
             points[is_kept] = self.evaluate(torch.from_numpy(candidates[is_kept])).numpy()  # moves round otherwise
             self.offer(

@@ -193,11 +193,14 @@ def like(typing: Any, model: Any, value: Any) -> Any:
 
 @intrinsic
 def first_lanes(typing: Any, model: Any, count: Any) -> Any:
-    """True in the first `count` of as many lanes as `model` has."""
+    """True in the first `count` of as many lanes as `model` has. `count` is below 64."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        numbers = ir.Constant(ir.VectorType(INDEX, model.count), list(range(model.count)))
-        return builder.icmp_signed("<", numbers, broadcast(builder, builder.trunc(values[1], INDEX), model.count))
+        # As bits, since a comparison would be made anew inside the loop that uses it.
+        whole = values[1].type
+        count = builder.select(builder.icmp_signed("<", values[1], whole(0)), whole(0), values[1])
+        bits = builder.trunc(builder.sub(builder.shl(whole(1), count), whole(1)), ir.IntType(model.count))
+        return builder.bitcast(bits, ir.VectorType(ir.IntType(1), model.count))
 
     return Lanes(types.boolean, model.count)(model, types.intp), generate
 

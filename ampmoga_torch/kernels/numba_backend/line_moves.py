@@ -8,12 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.compiling.jit import allocating, helper, kernel, optional, routine
+from ampmoga_torch.compiling.jit import allocating, helper, kernel, routine
 from ampmoga_torch.kernels.numba_backend.accelerations import taillard
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.lanes import first_lanes, like, maximum, outer_lanes, spread, where
-from ampmoga_torch.kernels.numba_backend.line import cost_after, visit, visit_after
-from ampmoga_torch.kernels.numba_backend.memory import item, lane_count, load, new_lanes, pair_of, store, value_of
+from ampmoga_torch.kernels.numba_backend.followers import run_four
+from ampmoga_torch.kernels.numba_backend.lanes import like, maximum
+from ampmoga_torch.kernels.numba_backend.line import cost_after, visit
+from ampmoga_torch.kernels.numba_backend.memory import (
+    item,
+    lane_count,
+    load,
+    new_lanes,
+    pair_of,
+    store,
+)
 from ampmoga_torch.kernels.numba_backend.neighbours import (
     COST,
     FIRST,
@@ -27,11 +35,9 @@ from ampmoga_torch.kernels.numba_backend.neighbours import (
 from ampmoga_torch.kernels.numba_backend.step import (
     Machines,
     at_start,
-    choose_machine,
     load_machine,
     new_machines,
     read_machine,
-    setup_of,
     stage_count,
     store_machine,
 )
@@ -57,6 +63,7 @@ class Workspace(NamedTuple):
         machines: [m, lanes] the machines in each lane.
         tails: See `tails.py`, which also fills the `scales` [n] of the temperature.
         remaining: The scratch of Taillard's acceleration; empty where that does not apply.
+        hours: [m, 3] the scratch of `worked_by`.
         spill: [3, lanes]
     """
 
@@ -67,6 +74,7 @@ class Workspace(NamedTuple):
     tails: Floats
     scales: Floats
     remaining: Floats
+    hours: Floats
     spill: Floats
 
 
@@ -78,11 +86,12 @@ def new_workspace(shop: Tables, classic: bool) -> Workspace:
     machines = new_machines(shop.jobs, shop.setups, shop.windows, stages)
     tails, spill = np.empty((jobs + 2, stages + 1, FIELDS), shop.jobs.dtype), new_lanes(shop.jobs, 3)
     remaining = new_lanes(shop.jobs, (stages + 1) * rows if classic else 0)
+    hours = new_lanes(shop.jobs, stages)
     for stage in range(stages):
         store_machine(heads, stage * rows * lanes, at_start(shop, stage, shop.jobs[0, 0]))
-        tails[0, stage, CLOCK] = worked_by(shop, stage, heads.free[stage * rows * lanes])
+        tails[0, stage, CLOCK] = worked_by(shop, hours, stage, heads.free[stage * rows * lanes])
     others, costs = np.zeros(jobs + 1, np.int64), np.zeros(rows * lanes)
-    return Workspace(others, heads, costs, machines, tails, np.empty(jobs), remaining, spill)
+    return Workspace(others, heads, costs, machines, tails, np.empty(jobs), remaining, hours, spill)
 
 
 @helper
@@ -93,7 +102,7 @@ def prepare(
     for place in range(len(sequence)):
         work.others[place] = sequence[place]
     _extend_heads(shop, work, 0, len(sequence), work.tails)
-    pass_backwards(shop, means, sequence, weights, start, work.tails, work.scales)
+    pass_backwards(shop, means, sequence, weights, start, work.hours, work.tails, work.scales)
 
 
 @helper
@@ -158,7 +167,7 @@ def try_places(
                 for stage in range(stage_count(shop)):
                     makespan = maximum(makespan, load(work.machines.free, stage * lanes))
             else:
-                rest = value_rest(shop, work.tails[len(sequence)], work.machines.free)
+                rest = value_rest(shop, work.hours, work.tails[len(sequence)], work.machines.free)
         store(spill, MAKESPAN * lanes, makespan)
         store(spill, COST * lanes, cost)
         store(spill, VALUE * lanes, rest)
@@ -185,8 +194,8 @@ def _extend_heads(shop: Tables, work: Workspace, known: int, count: int, tails: 
             store_machine(heads, at + 1, machine)
             store_machine(heads, at + 2, next_machine)
             if tails is not None:
-                note_visit(shop, tails, place, stage, arrival, ready, machine[0])
-                note_visit(shop, tails, place + 1, stage, next_arrival, next_ready, next_machine[0])
+                note_visit(shop, work.hours, tails, place, stage, arrival, ready, machine[0])
+                note_visit(shop, work.hours, tails, place + 1, stage, next_arrival, next_ready, next_machine[0])
         store(costs, place + 1, cost_after(shop, job, item(costs, place), clock))
         store(costs, place + 2, cost_after(shop, next_job, item(costs, place + 1), next_clock))
         if tails is not None:
@@ -198,7 +207,7 @@ def _extend_heads(shop: Tables, work: Workspace, known: int, count: int, tails: 
 def _run_to_end(shop: Tables, work: Workspace, moving: Integers, block: int, count: int) -> Any:
     """The cost of the `moving` jobs in the places from `block` on, and of the first `count` others behind them."""
     machines, lanes, columns = work.machines, lane_count(work.spill), len(work.costs)
-    cost = like(load(work.spill, 0), 0)
+    cost, family = like(load(work.spill, 0), 0), like(work.spill[0], 0)
     for nth, job in enumerate(moving):
         release, family = pair_of(shop.jobs, job, RELEASE)
         clock = like(cost, release)
@@ -209,56 +218,11 @@ def _run_to_end(shop: Tables, work: Workspace, moving: Integers, block: int, cou
         cost = cost_after(shop, job, cost, clock)
     # Within the block, a job is behind the moved ones only in the first lanes, and before the block in none.
     for place in range(block - (block - count) % 4, count, 4):
-        if place - block < lanes - 1:
-            cost = _run_four(shop, work, place, place - block + 1, cost)
+        if place - block < lanes:
+            cost = run_four(shop, work.others, machines, place, place - block + 1, family, cost)
         else:
-            cost = _run_four(shop, work, place, None, cost)
+            cost = run_four(shop, work.others, machines, place, None, family, cost)
     return cost
-
-
-@helper
-def _run_four(shop: Tables, work: Workspace, place: int, active: int | None, cost: Any) -> Any:
-    """Four jobs at a time: their chains overlap, and only the last one's states touch memory.
-
-    The first job runs in so many `active` lanes, or in all, and each further one in one more.
-    """
-    others, lanes = work.others, lane_count(work.spill)
-    jobs = others[max(place, 0)], others[max(place + 1, 0)], others[max(place + 2, 0)], others[place + 3]
-    a, b = spread(value_of(shop.jobs, jobs[0], RELEASE)), spread(value_of(shop.jobs, jobs[1], RELEASE))
-    c, d = spread(value_of(shop.jobs, jobs[2], RELEASE)), spread(value_of(shop.jobs, jobs[3], RELEASE))
-    for stage in range(stage_count(shop)):
-        machine = load_machine(work.machines, stage * lanes)
-        a, machine = _follow(shop, jobs[0], stage, a, machine, active, 0)
-        b, machine = _follow(shop, jobs[1], stage, b, machine, active, 1)
-        c, machine = _follow(shop, jobs[2], stage, c, machine, active, 2)
-        d, machine = _follow(shop, jobs[3], stage, d, machine, active, 3)
-        store_machine(work.machines, stage * lanes, machine)
-    for nth, finish in enumerate((a, b, c, d)):
-        paid = cost_after(shop, jobs[nth], cost, finish)
-        if active is not None:
-            paid = where(first_lanes(cost, active + nth), paid, cost)
-        cost = paid
-    return cost
-
-
-@helper
-def _follow(shop: Tables, job: int, stage: int, arrival: Any, machine: Any, active: int | None, nth: int) -> Any:
-    """A job behind the moved ones visits a stage."""
-    family = pair_of(shop.jobs, job, RELEASE)[1]
-    leaves, after, _ = visit_after(
-        _setup(machine[1], shop, job, stage, family), shop, job, stage, family, arrival, machine
-    )
-    if active is not None:
-        after = choose_machine(first_lanes(arrival, active + nth), after, machine)
-    return leaves, after
-
-
-@optional
-def _setup(previous: Any, shop: Tables, job: int, stage: int, family: float) -> Any:
-    """A machine last had a moved job in the later lanes, and the same other job in the earlier: two lookups do."""
-    (other, moved), fixed = outer_lanes(previous), value_of(shop.fixed_setups, job, stage)
-    after_other = setup_of(shop.setups, shop.changeovers, fixed, other, family, stage)
-    return where(previous == other, after_other, setup_of(shop.setups, shop.changeovers, fixed, moved, family, stage))
 
 
 @kernel

@@ -49,6 +49,7 @@ step, departure, unless_skipped, is_preferred = (
     _rules.is_preferred,
 )
 deterioration, with_cost, working_time = _rules.deterioration, _rules.with_cost, _rules.working_time
+window_at = _rules.window_at
 
 
 @helper
@@ -121,18 +122,32 @@ def operation_of(shop: Tables, jobs: Any, stage: int) -> tuple[Any, Any]:
     return operation, with_table(shop.skips, time < 0)
 
 
+@helper
+def setup_row(setups: Any, previous: Any, family: Any) -> Any:
+    return multiply_add(previous, len(setups), family)
+
+
 @optional
 def setup_of(setups: Any, changeovers: Any, fixed: Any, previous: Any, family: Any, stage: int) -> Any:
     """The setup between two families, with the `fixed` one; None in a shop without `setups`."""
     if not item(changeovers, stage):
         return like(previous, fixed)
-    return like(previous, gather(setups, multiply_add(previous, len(setups), family), stage) + fixed)
+    return like(previous, gather(setups, setup_row(setups, previous, family), stage) + fixed)
 
 
 @optional
 def hours_of(windows: Any, rows: Any, periods: Any, unit: int) -> Any:
     """As `step` takes them."""
     return windows, rows[unit, 0], rows[unit, 1], periods[0], periods[1], periods[2]
+
+
+@helper
+def meets_pause(pause: Any, end: Any) -> bool:
+    """Whether in some lane a machine that is known to work until `pause` may not work until `end`."""
+    meets = False
+    if pause is not None:
+        meets = any_lane(pause < end * _CLEAR_OF_PAUSE)
+    return meets
 
 
 @helper
@@ -146,7 +161,7 @@ def serve(shop: Tables, unit: int, arrival: Any, free: Any, pause: Any, setup: A
     ready, _, end, _ = step(arrival, free, setup, time, growth, rate, origin, cap, None)
     if pause is not None and any_lane((pause < end * _CLEAR_OF_PAUSE) & (end <= rival)):
         hours = hours_of(shop.windows, shop.window_rows, shop.periods, unit)
-        if setup is not None and any_lane(pause < ready * _CLEAR_OF_PAUSE):
+        if setup is not None and meets_pause(pause, ready):
             ready = _set_up_over_pauses(free, setup, hours)
         end, pause = _work_over_pauses(arrival, ready, operation, hours)
     return ready, end, pause
