@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import torch
+
 from ampmoga_torch.algorithms.ampmoga_ls.plain_part import distortion, plain_part
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.sweep import move_steps
@@ -14,7 +16,8 @@ BEAM_WINDOW = 256  # open jobs that a forward beam tries
 USUAL_CHAINS = 32  # for a front, with a forward beam each; further chains share their schedules
 STEPS_PER_SECOND = 3e9
 
-_FEWEST_CHAINS = 4
+_FEWEST_CHAINS, _FEWEST_FOR_A_FRONT = 4, 8
+_AMPLE_SWEEPS = 700  # for each chain, from which on more chains pay
 _FEWEST_SWEEPS = 100  # that the budget must give to each chain beyond the usual ones
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
 _GPU_PIECES = 1024
@@ -106,12 +109,16 @@ class Sizes:
 
     def chains(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
         """For one objective, a few long chains beat many short ones. A GPU gets more, if the budget feeds them."""
-        each = _FEWEST_SWEEPS * self.instance.n_jobs * self.width
-        usual = USUAL_CHAINS if has_front else 16 if self.tries_all_places else _FEWEST_CHAINS
-        if self.is_hybrid:
-            tries = stop.evaluations or self._tries_within(stop.seconds or self.default_seconds)
-            usual = min(usual, max(tries // each // 4 * 4, _FEWEST_CHAINS))
-        return max(usual, min(kernels.walkers_to_fill(self.width), (stop.evaluations or MOST_EVALUATIONS) // each))
+        sweep = self.instance.n_jobs * self.width
+        if self.tries_all_places:
+            usual = USUAL_CHAINS if has_front else 16
+        elif has_front:  # a few slow coolings beat many quick ones, and splices fill the front between them
+            tries = stop.evaluations or self._tries_within(self._core_seconds(stop))
+            usual = min(max(tries // (_AMPLE_SWEEPS * sweep) // 4 * 4, _FEWEST_FOR_A_FRONT), USUAL_CHAINS)
+        else:
+            usual = _FEWEST_CHAINS
+        fed = (stop.evaluations or MOST_EVALUATIONS) // (_FEWEST_SWEEPS * sweep)
+        return max(usual, min(kernels.walkers_to_fill(self.width), fed))
 
     def splices(self, chains: int) -> int:
         """The cuts that each chain tries between two schedules. A small shop's sweep costs little more than a cut."""
@@ -128,6 +135,10 @@ class Sizes:
         breadth = pieces / USUAL_CHAINS if pieces >= _GPU_PIECES else 1
         evaluations = self._tries_within(breadth * seconds) + first_beam // self.tries_per_evaluation
         return Stop(evaluations=evaluations + 4 * USUAL_CHAINS, seconds=2 * seconds)
+
+    def _core_seconds(self, stop: Stop) -> float:
+        """The time limit as if on two cores. The default stop repeats its run, and so must not depend on the cores."""
+        return stop.seconds * torch.get_num_threads() / 2 if stop.seconds else self.default_seconds
 
     def _tries_within(self, seconds: float) -> int:
         steps = 370 + move_steps(self.instance, self.width) / self.width + _CYCLE_STEPS // self.instance.n_jobs**2
