@@ -46,6 +46,8 @@ class Problems:
         front = take(archive.objectives, places(archive.slots[:, :room]).minimum(archive.size[:, None] - 1))
         if focus is None:
             shares = batch.stratified(count) * (1 + 2 * _END_SHARE) - _END_SHARE
+            if count > 2:  # no splice reaches beyond the ends, so each has a chain of its own
+                shares[:, 0], shares[:, -1] = -_END_SHARE, 1 + _END_SHARE
         else:
             shares = front.new_full((batch.runs, count), 2.0 if focus else -1.0)
         lengths = _lengths(front)

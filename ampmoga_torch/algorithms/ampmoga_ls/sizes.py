@@ -60,9 +60,14 @@ class Sizes:
         In a line a job crosses the sequence window by window.
         """
         if self.is_hybrid:
-            return 30 * self.instance.n_jobs, 200 * self.instance.n_jobs
+            return 5 * self.instance.n_jobs, 200 * self.instance.n_jobs
         windows = self.instance.n_jobs / self.width
         return 40 * windows**1.6, 6 * windows**4
+
+    @property
+    def warmth(self) -> float:
+        """A factor on the temperature. A hybrid shop's moves meet a rougher landscape."""
+        return 2.5 if self.is_hybrid else 1.0
 
     @property
     def is_nearly_plain(self) -> bool:

@@ -27,7 +27,7 @@ from ampmoga_torch.kernels.numba_backend.neighbours import (
     set_span,
     source_of,
 )
-from ampmoga_torch.kernels.numba_backend.queues import ENTRY, Queue, jobs_at, new_queue, place_at, put
+from ampmoga_torch.kernels.numba_backend.queues import ENTRY, Queue, jobs_at, new_queue, place_at, put, put_in_all
 from ampmoga_torch.kernels.numba_backend.step import Machines, load_machine, new_machines, stage_count, store_machine
 from ampmoga_torch.kernels.numba_backend.tails import pace_at
 from ampmoga_torch.kernels.sweep import BALANCE, DISTANCE, DRAWS, KIND, LATE_SHARE, REACH, SPAN, SWAPS, Means
@@ -123,8 +123,7 @@ def _draw_span(shop: Tables, means: Means, sequence: Integers, first: int, key: 
 @helper
 def _put_same(shop: Tables, queue: Queue, sequence: Integers, low: int, high: int) -> None:
     for place in range(low, high):
-        for lane in range(LANES):
-            put(shop, queue, place, lane, item(sequence, place))
+        put_in_all(shop, queue, place, item(sequence, place))
 
 
 @helper

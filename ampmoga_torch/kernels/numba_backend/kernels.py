@@ -26,7 +26,7 @@ _NOTHING = np.empty((0, 0))
 class NumbaKernels(NumbaEvolution, Kernels):
     @property
     def steps_per_call(self) -> int:
-        return 50_000_000
+        return 150_000_000 if self._is_hybrid else 50_000_000
 
     def evaluate_checked(self, sequences: Tensor) -> Tensor:
         rows = as_rows(sequences)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ampmoga_torch.compiling.jit import allocating, helper, routine
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, any_lane, where
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, any_lane, spread, where
 from ampmoga_torch.kernels.numba_backend.memory import item, load, new_lanes, store, value_of
 from ampmoga_torch.kernels.numba_backend.step import is_preferred
 from ampmoga_torch.problem.tables import RELEASE, Tables
@@ -37,6 +37,12 @@ def put(shop: Tables, queue: Queue, place: int, lane: int, job: int) -> None:
     """Let the `job` wait for the first stage, in the row of its `place`."""
     store(queue.times, place * ENTRY + lane, value_of(shop.jobs, job, RELEASE))
     store(queue.bits, place * ENTRY + LANES + lane, _TAGGED + (place << _PLACE_BIT) + job)
+
+
+@helper
+def put_in_all(shop: Tables, queue: Queue, place: int, job: int) -> None:
+    store(queue.times, place * ENTRY, spread(value_of(shop.jobs, job, RELEASE)))
+    store(queue.bits, place * ENTRY + LANES, spread(_TAGGED + (place << _PLACE_BIT) + job))
 
 
 @helper
