@@ -7,6 +7,7 @@ import torch
 from triton.backends.compiler import GPUTarget
 
 from ampmoga_torch.kernels.trial import OPERATIONS, SampleShop, Trial
+from ampmoga_torch.kernels.triton_backend.completion import TritonCompletion
 from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 from ampmoga_torch.problem.instance import PLAIN
 from scripts.gpu_code import T4, compiling_for
@@ -35,6 +36,8 @@ def test_every_kernel_compiles_and_only_steers_in_float32(target, trials):
     with compiling_for(target) as launches:
         for trial in trials:
             trial.outcome(TritonKernels, torch.device("meta"))
+        times = torch.ones(1, 1, 1, dtype=torch.float64, device="meta")
+        TritonCompletion().gradients(times, times.long(), times, times[0], times)
     assert {launch.kernel for launch in launches} == set(KERNELS.values())
     for kernel, _, compiled in launches:
         assert compiled.kernel
