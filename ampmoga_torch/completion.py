@@ -32,7 +32,7 @@ def completion_times(times: Any, sequences: Any, rates: Any = 0, release: Any = 
     sequences = _as_sequences(sequences).to(times.device, torch.int64)
     rates, release = _beside(times, "rates", rates, (jobs, machines)), _beside(times, "release", release, (jobs,))
     leading = {"times": times.shape[:-2], "rates": rates.shape[:-2], "release": release.shape[:-1]}
-    shape = _broadcast(leading | {"sequences": sequences.shape[:-1]})
+    shape = _broadcast({**leading, "sequences": sequences.shape[:-1]})
     shops = _broadcast(leading, len(shape))
 
     # The operator takes I instances with K sequences each, so the axes along which instances differ must come first.
@@ -91,13 +91,13 @@ def _as_sequences(sequences: Any) -> Tensor:
 
 def _beside(times: Tensor, name: str, values: Any, last_axes: tuple[int, ...]) -> Tensor:
     """`values` with the dtype and device of `times`, if they broadcast to [..., *last_axes]."""
-    if isinstance(values, int | float):
+    if isinstance(values, (int, float)):  # torch 2.6 cannot trace a union
         return times.new_full((), values)
     if not isinstance(values, Tensor):
         values = torch.from_numpy(as_numbers(name, values))
     if not (values.is_floating_point() or _is_whole(values)):
         raise InputError(f"{name} must hold real numbers, not {values.dtype}")
-    if any(size not in (1, full) for size, full in zip(reversed(values.shape), reversed(last_axes), strict=False)):
+    if any(values.shape[axis] not in (1, last_axes[axis]) for axis in range(-min(values.ndim, len(last_axes)), 0)):
         wanted = ", ".join(map(str, last_axes))
         raise InputError(f"{name} must broadcast to [..., {wanted}] to match times, but has shape {list(values.shape)}")
     return values.to(times)
