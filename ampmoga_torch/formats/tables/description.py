@@ -23,8 +23,14 @@ def describe(instance: Instance, data: JobData) -> list[str]:
     lines = [
         f"{_heading(topic, data)}: {'; '.join(dict.fromkeys(phrases))}." for topic, phrases in topics.items() if phrases
     ]
-    notes = [note for link in data.links for note in link.columns.notes]
-    return [_shop(instance, data), *lines, *notes, *data.clock.notes, *data.notes, *_doubts(instance, data)]
+    return [
+        _shop(instance, data),
+        *lines,
+        *data.shop.columns.notes,
+        *data.clock.notes,
+        *data.notes,
+        *_doubts(instance, data),
+    ]
 
 
 def _heading(topic: str, data: JobData) -> str:

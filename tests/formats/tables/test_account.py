@@ -93,7 +93,7 @@ def test_an_unknown_table_is_named(name, where, cells):
             "Material due",
         ),
         *("Stock quantity", "Tool setup time", "Setup cost", "Setup (min/pc)", "Price variability", "Start date"),
-        *("Priority", "Sequence", "Batch size", "Transport", "Humidity (%)", "Quantity (1000 pcs)"),
+        *("Priority", "Sequence", "Batch size", "Transport", "Remaining time", "Humidity (%)", "Quantity (1000 pcs)"),
     ],
 )
 def test_a_heading_that_is_not_wholly_understood_changes_nothing(reading, heading):
@@ -119,6 +119,7 @@ def test_a_harmless_column_is_carried_along(reading, heading):
         ("Defect rates / Job,Saw,Oven / a,0.1,0.2 / b,0.3,0.1", "(Defect rates, Job, Saw, Oven)"),
         ("Stage,Scrap rate / Saw,0.1 / Oven,0.2", "'Scrap rate'"),
         ("Availability / Machine,From,To / Saw,2,9", "(Availability, Machine"),
+        ("Machine,Stage,Speed (pcs/h) / S1,Saw,3 / S2,Saw,2", "'Speed (pcs/h)'"),
         ("Job,After / b,a", "(Job, After)"),
         ("Machine,Last colour / Saw,blue", "'Last colour' (last families)"),
         ("All times in seconds", "row 5 (All times in seconds)"),
@@ -141,6 +142,9 @@ def test_what_is_not_understood_changes_nothing(reading, more, words):
         ("Job,Saw,,Oven / ,S1,S2,O1 / a,3,5,2 / b,4,6,1", "under 'Saw' are passed in turn"),
         ("Product,Gross,Net / bolt,400,150 / nut,250,100", "Nothing says that the numbers"),
         ("Job,Saw,Oven / a,3,2 /  / Cancelled orders / Job,Saw,Oven / c,1,2", "row 4 (Cancelled orders)"),
+        ("Job,Saw (min),Oven (ZE) / a,3,2", "'Oven (ZE)' is taken as a machine, though it has no unit"),
+        ("Job,Machine,Time,Unit,Setup / a,Saw,3,h,1 / a,Oven,20,min,5", "'Setup' is taken to count hours"),
+        ("Energy (kWh) / Job,Saw,Oven / a,9,9 / b,8,8 /  / Job,Saw,Oven / a,3,2 / b,4,1", "rows 1 to 4 (Energy"),
         ("5 8 3 9 4 / 2 6 7 1 8", "layout=columns"),
     ],
 )

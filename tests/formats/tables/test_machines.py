@@ -32,6 +32,7 @@ def shop(reading):
         [JOBS, "Stage,Machine,Speed (%) / Saw,S1,100 / ,S2,50 / Oven,O1,100"],
         [JOBS, "Machine,Time factor / S2,2", LIST, "Stage,Machines / Saw,2"],
         ["Job,S1,S2,O1 / a,3,6,2 / b,4,8,1", "Stage,Machine / Saw,S1 / ,S2 / Oven,O1"],
+        [JOBS, "Machine,Type,Speed / S1,Saw,1 / S2,Saw,0.5 / O1,Oven,1"],
         ["Job,S1,O1,S2 / a,3,2,6 / b,4,1,8", LIST],
         ["Job,Stage,Machine,Time / " + LONG.format("Saw", "Oven")],
         ["Job,Note,Machine,Time / " + LONG.format("", ""), LIST],

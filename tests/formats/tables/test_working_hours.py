@@ -28,6 +28,7 @@ MONDAY = {"start": "2027-03-01T08:00", "unit": "hours"}
         (f"{HEAD} / Day,Tue,08:00,12:00 / Extra,2027-03-06,08:00,12:00", [121, 124]),
         (f"{MORNING} /  / Holidays / Date,Working / 2027-03-01,yes / 2027-03-02,no", [49, 52]),
         (f"{MORNING} /  / Calendar / Date,Working,From,To / 2027-03-01,yes,14:00,20:00 / 2027-03-02,no,,", [7, 10]),
+        (f"{MORNING} /  / Holidays of Oven / Date / 2027-03-02", [49, 50]),
         ("Maintenance of Oven / Start,End,Active / 2,5,yes / 6,99,no", [7, 8]),
     ],
 )

@@ -17,6 +17,7 @@ from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, LONGEST_HEADIN
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in, says_percent
 from ampmoga_torch.formats.tables.cells.units import UNITS, Basis, measure_of, unit_in
 
+NO_TIMES = word_set(vocabulary.MONEY, vocabulary.MASS, vocabulary.OTHER_MEASURES)
 PLAIN_LAG = word_set("lag lags timelag")
 
 _JOB, _SERIAL = word_set(vocabulary.JOB) - {"is"}, word_set(vocabulary.SERIAL)
@@ -128,7 +129,8 @@ def _remark(heading: str) -> set[str]:
 def _phrase_role(heading: str, patterns: dict[str, str]) -> Role | None:
     is_plain = _remark(heading) <= word_set(vocabulary.YES, vocabulary.NO, vocabulary.DATE_FORMAT, vocabulary.PERCENT)
     bare = normal(BRACKETS.sub(" ", heading))
-    return next((Role(role) for role, pattern in patterns.items() if is_plain and re.fullmatch(pattern, bare)), None)
+    role = next((Role(role) for role, pattern in patterns.items() if is_plain and re.fullmatch(pattern, bare)), None)
+    return None if unit_in(heading) and role in (Role.SPEED, Role.TIME_FACTOR) else role  # `Speed (pcs/h)` is no factor
 
 
 def role_beside_stages(heading: str) -> Role:
@@ -231,7 +233,7 @@ def topic_of(title: str) -> Role:
         return role
     if words & (_TIME - {"p", "t"} | _ROUTING) or (role is not Role.OTHER and measure_of(title)):
         return Role.TIME
-    return Role.OTHER if words & (_RATE | _MONEY) else Role.UNKNOWN
+    return Role.OTHER if words & (_RATE | NO_TIMES) else Role.UNKNOWN
 
 
 def is_total_label(label: str) -> bool:

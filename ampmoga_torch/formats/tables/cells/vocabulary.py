@@ -67,13 +67,14 @@ URGENCY = "priority prio urgent urgency rush hold blocked prioritat priorite pri
 OF_TITLES = "sheet table tabelle feuil hoja list data plan schedule production and v"
 PROCESSES = """saw cut drill mill turn lathe grind weld bend press cast roll mix fill oven furnace heat dry wash paint
     coat print sew assembl inspect test pack finish"""  # their beginnings
+OTHER_MEASURES = "waste loss distance distances km litres liters energy kwh"
 MASS = "kg tonnes tons lb lbs"
 OTHER = """amount pcs pieces units count priority prio status share utilisation utilization year month slack lateness
     tardiness makespan completion capacity mm cm kw stock inventory reorder yield defect defects reject rejects salary
     budget score probability weibull anzahl stuck prioritat breite lange dicke bestand priorite prioridad prioridade
     priorita aantal priorytet приоритет 优先级"""  # these matter, perhaps, but name no machine
 PROPERTY = "colour color size length width height thickness diameter volume mass temperature grade"
-OTHER_TIME = "start end lead wait waiting idle flow"
+OTHER_TIME = "start end lead wait waiting idle flow remaining elapsed actual"
 QUANTITY = """qty quantity quantities demand ordersize lotsize menge stuckzahl losgrosse bedarf quantite qte cantidad
     quantidade qtd quantita ilosc количество bestellmenge auftragsmenge sollmenge fertigungsmenge 数量 數量 订单数量
     訂單數量 需求数量 需求數量 生产数量 수량"""
@@ -206,7 +207,8 @@ UNITS = {
     "days": "d day days tage jours dias giorni dagen dni дни 天",
     "weeks": "wk week weeks wochen semaines semanas",
 }
-FOREIGN_UNITS = "ms msec millisecond milliseconds month months year years shifts tmu workdays cmin monate schichten"
+FOREIGN_UNITS = """ms msec millisecond milliseconds month months year years shift shifts tmu workdays
+    cmin monate schichten industrieminuten manhours"""
 MONTHS = (  # the beginnings of their names
     "jan ene gen",
     "feb fev",

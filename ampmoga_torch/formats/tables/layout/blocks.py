@@ -73,7 +73,7 @@ def _opens_table(grid: Grid, row: int) -> bool:
     after_gap = grid.rows[row] > grid.rows[row - 1] + 1
     if not (after_gap or heads_names(cells[0] or filled(cells)[0])):
         return False
-    if after_gap and row + 1 < grid.height and _announces_shop_table(cells, grid.cells[row + 1]):
+    if after_gap and row + 1 < grid.height and _announces_shop_table(cells, grid.cells[row + 1 : row + 3]):
         return True
     if not is_heading_row(cells) or counts_machines(cells):
         return False
@@ -83,12 +83,12 @@ def _opens_table(grid: Grid, row: int) -> bool:
     return len(filled(cells)) > 1 and role_of(filled(cells)[0]) is Role.JOB and not is_a_job
 
 
-def _announces_shop_table(cells: list[Cell], below: list[Cell]) -> bool:
+def _announces_shop_table(cells: list[Cell], below: list[list[Cell]]) -> bool:
     """Whether the row begins a list of holidays or a matrix of changeovers, which may have no words as headings."""
     first, *others = filled(cells)
     if says(first, FROM) and says(first, TO):
         return True
-    is_holidays = Kind.HOLIDAYS in kinds_named(first) and any(map(is_date, below))
+    is_holidays = Kind.HOLIDAYS in kinds_named(first) and any(is_date(cell) for row in below for cell in row)
     return not others and (is_holidays or role_of(first) is Role.CHANGEOVER)
 
 

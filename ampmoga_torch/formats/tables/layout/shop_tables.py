@@ -20,7 +20,7 @@ from ampmoga_torch.formats.tables.cells.labels import (
 )
 from ampmoga_torch.formats.tables.cells.numbering import look_like_jobs
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, says_only, word_set
-from ampmoga_torch.formats.tables.cells.units import UNITS
+from ampmoga_torch.formats.tables.cells.units import UNITS, Basis, measure_of
 from ampmoga_torch.formats.tables.layout.headings import Table, is_value
 
 FROM, TO = word_set(vocabulary.FROM), word_set(vocabulary.TO)
@@ -242,7 +242,9 @@ def _lists_stages(table: Table) -> bool:
     strangers = sum(roles[column] in (Role.UNKNOWN, Role.TIME) for column in others)
     facts = {*STAGE_FACTS, Role.QUANTITY, Role.UNMODELLED}
     has_facts = any(roles[column] in facts or counts_machines(table, column) for column in others)
-    has_facts |= not MACHINE_FACTS.keys().isdisjoint(roles) or (len(keys) > 1 and Role.TIME not in roles)
+    measures = [measure_of(heading) for heading, role in zip(table.headings, roles, strict=True) if role is Role.TIME]
+    has_times = not all(measure and measure.basis is Basis.SPEED for measure in measures)  # a machine may have a speed
+    has_facts |= not MACHINE_FACTS.keys().isdisjoint(roles) or (len(keys) > 1 and not has_times)
     if Role.TIME in roles and Role.NAME in roles and not is_titled:
         return False  # the routing of one product
     return (has_facts and strangers <= 1 + 2 * is_titled) or not strangers

@@ -11,7 +11,7 @@ from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
 from ampmoga_torch.formats.tables.cells.hours import is_clock
-from ampmoga_torch.formats.tables.cells.labels import role_of
+from ampmoga_torch.formats.tables.cells.labels import machines_in, role_of
 from ampmoga_torch.formats.tables.cells.numbering import by_number, is_numbered_machine
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, normal
 from ampmoga_torch.formats.tables.cells.uncertain import says_percent
@@ -143,7 +143,8 @@ def _oddity(columns: Columns, column: int, others: list[int]) -> str | None:
     table = columns.table
     if role_of(table.headings[column]) is Role.MACHINE:
         return "its heading may stand over the numbers of machines"
-    if len(others) > 1 and all(unit_in(table.headings[other]) for other in others):
+    has_remark = BRACKETS.search(machines_in(table.headings[column])[0])  # which may be a unit that is not known
+    if len(others) >= (1 if has_remark else 2) and all(unit_in(table.headings[other]) for other in others):
         return "it has no unit like the other times"
     are_plain = not any(is_clock(cell) or unit_of(cell) for cell in table.body.column(column)[:1])
     if are_plain and len(others) > 1 and towers(columns, column, others):

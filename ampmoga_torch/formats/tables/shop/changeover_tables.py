@@ -9,7 +9,7 @@ from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash
 from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down
-from ampmoga_torch.formats.tables.cells.labels import is_general, lacking_feature, role_of, subject_of
+from ampmoga_torch.formats.tables.cells.labels import NO_TIMES, is_general, lacking_feature, role_of, subject_of
 from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import (
@@ -32,7 +32,6 @@ _ALL = word_set(vocabulary.ALL)
 _KINDS = SETUP_WORDS | word_set(vocabulary.LAG)
 _OF_A_TITLE = OF_FAMILIES | FROM | TO | _KINDS
 _OF_A_TITLE |= word_set(vocabulary.WITH_LAG, "matrix sequence dependent row rows column columns change changes")
-_NO_TIMES = word_set(vocabulary.MONEY, vocabulary.MASS, "waste loss distance distances km litres liters kwh")
 _TIMES = (Role.TIME, Role.SETUP, Role.CHANGEOVER, Role.LAG)
 _OF_ONE_MACHINE = "Changeovers of a single machine are not modelled; give them for its whole stage"
 
@@ -123,7 +122,7 @@ def _row_places(data: JobData, table: Table, columns: list[int], corner: str) ->
 def _title_places(data: JobData, table: Table, corner: str) -> list[Place | None] | None:
     """What the titles name, with `[None]` for all stages. The table is rejected if they say something else."""
     texts = [text for text in (corner, *table.titles) if text]
-    if other := next((t for t in texts if says(t, _NO_TIMES) or lacking_feature(t) or re.search("[€$£¥%]", t)), None):
+    if other := next((t for t in texts if says(t, NO_TIMES) or lacking_feature(t) or re.search("[€$£¥%]", t)), None):
         data.ledger.reject(table, f"{other!r:.80} speaks of something other than times")
         return None
     known = _OF_A_TITLE.union(*(normal(heading).split() for link in data.links for heading in link.table.headings))

@@ -20,7 +20,7 @@ from ampmoga_torch.formats.tables.cells.amounts import (
 )
 from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, UNCERTAIN_FACTS, Role
-from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock
 from ampmoga_torch.formats.tables.cells.labels import role_beside_stages, says_deterioration, topic_of
 from ampmoga_torch.formats.tables.cells.spelling import normal
@@ -33,6 +33,7 @@ from ampmoga_torch.formats.tables.cells.units import (
     Measure,
     rate_factor,
     unit_in,
+    unit_named,
 )
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.headings import Table
@@ -117,6 +118,8 @@ class ValueReader:
             case Role.SETUP | Role.CHANGEOVER | Role.LAG | Role.CAP | Role.MTBF | Role.MTTR:
                 own = label or heading * (role_beside_stages(heading) is role)  # the H of `MTBF (H)` names no machine
                 unit = unit_in(own.lower()) or (table.unit(column) if table.unit_column is None else unit_in(heading))
+                if not unit:
+                    self._doubt_row_units(table, column)
                 return partial(read_length, self._numbers, role=role, given_unit=unit, unit=self._clock.unit)
             case Role.WEIGHT:
                 return self._numbers.fraction
@@ -133,6 +136,17 @@ class ValueReader:
         self._doubt_percent(table, column, context)
         is_certain = column in self._chosen or says_deterioration(context)
         return partial(read_rate, self._numbers, context=context, is_certain=is_certain)
+
+    def _doubt_row_units(self, table: Table, column: int) -> None:
+        """A column of units speaks of the processing times, and may or may not be meant for a setup beside them."""
+        units = (
+            set(map(unit_named, filled(table.body.column(table.unit_column))))
+            if table.unit_column is not None
+            else set()
+        )
+        if units - {self._clock.unit}:
+            cause = f"{table.label(column)} is taken to count {self._clock.unit}, whatever the column of units says"
+            self._clock.notes.append(warning(f"{cause}. Name its unit in its heading."))
 
     def _doubt_percent(self, table: Table, column: int, context: str) -> None:
         cells = [cell for cell in table.body.column(column) if isinstance(cell, float)]

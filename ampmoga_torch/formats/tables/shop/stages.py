@@ -47,7 +47,10 @@ def take_stages(data: JobData, whole: Table) -> None:
     chosen = chosen_columns(whole, data.options, by_position=False)
     roles = [chosen.get(column) or _role(whole, column) for column in range(whole.body.width)]
     places = data.places
-    found = {key: [_stage_of(data, places, name) for name in _names(whole, key)] for key in _key_columns(whole)}
+    keys = _key_columns(whole) + [
+        column for column, role in enumerate(roles) if role is Role.FAMILY
+    ]  # a machine's type
+    found = {key: [_stage_of(data, places, name) for name in _names(whole, key)] for key in keys}
     key = max(
         found, key=lambda key: (len(set(found[key]) - {None}), -found[key].count(None), -len(set(_names(whole, key))))
     )
@@ -74,7 +77,7 @@ def take_stages(data: JobData, whole: Table) -> None:
         else:
             by_stage = [agreed(table, values, own, column, "stage") for own in rows]
         data.add(role, [by_stage], table, [column])
-    data.ledger.use(table, found)
+    data.ledger.use(table, [key, *_key_columns(table)])
     row_places = _take_machines(data, table, key, rows, counts)
     for role in MACHINE_FACTS.keys() & set(roles):
         data.machine_columns.setdefault(role, []).append(MachineColumn(table, roles.index(role), row_places))
@@ -148,7 +151,7 @@ def _introduce(
         cause = f"{data.shop.stage_names[stage]!r} has {count(data.counts[stage], 'machine')} in another table"
         raise table.body.fault(odd, column, f"{cause}, and {rows[odd][0]!r:.60} is not among them")
     data.machine_names[stage] = machines
-    data.ledger.use(table, [column], "machines")
+    data.ledger.use(table, [column], "machine names")
     return places
 
 

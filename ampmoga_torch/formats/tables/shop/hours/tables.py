@@ -68,7 +68,8 @@ def read_working_hours(data: JobData, tables: list[ShopTable]) -> dict[str, Any]
 
 def _places_in_title(data: JobData, table: Table) -> list[Place]:
     """The stages or machines that the nearest title names. Its other words are understood, or get a warning."""
-    for text in table.titles:
+    lone_heading = table.headings if table.body.width == 1 else []  # over a bare list, it is the title
+    for text in [*lone_heading, *table.titles]:
         places, strange = read_title(data, text, _OF_A_TITLE)
         if kinds_named(text) and strange:
             data.notes.append(
