@@ -61,7 +61,7 @@ def fuzz(name: str, seconds: float, folder: Path, counts: Any) -> None:
             os._exit(0)
 
     while _IS_BLIND:
-        one_input(_blind_mutant(min(random.choices(seeds, k=2), key=len), reader))  # short inputs are cheap
+        one_input(_blind_mutant(min(random.choices(seeds, k=4), key=len), reader))  # short inputs are cheap
     os.dup2(os.open(folder / "log.txt", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), sys.stderr.fileno())
     longest = max(map(len, seeds)) * 5 // 4 + 16  # long inputs are slow, and seldom reach more
     flags = f"-max_len={longest}", f"-artifact_prefix={folder / 'faults'}/", *_FLAGS

@@ -46,12 +46,11 @@ class Survey:
 def survey(grids: list[Grid], wanted: Grid | None, options: ReadOptions) -> Survey:
     """The tables of all sheets and files. `wanted` is the sheet that the user chose."""
     blocks, settings = _blocks([grid for grid in grids if grid is wanted or not grid.is_hidden], wanted)
-    kinds = [recognise(block) for block in blocks]
     eligible = [
         i for i, block in enumerate(blocks) if wanted is None or (block.sheet, block.file) == (wanted.sheet, "")
     ]
-    if len(eligible) == 1:  # it can only be the times, whatever it looks like
-        kinds[eligible[0]] = None
+    # A lone table can only be the times, whatever it looks like.
+    kinds = [None if eligible == [index] else recognise(block) for index, block in enumerate(blocks)]
     tables = [kind.table if kind else lay_out(block) for kind, block in zip(kinds, blocks, strict=True)]
     plain = [index for index, kind in enumerate(kinds) if kind is None]
     if len(plain) == 1 and plain[0] in eligible:
@@ -60,7 +59,8 @@ def survey(grids: list[Grid], wanted: Grid | None, options: ReadOptions) -> Surv
         samples = {index: _sample(tables[index], options) for index in plain}
         best = _choose_main(samples, [index for index in eligible if index in samples], options)
         for_main = _options_for_main(samples.pop(best).columns, [each.columns for each in samples.values()], options)
-    tables[best] = lay_out(blocks[best], options.layout, options.header_row)
+    if options.layout is not None or options.header_row is not None:
+        tables[best] = lay_out(blocks[best], options.layout, options.header_row)
     main = parse_table(tables[best], for_main, is_main=True)
     others = [
         parse_table(tables[index], options, is_main=False) if _needs_all_rows(sample, tables[index]) else sample
