@@ -22,11 +22,13 @@ LEVELS = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 
 
 def imports():
-    """For each module, the names that it imports from, late imports included."""
+    """For each module, the names that it imports from, late imports included, but not those for annotations alone."""
     found = {}
     for path in PACKAGE.rglob("*.py"):
         module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
-        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        statements = ast.parse(path.read_text(encoding="utf-8")).body
+        run = (each for each in statements if getattr(getattr(each, "test", None), "id", None) != "TYPE_CHECKING")
+        nodes = [node for statement in run for node in ast.walk(statement)]
         found[module] = {
             f"ampmoga_torch.{alias.name}" if node.module == "ampmoga_torch" else node.module
             for node in nodes

@@ -16,7 +16,7 @@ from ampmoga_torch.problem.features import EXTRAS, SHOP_NAMES, extras_of, featur
 from ampmoga_torch.problem.features import PLAIN as PLAIN
 from ampmoga_torch.problem.hours import Downtime, WorkingHours, checked_downtime
 from ampmoga_torch.problem.overflow import LARGEST_LOG10, check_no_overflow, objective_digits
-from ampmoga_torch.problem.queues import checked_queues
+from ampmoga_torch.problem.queues import auto_queues, checked_queues
 from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 ARRAYS = ("times", "rates", "due", "release", "weights")
@@ -195,7 +195,7 @@ class Instance:
             calendar=calendar,
             best_known=None if best_known is None else check_number("best_known", best_known, 0),
             downtime=checked_downtime(downtime, given["parallel"]),
-            queues=checked_queues(queues, values),
+            queues=checked_queues(queues, m),
             states_queues=queues is not None,
             deteriorates_from=deteriorates_from,
             objective=objective,
@@ -204,6 +204,10 @@ class Instance:
         )
         self.__dict__["extras"] = extras_of(self, values)
         check_no_overflow(self._arrays, self._pauses)
+        if "auto" in self.queues:  # which is decided by a trial of the finished shop
+            self.__dict__["queues"] = auto_queues(self)
+            self.__dict__["extras"] = extras_of(self, values)
+            self.__dict__.pop("features", None)
 
     @property
     def n_jobs(self) -> int:

@@ -5,14 +5,17 @@ It is plain Python, which Numba compiles where that pays.
 
 from collections.abc import Callable
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.step import bound, complete
 from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.problem.tables import FAMILY, FREE, LAST_FAMILY, RATE, RELEASE, TIME, TOO_LATE, Tables
 from ampmoga_torch.problem.validation import Floats, Integers
+
+if TYPE_CHECKING:
+    from ampmoga_torch.problem.instance import Instance
 
 COLUMNS = 6
 START, COMPLETION, MACHINE, SETUP, SETUP_START, SETUP_END = range(COLUMNS)
@@ -20,15 +23,22 @@ START, COMPLETION, MACHINE, SETUP, SETUP_START, SETUP_END = range(COLUMNS)
 _TRIALS_WORTH_COMPILING = 5000  # of a job on a machine; interpreted, so many take as long as loading the compiled loop
 
 
-def stage_by_stage(instance: Instance, sequences: Integers, table: Floats | None = None) -> Floats:
-    """When the jobs of `sequences` [k, L] are complete: [k, L]. Fills the `table` [COLUMNS, k, n, m], if given."""
+def stage_by_stage(
+    instance: "Instance", sequences: Integers, table: Floats | None = None, queues: tuple[str, ...] | None = None
+) -> Floats:
+    """When the jobs of `sequences` [k, L] are complete: [k, L]. Fills the `table` [COLUMNS, k, n, m], if given.
+
+    The `queues` are by default the instance's.
+    """
     shop, pauses = Tables.of(instance, also=EVERY_SHOP), "downtime" in instance.features
     serve = _chosen_loop(sequences.size * len(shop.machines))
     sequences, table = np.array(sequences), np.empty((COLUMNS, 0, 0, 0)) if table is None else table
     clocks, in_sequence = shop.jobs[sequences, RELEASE], np.indices(sequences.shape)[1]
-    for stage, by_arrival in enumerate(shop.by_arrival & ("parallel" in instance.features)):
-        queues = clocks.argsort(kind="stable") if by_arrival else in_sequence
-        serve(shop, pauses, stage, sequences, queues, clocks, table)
+    for stage, rule in enumerate(queues or instance.queues):
+        by_arrival = stage and rule == "arrival" and "parallel" in instance.features
+        serve(
+            shop, pauses, stage, sequences, clocks.argsort(kind="stable") if by_arrival else in_sequence, clocks, table
+        )
     return clocks
 
 

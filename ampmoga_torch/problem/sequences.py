@@ -59,8 +59,11 @@ def as_sequences(sequences: Any, jobs: int) -> Tensor:
     return numbers
 
 
-def beginning_with(head: Sequence[int], sequences: Tensor) -> Tensor:
-    """`sequences` [..., L] with the jobs of `head` in front, and the others as they were. Each holds the same jobs."""
-    front = torch.tensor(head, dtype=torch.int64, device=sequences.device)
-    shape = sequences.shape[:-1]
-    return torch.cat([front.expand(*shape, -1), sequences[~torch.isin(sequences, front)].view(*shape, -1)], dim=-1)
+def beginning_with(head: Sequence[int] | Tensor, sequences: Tensor) -> Tensor:
+    """`sequences` [..., L] with the jobs of `head`, which each holds, in front, and the others as they were."""
+    if not len(head):
+        return sequences
+    pinned, ranks = torch.as_tensor(head, device=sequences.device).sort()
+    nearest = torch.searchsorted(pinned, sequences.contiguous()).clamp(max=len(head) - 1)
+    keys = ranks[nearest].where(pinned[nearest] == sequences, len(head))
+    return sequences.gather(-1, keys.argsort(dim=-1, stable=True))

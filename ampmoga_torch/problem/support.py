@@ -1,7 +1,12 @@
 """Who can handle which shop: each algorithm, bound and fast path declares a set of these features."""
 
+from typing import TYPE_CHECKING
+
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.features import PLAIN
+
+if TYPE_CHECKING:
+    from ampmoga_torch.problem.instance import Instance
 
 EVERY_SHOP = PLAIN | {
     *("skips", "parallel", "setups", "downtime", "from_release", "lags"),
@@ -20,7 +25,7 @@ _IN_WORDS = {
 }
 
 
-def check_support(who: str, supported: frozenset[str], instance: Instance) -> None:
+def check_support(who: str, supported: frozenset[str], instance: "Instance") -> None:
     """Refuse an instance with a feature that `who` has not declared."""
     if lacking := sorted(instance.features - supported):
         names = " or ".join(_IN_WORDS.get(feature, feature) for feature in lacking)

@@ -1,15 +1,18 @@
 """The one layout in which the timetable and all back ends read a shop."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ampmoga_torch.problem.features import PLAIN
 from ampmoga_torch.problem.hours import WorkingHours
-from ampmoga_torch.problem.instance import PLAIN, Instance
 from ampmoga_torch.problem.step import CLOSES, LAST_MOMENT, WORKED
 from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.problem.validation import Floats
+
+if TYPE_CHECKING:
+    from ampmoga_torch.problem.instance import Instance
 
 # A job's row, so that a step reads neighbouring memory. Stage k has its rate at RATE + 2k, and its time at TIME + 2k.
 COST_FROM, WEIGHT, RELEASE, FAMILY, RATE, TIME = range(6)
@@ -69,7 +72,7 @@ class Tables(NamedTuple):
     machine_times: Any = None
 
     @classmethod
-    def of(cls, instance: Instance, also: frozenset[str] = frozenset(), as_growth: bool = False) -> "Tables":
+    def of(cls, instance: "Instance", also: frozenset[str] = frozenset(), as_growth: bool = False) -> "Tables":
         """NumPy arrays. The features `also` get tables without an effect, so that like shops share compiled kernels.
 
         `as_growth` asks for the short form of deterioration wherever it applies, though it rounds otherwise.
@@ -113,13 +116,13 @@ class Tables(NamedTuple):
         return tables
 
 
-def compiled_features(instance: Instance, as_growth: bool = False) -> frozenset[str]:
+def compiled_features(instance: "Instance", as_growth: bool = False) -> frozenset[str]:
     """The first of a few sets that covers the shop. Each takes a compiled back end seconds, and the mixes are many."""
     flags = instance.features - _WITHOUT_A_FLAG - ({"rates"} if as_growth else set())
     return flags if instance.is_plain or not flags else next(each for each in _COMPILED if flags <= each)
 
 
-def _jobs(instance: Instance, with_families: bool, as_growth: bool) -> Floats:
+def _jobs(instance: "Instance", with_families: bool, as_growth: bool) -> Floats:
     table = np.empty((instance.n_jobs, RATE + 2 * instance.n_machines))
     table[:, COST_FROM], table[:, WEIGHT] = instance.cost_from.numpy(), instance.weights.numpy()
     table[:, RELEASE], table[:, FAMILY] = instance.release.numpy(), (instance.families.numpy() + 1) * with_families
@@ -132,7 +135,7 @@ def _by_job(table: Floats) -> Floats:
     return table[:1].copy() if (table == table[0]).all() else table
 
 
-def _setups(instance: Instance) -> Floats:
+def _setups(instance: "Instance") -> Floats:
     between, first = instance.setups.numpy(), instance.first_setups.numpy()
     if not (between.any() or first.any()):
         return np.zeros((1, 1, instance.n_machines))
@@ -141,7 +144,7 @@ def _setups(instance: Instance) -> Floats:
     return table
 
 
-def _alike(instance: Instance, changeovers: Any) -> Any:
+def _alike(instance: "Instance", changeovers: Any) -> Any:
     differ = np.full(instance.n_machines, "downtime" in instance.features) | changeovers
     if "machine_times" in instance.features:
         slower = instance.machine_times > instance.times.repeat_interleave(instance.parallel, dim=1)

@@ -8,8 +8,8 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys
+from ampmoga_torch.problem.sequences import beginning_with
 from ampmoga_torch.search.population import Population
 from ampmoga_torch.search.sample import Sample
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
@@ -94,7 +94,7 @@ class Batch:
 
     def evaluate(self, sequences: Tensor, *, with_finish: bool = False) -> Population:
         """Score `sequences` [R, B, n], count them and offer them to the archive. Those past the budget are left out."""
-        sequences = self._pinned(sequences)
+        sequences = beginning_with(self.first, sequences)
         if self.sample is not None:
             finish = self.kernels.evaluate_with_finish(sequences)[1] if with_finish else None
             scored = Population(sequences, self.sample.objectives(sequences), finish)
@@ -107,10 +107,3 @@ class Batch:
             self.kernels.offer(self.archive, counted.sequences, counted.objectives)
             self.evaluations += count
         return scored
-
-    def _pinned(self, sequences: Tensor) -> Tensor:
-        """`sequences` [..., n] with the `first` jobs at their head, and the others in the order that they had."""
-        if not len(self.first):
-            return sequences
-        ranks = torch.full_like(places(sequences), len(self.first)).scatter(0, self.first, places(self.first))
-        return sequences.gather(-1, ranks[sequences].argsort(dim=-1, stable=True))

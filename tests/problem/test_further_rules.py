@@ -143,3 +143,10 @@ def test_a_summary_names_automatic_queues_where_they_would_differ():
 def test_bad_input_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         Instance(**UNEQUAL | changes)
+
+
+def test_auto_queues_stay_by_arrival_where_waiting_would_make_jobs_late():
+    """B passes A before the paint stage. By sequence it would wait there, and only a slack due date allows that."""
+    shop = Instance([[10, 1], [1, 1]], parallel=[2, 1], setups=[[[0, 0], [0, 0]], [[0, 1], [1, 0]]], queues="arrival")
+    assert shop.replace(due=[11, 11], queues="auto").queues == ("arrival", "arrival")
+    assert shop.replace(due=[11, 13], queues="auto").queues == ("arrival", "sequence")
