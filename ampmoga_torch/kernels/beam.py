@@ -56,7 +56,7 @@ class Guide(NamedTuple):
 
     Attributes:
         idle_prices: [2, m] or [R, 2, m] the waste per unit of a machine's idle time, at the front and at the back.
-        job_prices: [2, n] the waste for placing a job there.
+        job_prices: [2, n] or [R, 2, n] the waste for placing a job there.
         pull: [R]
         ceiling: [R]
         clock: In a shop with rates, the one by which the beam keeps time. What an operation lasts beyond its `times`
@@ -72,3 +72,7 @@ class Guide(NamedTuple):
     def prices_at(self, side: int) -> Tensor:
         """Each run's idle prices [R, m]."""
         return self.idle_prices[..., side, :].expand(len(self.pull), -1)
+
+    def job_prices_at(self, side: int) -> Tensor:
+        """Each run's [R, n]."""
+        return self.job_prices[..., side, :].expand(len(self.pull), -1)

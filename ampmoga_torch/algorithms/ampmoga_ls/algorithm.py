@@ -103,7 +103,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         spent = self._spent(batch)
         if state.beams and not state.beams.is_over:
             if built := state.beams.advance(batch, spent):
-                state.chains.adopt(built)
+                state.chains.adopt(batch, state.focus, built)
             return
         if self._affordable_moves(batch, state) < 1:
             self._spend_the_rest(batch, state)

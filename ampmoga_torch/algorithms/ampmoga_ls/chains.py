@@ -45,11 +45,11 @@ class Chains:
         nearest = between.nearest(batch.archive)
         return cls(nearest, nearest, problems, torch.ones_like(problems.tilts[..., 0]))
 
-    def adopt(self, built: Population) -> None:
-        """Each takes one of the schedules, if that is shorter than its own."""
-        offered = built.at(places(self.warmth).expand_as(self.warmth) % len(built))
-        is_shorter = offered.objectives[..., 0] < self.present.objectives[..., 0]
-        self.parents = self.present = self.present.replaced(is_shorter, offered)
+    def adopt(self, batch: Batch, focus: int | None, built: Population) -> None:
+        """Each takes the schedule for its part of the front, if that suits its problem better than its own."""
+        self.problems = Problems.along(batch, len(self.present), focus)[0]
+        offered = built.at(places(self.warmth).expand_as(self.warmth) * len(built) // len(self.present))
+        self.parents = self.present = self.problems.better(self.present, offered)
 
     def start_from_front(self, batch: Batch, focus: int | None, fills: bool, splices: int) -> None:
         """Take new reference points, and the best of so many `splices` of the archive's points around each."""

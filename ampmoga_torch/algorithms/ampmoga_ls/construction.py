@@ -19,7 +19,7 @@ from ampmoga_torch.search.population import Population
 
 _GROWTH = 3  # of the width, from one search to the next
 _LAYER_STEPS = 700_000  # what a layer costs beside its tries, in job-machine steps
-_VARIED_SHARE = 0.6  # of the beams' share of the budget: varied searches see only the makespan
+_VARIED_SHARE = 0.5  # of the beams' share of the budget: varied searches leave much to the chains
 
 
 class Builder(Protocol):
@@ -141,7 +141,9 @@ def construct(
     kernels = batch.kernels if instance.is_plain else kernels_for(plain, batch.kernels)
     builder: Builder
     if sizes.suits_two_ends and focus != 1:
-        builder = TwoEnded(batch, kernels, min(sizes.varied_beams, chains) or 1, sizes.is_nearly_plain)
+        builder = TwoEnded(
+            batch, kernels, min(sizes.varied_beams, chains) or 1, sizes.is_nearly_plain, minds_cost=focus is None
+        )
         share *= _VARIED_SHARE if sizes.varied_beams else 1
     else:
         builder = Forward(batch, kernels, orders, leanings, sizes.suits_wide_forward_beam)

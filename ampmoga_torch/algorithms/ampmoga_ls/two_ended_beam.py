@@ -19,6 +19,8 @@ from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS
 
 _GPU_WIDTH = 1000
+_CARELESS = 0.25  # the share of the searches that see only the makespan
+_DEAREST_LATENESS, _LATENESS_SPREAD = 1.0, 50
 _LEAST_RATE = 1e-12  # a lower mean is not worth a clock
 
 
@@ -52,7 +54,9 @@ class TwoEnded:
     On a GPU a narrow layer takes as long as a wide one, so there they run once, and wide.
     """
 
-    def __init__(self, batch: Batch, kernels: Kernels, searches: int, may_widen: bool) -> None:
+    def __init__(
+        self, batch: Batch, kernels: Kernels, searches: int, may_widen: bool, minds_cost: bool = False
+    ) -> None:
         instance, shop = kernels.instance, kernels.shop
         self.kernels, self.runs, self.searches, self.jobs = kernels, batch.runs, searches, instance.n_jobs
         self.prices = _VARIED if instance.features else _CLASSIC
@@ -64,6 +68,10 @@ class TwoEnded:
         if shop.means.rate > _LEAST_RATE:
             self.clock = LogClock.of(instance.times, instance.rates, shop.means, batch.device)
         self.times = shop.times if self.clock is None else self.clock.times.T
+        # What a unit of lateness is worth in makespan: nothing to the first searches, and ever more to the others.
+        turn = torch.arange(searches, dtype=torch.float64).repeat(self.runs) / searches
+        exchange_rates = (_DEAREST_LATENESS * _LATENESS_SPREAD ** (turn - 1)).where(turn >= _CARELESS, 0.0)
+        self.exchange_rates = exchange_rates.to(batch.device) if minds_cost and instance.has_due_dates else None
         self.draws = searches * (1 + instance.n_machines)
         self.bytes_each = searches * (2 * (4 * self.jobs + 24 * instance.n_machines + 8) + 24 * BRANCHES)
 
@@ -78,6 +86,7 @@ class TwoEnded:
             ceiling if self.prunes else torch.full_like(luck[:, 0], torch.inf),
             self.clock,
         )
+        self.ceiling = ceiling
         self.beam, self.width = Beam.empty(self.times, len(luck)), width
 
     def tries(self, width: int, placed: int) -> int:
@@ -88,8 +97,20 @@ class TwoEnded:
             # At first the bound says little; with the last job it is the makespan.
             fading = math.sqrt((len(self.beam.open) - 1) / (self.beam.placed + 1))
             guide = self.guide._replace(pull=self.guide.pull * fading)
+            if self.exchange_rates is not None and self.beam.side:
+                guide = guide._replace(
+                    job_prices=guide.job_prices + self._lateness_prices(self.exchange_rates)[:, None]
+                )
             self.beam = self.kernels.extend(self.beam, guide, self.width)
 
     def best(self) -> Tensor:
         shortest = self.beam.loads.amax(-1).argmin(1, keepdim=True)
         return take(self.beam.sequences, shortest).view(self.runs, self.searches, -1).long()
+
+    def _lateness_prices(self, exchange_rates: Tensor) -> Tensor:
+        """[R x searches, n] the waste for making a job late by placing it next at the back."""
+        shop, makespan = self.kernels.shop, self.ceiling.repeat_interleave(self.searches)[:, None]
+        share, fading = 1 - self.beam.placed / 2 / (self.jobs + len(self.times)), self.clock.fading if self.clock else 0
+        finish = ((1 + fading * makespan) ** share - 1) / fading if fading else share * makespan
+        lateness = shop.weights / shop.means.weight * (finish - shop.due).clamp(min=0)
+        return lateness / (1 + fading * makespan) * (exchange_rates / self.guide.pull)[:, None]

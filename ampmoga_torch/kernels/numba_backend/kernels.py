@@ -49,7 +49,7 @@ class NumbaKernels(NumbaEvolution, Kernels):
 
     def extend(self, beam: Beam, guide: Guide, width: int) -> Beam:
         runs, width, count = len(guide.pull), beam.next_width(width), len(beam.open)
-        prices = guide.prices_at(beam.side), guide.job_prices[beam.side]
+        prices = guide.prices_at(beam.side), guide.job_prices_at(beam.side)
         layer = two_ended_beam.Layer(
             beam.side, beam.open.start, count, *map(as_array, (*prices, guide.pull, guide.ceiling))
         )

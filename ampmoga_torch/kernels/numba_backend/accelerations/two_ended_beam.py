@@ -54,13 +54,15 @@ def rate(first: int, last: int, clock: Clock, nodes: Nodes, layer: Layer, rating
     """Fill `ratings` and `places` [B, K] with each schedule's best extensions, the best first."""
     machines, stride = nodes.loads.shape[1], (layer.length + 2 * LANES) | LANES
     columns, held = np.zeros((2 * machines + 1, stride)), np.full(layer.length, -1, np.int32)
-    route, tried = np.empty((machines, 4)), np.empty((2, stride))
+    route, tried, priced = np.empty((machines, 4)), np.empty((2, stride)), -1
     for node in range(first, last):
         ratings[node], places[node] = np.inf, layer.low
         if nodes.waste[node] == np.inf:
             continue
-        _lay_out(clock, layer, nodes.sequences[node, layer.low :], held, columns)
         waste, run = nodes.waste[node], node // (len(ratings) // len(layer.pull))
+        if run != priced:
+            held[:], priced = -1, run
+        _lay_out(clock, layer, run, nodes.sequences[node, layer.low :], held, columns)
         for step in range(machines):
             machine = _machine(layer, step)
             end, price = nodes.ends[node, layer.side, machine], layer.idle_prices[run, machine]
@@ -111,8 +113,8 @@ def grow(
             sequence[position] = source[position]
         job = source[place]
         sequence[place], sequence[edge] = source[edge], job
-        ready, waste = 0.0, nodes.waste[node] + layer.job_prices[job]
-        prices = layer.idle_prices[node // (len(ratings) // len(layer.pull))]
+        run = node // (len(ratings) // len(layer.pull))
+        ready, waste, prices = 0.0, nodes.waste[node] + layer.job_prices[run, job], layer.idle_prices[run]
         for step in range(nodes.loads.shape[1]):
             machine = _machine(layer, step)
             end = nodes.ends[node, side, machine]
@@ -148,7 +150,9 @@ def _find_bends(clock: Clock, side: int, route: Floats) -> None:
 
 
 @helper
-def _lay_out(clock: Clock, layer: Layer, jobs: NDArray[np.int32], held: NDArray[np.int32], columns: Floats) -> None:
+def _lay_out(
+    clock: Clock, layer: Layer, run: int, jobs: NDArray[np.int32], held: NDArray[np.int32], columns: Floats
+) -> None:
     """Give each open job a column: its times, its excesses and its price. Related schedules differ in few columns."""
     machines = clock.times.shape[1]
     for column in range(layer.length):
@@ -158,7 +162,7 @@ def _lay_out(clock: Clock, layer: Layer, jobs: NDArray[np.int32], held: NDArray[
                 columns[np.uint64(step), np.uint64(column)] = clock.times[job, _machine(layer, step)]
             for step in range(machines if clock.fading else 0):
                 columns[np.uint64(machines + step), np.uint64(column)] = clock.excess[job, _machine(layer, step)]
-            columns[-1, column] = layer.job_prices[job]
+            columns[-1, column] = layer.job_prices[run, job]
 
 
 @helper

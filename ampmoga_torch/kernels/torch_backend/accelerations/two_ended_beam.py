@@ -47,7 +47,8 @@ def _try_jobs(
         times = usual + along_route(clock.excess[jobs]) * bends
     starts = _starts(ends, times)
     idle = along_route(starts - ends + (times - usual))
-    paid = total(idle * guide.prices_at(beam.side)[:, None, None]) + guide.job_prices[beam.side][jobs]
+    paid = total(idle * guide.prices_at(beam.side)[:, None, None])
+    paid = paid + guide.job_prices_at(beam.side).gather(1, jobs.flatten(1)).view_as(jobs)
     return along_route(starts + times), beam.loads[:, :, None] + idle, beam.waste[..., None] + paid
 
 
