@@ -26,7 +26,6 @@ from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.formats.files import PathLike
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
 from ampmoga_torch.kernels.archive import Archive
-from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.memory import OutOfMemoryError, explaining_lack_of_memory
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.tensors import places
@@ -78,6 +77,7 @@ def save_checkpoint(search: Search, folder: PathLike) -> None:
         "device": str(search.kernels.device),
         "backend": search.kernels.name,
         "memory_mb": search.kernels.memory_bytes / 2**20,
+        "memory_by_default": search.kernels._memory_by_default,
         "numbers": {name: value for name, value in values.items() if name not in arrays},
         "annex": search.annex,
         "sample": batch.sample and {"digest": batch.sample.scenarios.digest, "numpy": np.__version__},
@@ -122,7 +122,8 @@ def load_checkpoint(
             algorithm = as_algorithm(header["algorithm"], **stored_settings(header, saved)).resumed()
             stop = stop if stop and stop != Stop() else Stop(**header["stop"])
             backend = backend or ("auto" if device else header["backend"])
-            memory_mb = header.get("memory_mb", DEFAULT_MEMORY_MB) if memory_mb is None else memory_mb
+            if memory_mb is None and not header.get("memory_by_default"):  # which another device may not have free
+                memory_mb = header.get("memory_mb")
             device = device or _saved_device(header["device"])
             uncertainty = header.get("uncertainty") and Uncertainty(
                 **header["uncertainty"], factors=arrays.get("factors")

@@ -7,7 +7,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
+from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.memory import explaining_lack_of_memory
 from ampmoga_torch.kernels.select import Work, select_kernels
 from ampmoga_torch.kernels.simulation import finishes, outcomes
@@ -44,7 +44,7 @@ def simulate(
     *,
     device: str | torch.device = "auto",
     backend: str = "auto",
-    memory_mb: float = DEFAULT_MEMORY_MB,
+    memory_mb: float | None = None,
 ) -> Tensor:
     """The objectives [..., scenarios, 2] of `sequences` [..., n], which all meet the same luck. Else as `evaluate`.
 
@@ -67,7 +67,7 @@ def simulate_finish(
     *,
     device: str | torch.device = "auto",
     backend: str = "auto",
-    memory_mb: float = DEFAULT_MEMORY_MB,
+    memory_mb: float | None = None,
 ) -> Tensor:
     """As `simulate`, but when each job is finished: [..., scenarios, n] by job."""
     wanted = Scenarios.of(instance, uncertainty, scenarios, seed)
@@ -96,7 +96,7 @@ def _kernels_for(
     scenarios: int,
     device: str | torch.device,
     backend: str,
-    memory_mb: float = DEFAULT_MEMORY_MB,
+    memory_mb: float | None = None,
 ) -> Kernels:
     """The kernels to score the sequences `rows` [B, n] in so many `scenarios`."""
     if device == "auto" and rows.is_cuda and backend != "numba":

@@ -13,7 +13,6 @@ from ampmoga_torch.checkpoint import DEFAULT_SECONDS, FILE_NAME, Checkpointer, l
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import make_folder
 from ampmoga_torch.formats.files import PathLike
-from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.result import Result
@@ -44,7 +43,7 @@ def solve_many(
     uncertainty: Any = None,
     device: str | torch.device = "auto",
     backend: str = "auto",
-    memory_mb: float = DEFAULT_MEMORY_MB,
+    memory_mb: float | None = None,
     warm_start: Any = None,
     first: Iterable[str] | None = None,
     checkpoint: PathLike | None = None,
@@ -62,7 +61,7 @@ def solve_many(
             `Uncertainty()` plans for the times on paper.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
         backend: `auto`, `torch`, `numba` or `triton`.
-        memory_mb: The scratch memory that one evaluation may use; larger batches are split.
+        memory_mb: The scratch memory; larger work is split. By default 256, or a quarter of a GPU's free memory.
         warm_start: An earlier plan to begin from: a `Result`, a `Schedule`, job names in order, or the path of a run
             or a schedule. Jobs are matched by name. Bare sequences [k, n] go by row.
         first: Names of jobs that every sequence begins with; by default the instance's own. The results' instance

@@ -172,6 +172,13 @@ def test_a_lack_of_memory_is_not_taken_for_damage(saved, error, where, monkeypat
         solve(SHOP, "nsga2")
 
 
+def test_a_default_memory_budget_is_chosen_anew_and_a_given_one_is_kept(saved):
+    rewrite(saved, lambda header, _: header.update(memory_mb=20_000))
+    assert load_checkpoint(saved).kernels.memory_bytes == 256 * 2**20
+    checkpoint.save_checkpoint(load_checkpoint(saved, memory_mb=64), saved)
+    assert load_checkpoint(saved).kernels.memory_bytes == 64 * 2**20
+
+
 def test_a_run_goes_on_on_its_own_gpu_if_that_is_there(saved, monkeypatch):
     search, asked = load_checkpoint(saved), []
     search.kernels.device = torch.device("cuda:1")

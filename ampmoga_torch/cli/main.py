@@ -32,7 +32,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command on `arguments`, by default those of the process."""
     spell_out_unprintable()
     with reporting_errors(), explaining_errors(), exiting_on_signals():
-        words = for_hydra(sys.argv[1:] if arguments is None else arguments)
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        if "--check-device" in words:
+            from ampmoga_torch.cli.check_device import check_device
+
+            return check_device([word for word in words if word != "--check-device"])
+        words = for_hydra(words)
         register_defaults(words)
         OmegaConf.register_new_resolver("job_folder", job_folder, replace=True)
         note_sweep({})

@@ -11,7 +11,7 @@ from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.evolution import EvolutionKernels
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
-from ampmoga_torch.kernels.memory import batches
+from ampmoga_torch.kernels.memory import DEFAULT_MEMORY_MB, batches
 from ampmoga_torch.kernels.sweep import Means, Sweep
 from ampmoga_torch.kernels.torch_backend import annealing, hybrid, insertion, line
 from ampmoga_torch.kernels.torch_backend.accelerations import forward_beam, scan, taillard, two_ended_beam
@@ -24,8 +24,6 @@ from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.problem.tables import Tables
 from ampmoga_torch.problem.timetable import objectives_in_order
 
-DEFAULT_MEMORY_MB = 256
-
 
 class Kernels(EvolutionKernels, ReleasedKernels):
     """Every hot operation for one instance on one device, in plain torch. Compiled back ends override some.
@@ -36,6 +34,8 @@ class Kernels(EvolutionKernels, ReleasedKernels):
 
     supports: ClassVar[frozenset[str]] = EVERY_SHOP
     choice = ""  # why `device=auto` took or left a GPU, where there is one
+    _memory_by_default = False
+    _wanted_width: int | None = None  # of a move, where the back end has a wish
 
     def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
         self.instance = instance
@@ -128,6 +128,10 @@ class Kernels(EvolutionKernels, ReleasedKernels):
             beam = forward_beam.grow(self.shop, beam, guide, self.memory_bytes)
         return beam
 
+    def _moves_per_second(self, chains: int, segments: int, width: int) -> float | None:
+        """How many each of so many `chains` can be relied on to make, where the device's kind tells."""
+        return None
+
     @cached_property
     def _tables(self) -> Tables:
         return Tables.of(self.instance).converted(lambda table: torch.from_numpy(table).to(self.device))
@@ -139,11 +143,15 @@ class Kernels(EvolutionKernels, ReleasedKernels):
     def _evaluate(self, sequences: Tensor, finish: Tensor | None = None) -> Tensor:
         """The objectives. It fills the `finish` by job, if one is given."""
         rows = sequences.reshape(-1, sequences.shape[-1])
+        parts = batches(len(rows), rows.shape[1] + len(self._tables.machines), self.memory_bytes)
         objectives = rows.new_empty(len(rows), 2, dtype=torch.float64)
-        for part in batches(len(rows), rows.shape[1] + len(self._tables.machines), self.memory_bytes):
-            objectives[part], ends, _ = self._schedule(rows[part])
+        for part in parts:
+            found, ends, _ = self._schedule(rows[part])
             if finish is not None:
                 finish.view(-1, finish.shape[-1])[part].scatter_(1, rows[part], ends)
+            if len(parts) == 1:  # which spares a copy
+                return found.view(*sequences.shape[:-1], 2)
+            objectives[part] = found
         return objectives.view(*sequences.shape[:-1], 2)
 
     def _schedule(self, rows: Tensor) -> tuple[Tensor, Tensor, Tensor]:
@@ -153,7 +161,8 @@ class Kernels(EvolutionKernels, ReleasedKernels):
         else:
             finish = scan.finish(self.shop, rows) if self._can_scan else line.finish(self._tables, rows)
             ends = finish[:, -1:]
-        return torch.stack([finish.amax(-1), cost_of(self._tables, rows, finish)], -1), finish, ends
+        makespan = finish[:, -1] if self._can_scan else finish.amax(-1)
+        return torch.stack([makespan, cost_of(self._tables, rows, finish)], -1), finish, ends
 
     def _anneal(
         self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep

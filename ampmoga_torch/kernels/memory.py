@@ -7,6 +7,8 @@ import torch
 
 from ampmoga_torch.errors import InputError
 
+DEFAULT_MEMORY_MB = 256  # on the CPU
+_GPU_SHARE = 0.25  # of its free memory. Archives, populations and other programs need the rest
 _BYTES_PER_JOB = 12 * 8  # torch holds about this many float64 temporaries
 
 
@@ -30,6 +32,14 @@ def explaining_lack_of_memory() -> Iterator[None]:
             f"the {'computer' if on_cpu else 'GPU'} is out of memory. Free some, lower memory_mb or choose another "
             "device; a new search also needs less with fewer runs or a smaller archive_capacity"
         ) from error
+
+
+def default_memory_mb(device: torch.device) -> float:
+    """The budget where the user gives none. What torch has set aside but does not use counts as free."""
+    if device.type != "cuda":
+        return DEFAULT_MEMORY_MB
+    free = torch.cuda.mem_get_info(device)[0] + torch.cuda.memory_reserved(device) - torch.cuda.memory_allocated(device)
+    return max(int(_GPU_SHARE * free / 2**20), 1)
 
 
 def batches(rows: int, jobs_per_row: int, memory_bytes: int) -> list[slice]:

@@ -37,11 +37,12 @@ def places(rows: Tensor) -> Tensor:
     return torch.arange(rows.shape[-1], device=rows.device)
 
 
-def total(values: Tensor) -> Tensor:
-    """The sum along the last axis. On the CPU, unlike `sum`, it adds in the same order whatever the batch."""
-    return values.cumsum(-1)[..., -1]
+def total(values: Tensor, axis: int = -1) -> Tensor:
+    """The sum along an axis. On the CPU, unlike `sum`, it adds in the same order whatever the batch."""
+    return values.cumsum(axis).select(axis, -1)
 
 
-def shifted(rows: Tensor, first: float) -> Tensor:
-    """`rows` moved one place to the right along the last axis, with `first` in front."""
-    return torch.nn.functional.pad(rows[..., :-1], (1, 0), value=first)
+def shifted(rows: Tensor, first: float, axis: int = -1) -> Tensor:
+    """`rows` moved one place on along an axis, with `first` in front."""
+    padding = [0, 0] * (rows.ndim - 1 - axis % rows.ndim) + [1, 0]
+    return torch.nn.functional.pad(rows.narrow(axis, 0, rows.shape[axis] - 1), padding, value=first)

@@ -7,10 +7,13 @@ import torch
 from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
+from ampmoga_torch.kernels.beam import Beam, Guide
+from ampmoga_torch.kernels.completion import backend_for
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.goals import Goals
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.torch_backend.completion import TorchCompletion
 from ampmoga_torch.kernels.torch_backend.evolution.random import stream_keys, uniform
 from ampmoga_torch.problem.instance import Instance
 
@@ -58,7 +61,7 @@ class SampleShop(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One of the `OPERATIONS` in a `shop`. An evaluation gets so many `sequences`."""
+    """One of the `OPERATIONS`, or `completion_times`, in a `shop`. An evaluation gets so many `sequences`."""
 
     operation: str
     shop: SampleShop
@@ -115,12 +118,33 @@ def _grow(kernels: Kernels, _: int) -> Tensor:
     return torch.cat(beam[:-1], dim=-1)
 
 
+def _extend(kernels: Kernels, _: int) -> Tensor:
+    (machines, jobs), device = kernels.shop.times.shape, kernels.device
+    idle_prices, job_prices, pull = (_draws(*shape).to(device) for shape in ((machines,), (jobs,), ()))
+    beam, guide = Beam.empty(kernels.shop.times, _RUNS), Guide(idle_prices, job_prices, pull, pull + torch.inf)
+    for _ in range(min(jobs, 3)):
+        beam = kernels.extend(beam, guide, 5)
+    return torch.cat([beam.sequences, beam.loads], dim=-1)
+
+
+def _completion_times(kernels: Kernels, _: int) -> Tensor:
+    """The values and gradients of the public function, by the back end that these kernels are of."""
+    backend = TorchCompletion() if kernels.name == "torch" else backend_for(kernels.device)
+    if kernels.name == "triton" and type(backend) is TorchCompletion:
+        raise RuntimeError("completion_times fell back to plain torch")
+    shop, orders = kernels.instance, _orders(kernels, 3).view(1, 3 * _RUNS, -1)
+    times, rates, release = (each[None].to(kernels.device) for each in (shop.times, shop.rates, shop.release))
+    finish = backend.finish(times, orders, rates, release)
+    gradients = backend.gradients(times, orders, rates, release, torch.ones_like(finish))
+    return torch.cat([each.flatten() for each in (finish, *gradients)])
+
+
 def _offer(kernels: Kernels, _: int) -> Tensor:
     archive, makespans = _archive(kernels), _draws(_POPULATION).argsort(-1).double().to(kernels.device)
-    points = torch.stack([makespans, (_POPULATION - makespans) ** 2], dim=-1)
+    points = torch.stack([makespans, _POPULATION - makespans + 3 * (makespans % 4 == 1)], dim=-1)
     kernels.offer(archive, _orders(kernels, _POPULATION), points)
-    places = torch.arange(archive.capacity, device=kernels.device).expand(_RUNS, -1)
-    return torch.cat([archive.objectives[:, :-1], archive.sequences_at(places)], dim=-1)
+    places = torch.arange(_POPULATION // 2, device=kernels.device).expand(_RUNS, -1)
+    return torch.cat([archive.objectives[:, : _POPULATION // 2], archive.sequences_at(places)], dim=-1)
 
 
 def _uniform(kernels: Kernels, _: int) -> Tensor:
@@ -154,17 +178,20 @@ _OUTCOMES: dict[str, Callable[[Kernels, int], Tensor]] = {
     "sweep": lambda kernels, _: _sweep(kernels, min(kernels.instance.n_jobs, 5)),
     "exact_sweep": lambda kernels, _: _sweep(kernels, kernels.instance.n_jobs),
     "grow": _grow,
+    "extend": _extend,
     "offer": _offer,
     "uniform": _uniform,
     "breed": _breed,
     "subpopulations": _subpopulations,
     "crowded_order": _crowded_order,
 }
-OPERATIONS = tuple(_OUTCOMES)
+OPERATIONS = tuple(_OUTCOMES)  # of `Kernels`
+_OUTCOMES["completion_times"] = _completion_times
 
 
 def _archive(kernels: Kernels) -> Archive:
-    return Archive.empty(_RUNS, 4, kernels.instance.n_jobs, kernels.device)
+    """Large enough, since back ends may drop different points from a full one."""
+    return Archive.empty(_RUNS, _POPULATION, kernels.instance.n_jobs, kernels.device)
 
 
 def _orders(kernels: Kernels, count: int) -> Tensor:

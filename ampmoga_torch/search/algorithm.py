@@ -97,6 +97,10 @@ class Algorithm(ABC, Generic[State]):
         """Figures [R] for monitoring, computed only when they are logged. Must not draw random numbers."""
         return {}
 
+    def _default_stop_on(self, kernels: Kernels) -> Stop:
+        """The `default_stop`, where that depends on the device."""
+        return self.default_stop(kernels.instance)
+
     def _whole(self, key: str, low: int, high: float = float("inf")) -> None:
         object.__setattr__(self, key, check_whole(key, getattr(self, key), low, high))
 

@@ -1,5 +1,6 @@
 """The loop that steps an algorithm until it stops."""
 
+import logging
 import os
 import time
 from collections import Counter
@@ -33,7 +34,7 @@ from ampmoga_torch.search.stopping import Stop
 
 Observer = Callable[["Search"], None]
 
-_STEPS_BETWEEN_LOOKS = 32  # off the CPU, asking for the time, or whether all runs have stalled, means waiting
+_STEPS_BETWEEN_LOOKS = 32  # off the CPU, asking whether all runs have stalled means waiting
 
 if hasattr(os, "register_at_fork"):
     # torch's OpenMP threads do not survive a fork, and the child would wait for them for ever.
@@ -76,7 +77,7 @@ class Search:
         self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}
         self._source = source_digest(type(algorithm))
         self._interrupted = False
-        self._default_stop = self._stepper.default_stop(self.instance)
+        self._default_stop = self._stepper._default_stop_on(kernels)
         if self._default_stop.evaluations and self._default_stop.seconds:
             # The seconds only guard the evaluations, which every run must get as if it were alone.
             self._default_stop = replace(self._default_stop, seconds=self._default_stop.seconds * len(self.seeds))
@@ -100,10 +101,12 @@ class Search:
         with self._clock() as tick, torch.inference_mode():  # which makes each small operation cheaper
             self.patience.close_stalled(self.batch)
             while True:
+                if self.batch.stop.seconds:  # the pace and the temperature follow what is done, not what is queued
+                    _wait_for(self.batch.device)
                 tick()
                 self.stopped_by = self._reason_to_stop(steps)
-                if self.batch.device.type == "cuda" and self._needs_true_time(steps):
-                    torch.cuda.synchronize(self.batch.device)
+                if self.stopped_by:
+                    _wait_for(self.batch.device)
                     tick()
                 for observer in observers:
                     observer(self)
@@ -113,6 +116,7 @@ class Search:
                 self.patience.update(self.batch)
                 steps += 1
         self._interrupted = False
+        self._report_the_guard()
 
     def interrupt(self) -> None:
         """End `run` after the present step. Safe to call from a signal handler or another thread."""
@@ -183,9 +187,15 @@ class Search:
             return "patience"
         return "interrupt" if self._interrupted else None
 
-    def _needs_true_time(self, steps: int) -> bool:
-        """A GPU lags behind the host. Work that is only queued must not escape the clock."""
-        return bool(self.stopped_by or (self.batch.stop.seconds and steps % _STEPS_BETWEEN_LOOKS == 0))
+    def _report_the_guard(self) -> None:
+        """The default stop is one of evaluations, and its seconds should never be reached."""
+        stop = self.batch.stop
+        if self.stopped_by == "seconds" and stop == self._default_stop and stop.evaluations:
+            logging.getLogger("ampmoga_torch").warning(
+                f"The default limit of {stop.seconds:g} s ended the search after "
+                f"{self.batch.evaluations / stop.evaluations:.0%} of its evaluations, so the same seed may give "
+                "another front. A stop by evaluations alone repeats."
+            )
 
     @contextmanager
     def _clock(self) -> Iterator[Callable[[], None]]:
@@ -231,6 +241,11 @@ def checked_seeds(seeds: Iterable[int]) -> tuple[int, ...]:
     if uses > 1:
         raise InputError(f"seed {seed} is given {uses} times, and would only repeat its run")
     return tuple(taken)
+
+
+def _wait_for(device: torch.device) -> None:
+    if device.type == "cuda":
+        torch.cuda.synchronize(device)
 
 
 def _within_rounding(bound: float, makespan: float) -> float:

@@ -78,6 +78,9 @@ def test_beam_search_stays_on_the_device(backend, objective):
             algorithm.step(search.batch, search.state)
     assert (search.state.beams.width, search.state.beams.left) == (3, 0)
     assert host_traffic(dispatched.calls) == []
+    # On a GPU, scans along short last axes are slow.
+    scans = [args for name, *operands in dispatched.calls if name.startswith("cum") for args, _ in operands[:1]]
+    assert {axis for values, axis in scans if values.ndim == 4} == {0}
 
 
 @pytest.mark.parametrize("similarity", ["position", "random"])
@@ -94,8 +97,8 @@ def test_the_check_notices_a_look_and_a_copy():
     assert "_to_copy" in traffic_in_steps(kernels, Bmsa(), lambda search: torch.ones(2).to(META))
 
 
-@pytest.mark.parametrize(("seconds", "waits"), [(None, [41]), (1e6, [1, 33, 41])])
-def test_the_clock_waits_for_a_gpu_at_the_end_and_seldom_before(seconds, waits, monkeypatch):
+@pytest.mark.parametrize(("seconds", "waits"), [(None, [41]), (1e6, [*range(1, 42), 41])])
+def test_the_clock_waits_for_a_gpu_at_the_end_and_under_a_time_limit_after_each_step(seconds, waits, monkeypatch):
     kernels = Kernels(generate(3, 2), torch.device("cpu"))
     search, waited = Search(kernels, Bmsa(chains=1), [0], Stop(evaluations=41, seconds=seconds)), []
     search.batch.device = torch.device("cuda")
@@ -108,6 +111,7 @@ def test_the_clock_waits_for_a_gpu_at_the_end_and_seldom_before(seconds, waits, 
 @needs_triton
 @pytest.mark.parametrize(("name", "jobs"), [*((name, 3) for name in ALGORITHMS), ("ampmoga_ls", 300)])
 def test_an_algorithms_trial_tries_the_kernels_that_it_launches(name, jobs):
+    from ampmoga_torch.kernels.triton_backend import line
     from ampmoga_torch.kernels.triton_backend.trial import trials
 
     algorithm, shop, backend, stop = ALGORITHMS[name], generate(jobs, 2), backends()[-1], Stop(evaluations=10**7)
@@ -119,4 +123,4 @@ def test_an_algorithms_trial_tries_the_kernels_that_it_launches(name, jobs):
         for share in (0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 0.9, 0.9):
             search.batch.progress, search.batch.evaluations = share, int(share * (stop.evaluations - 1))
             search.algorithm.step(search.batch, search.state)
-    assert tried.kernels == searched.kernels
+    assert tried.kernels == searched.kernels | {line.evaluate}  # which scores the final front

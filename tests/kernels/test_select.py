@@ -1,27 +1,30 @@
 """Choosing a device and a back end, and what happens when Triton cannot be trusted."""
 
 import sys
+from functools import cache
 
 import pytest
 import torch
 
-from ampmoga_torch import InputError, Instance, evaluate, generate
+from ampmoga_torch import InputError, Instance, Uncertainty, evaluate, generate
 from ampmoga_torch.algorithms import AmpMoga, AmpMogaLs, Exact, Mip, Nsga2
 from ampmoga_torch.kernels import select
 from ampmoga_torch.kernels.select import Work, select_kernels
+from ampmoga_torch.search.algorithm import work_of
 from ampmoga_torch.search.stopping import Stop
 from tests.kernels.triton_setup import DEVICE, KERNELS, needs_triton
 from tests.oracle import random_orders, random_shop
 
 SHOP, LARGE_SHOP = random_shop(3, 2, 0), Instance(torch.ones(2000, 20))
 LARGE = Work(at_once=10**6)
+GB = 2**30
 
 
 class Chosen:
     """Stands in for kernels on a GPU that is not here."""
 
-    def __init__(self, backend, device):
-        self.where = f"{backend} on {device}"
+    def __init__(self, backend, device, memory_mb):
+        self.where, self.memory_mb = f"{backend} on {device}", memory_mb
 
 
 @pytest.fixture
@@ -29,7 +32,13 @@ def two_gpus(monkeypatch):
     """The second is the active one."""
     for name, answer in (("is_available", True), ("device_count", 2), ("current_device", 1)):
         monkeypatch.setattr(torch.cuda, name, lambda answer=answer: answer)
-    monkeypatch.setattr(select, "kernels_class", lambda name: lambda shop, device, memory: Chosen(name, device))
+    monkeypatch.setattr(select, "kernels_class", lambda name: lambda shop, device, memory: Chosen(name, device, memory))
+    for name, answer in (
+        ("mem_get_info", (7 * GB, 16 * GB)),
+        ("memory_reserved", 3 * GB),
+        ("memory_allocated", 2 * GB),
+    ):
+        monkeypatch.setattr(torch.cuda, name, lambda device, answer=answer: answer)
 
 
 @pytest.fixture
@@ -82,7 +91,7 @@ def test_bad_choices_are_refused(options, cause):
     ],
 )
 def test_the_rule_where_there_are_gpus(device, backend, work, where, choice, two_gpus, monkeypatch):
-    monkeypatch.setattr(select, "_triton_fault", lambda *_: None)
+    monkeypatch.setattr(select, "triton_fault", lambda *_: None)
     kernels = select_kernels(LARGE_SHOP, device, backend, work=work)
     assert (kernels.where, choice in kernels.choice, bool(kernels.choice)) == (where, True, bool(choice))
 
@@ -94,12 +103,53 @@ def test_the_rule_where_there_are_gpus(device, backend, work, where, choice, two
         (generate(50, 10), Stop(), True),
         (generate(500, 20), Stop(), True),
         (generate(500, 20), Stop(evaluations=10**6), False),
+        (generate(300, 10, max_setup=9, families=5), Stop(), True),
         (generate(500, 20, parallel=2), Stop(seconds=60), False),
     ],
     ids=str,
 )
 def test_the_rule_for_the_default_search(shop, stop, takes_gpu):
     assert (AmpMogaLs().work(shop, stop).reason_against_gpu(shop) is None) == takes_gpu
+
+
+@pytest.mark.parametrize(("parallel", "takes_gpu"), [(1, True), (2, False)])
+def test_many_scenarios_take_a_gpu_only_if_the_search_on_mean_times_suits_it(parallel, takes_gpu):
+    shop = generate(300, 10, max_rate=0.01, max_setup=9, families=5, parallel=parallel)
+    risk = Uncertainty(time_cv=0.2, worst_share=0.1).fitted(300, 10, False)
+    assert (work_of(AmpMogaLs(), shop, Stop(seconds=60), risk).reason_against_gpu(shop) is None) == takes_gpu
+
+
+def test_memory_is_by_default_a_share_of_what_a_gpu_has_free(two_gpus):
+    asked = ("cuda", None), ("cuda", 100), ("cpu", None)
+    assert [select_kernels(SHOP, device, "torch", memory).memory_mb for device, memory in asked] == [2048, 100, 256]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the tool is a shell script")
+@pytest.mark.parametrize(("listing", "times"), [("GPU 0: Tesla T4", 1), ("No devices were found", 0)])
+def test_a_card_that_a_cpu_build_cannot_use_is_mentioned_once(listing, times, tmp_path, monkeypatch, caplog):
+    (tool := tmp_path / "nvidia-smi").write_text(f"#!/bin/sh\necho {listing}\n")
+    tool.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    for owner, name, value in (
+        (torch.version, "cuda", None),
+        (torch.version, "hip", None),
+        (torch.cuda, "is_available", bool),
+    ):
+        monkeypatch.setattr(owner, name, value)
+    for name in "unused_card", "_mention_unused_card":
+        monkeypatch.setattr(select, name, cache(getattr(select, name).__wrapped__))
+    assert [select.select_device("auto").type for _ in range(2)] == ["cpu", "cpu"]
+    assert caplog.text.count("built for the CPU alone") == times
+
+
+@needs_triton
+def test_an_old_triton_is_named_as_the_cause(two_gpus, monkeypatch):
+    monkeypatch.setattr("triton.__version__", "3.2.0")
+    monkeypatch.setitem(sys.modules, "ampmoga_torch.kernels.triton_backend.trial", None)
+    with pytest.raises(
+        InputError, match=r"needs Triton 3\.7 or later, which torch 2\.13 brings, and this is Triton 3\.2"
+    ):
+        select_kernels(SHOP, "cuda", "triton")
 
 
 def test_numba_refuses_a_gpu(two_gpus):
@@ -109,7 +159,7 @@ def test_numba_refuses_a_gpu(two_gpus):
 
 @pytest.mark.parametrize(("device", "where"), [("auto", "numba on cpu"), ("cuda", "torch on cuda:1")])
 def test_without_triton_only_a_gpu_that_was_asked_for_is_used(device, where, two_gpus, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ampmoga_torch.kernels.triton_backend.trial", None)
+    monkeypatch.setitem(sys.modules, "triton", None)
     with pytest.warns(UserWarning, match=f"Triton is missing.*Using the {where.replace(' ', ' back end ', 1)}"):
         assert select_kernels(SHOP, device, work=LARGE).where == where
     with pytest.raises(InputError, match="Triton is missing"):

@@ -51,8 +51,8 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         walkers: Chains in each run. By default up to 32 for a front, 4 or 16 for one objective, and on a GPU enough
             to fill it.
         segments: Parts of a line's sequence that are swept independently. By default as many as suit the back end.
-        width: Neighbours that a move tries. By default all places in a small line, 32 in a larger one, and 8 in a
-            hybrid shop.
+        width: Neighbours that a move tries. By default all places in a small line, 32 in a larger one, and in a
+            hybrid shop 8, or 31 on a GPU.
         temperature: Where a long cycle begins, as a share of what it costs to delay everything by one operation.
         meetings: How often in a long cycle each chain takes another's schedule if that suits its problem better.
         destroy: Jobs that are taken out of a child and put back anywhere, once the cycles have stopped growing.
@@ -121,20 +121,22 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
 
     def fitted(self, kernels: Kernels, stop: Stop) -> Self:
         self.warn_of_retired()
-        sizes = Sizes(kernels.instance, self.width)
+        width = self.width or kernels._wanted_width
+        sizes = Sizes(kernels.instance, width)
         walkers = self.walkers or sizes.chains(kernels, stop, has_front=self._focus(kernels.instance) is None)
         segments = self.segments or kernels.sweep_size(walkers, sizes.width)[0]
-        return replace(self, walkers=walkers, segments=min(segments, sizes.most_segments))
+        return replace(self, walkers=walkers, segments=min(segments, sizes.most_segments), width=width)
 
     def default_stop(self, instance: Instance) -> Stop:
-        return Sizes(instance, self.width).default_stop(self.individuals * (self.segments or 1))
+        return Sizes(instance, self.width).default_stop()
 
     def work(self, instance: Instance, stop: Stop) -> Work:
         work, sizes = super().work(instance, stop), Sizes(instance, self.width)
         grows = bool(self.construct and self.beam and sizes.suits_forward_beam)
         operations = *self.operations, "exact_sweep" if sizes.tries_all_places else "sweep", *["grow"] * grows
         share = 1 if sizes.is_hybrid else sizes.width / instance.n_jobs  # of a whole evaluation
-        return Work(operations, work.at_once, work.evaluations and int(work.evaluations * share) + 1, widens=True)
+        evaluations = work.evaluations and int(work.evaluations * share) + 1
+        return Work(operations, work.at_once, evaluations, widens=True, is_serial=sizes.is_hybrid)
 
     def under_uncertainty(self, instance: Instance, uncertainty: Uncertainty) -> SampleAverage:
         return SampleAverage(nominal=self, scenarios=uncertainty.search_scenarios or 1, focus=self._focus(instance))
@@ -153,6 +155,13 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
     def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
         temperature = self.temperature * state.cycle.temperature(state.cycle.phase(self._spent(batch)))
         return {"temperature": temperature * state.chains.warmth.mean(1), "diversity": state.chains.present.diversity()}
+
+    def _default_stop_on(self, kernels: Kernels) -> Stop:
+        sizes = Sizes(kernels.instance, self.width)
+        moves = kernels._moves_per_second(self.individuals, self.segments or 1, sizes.width)
+        return (
+            sizes.default_stop(moves * self.individuals * sizes.width) if moves else self.default_stop(sizes.instance)
+        )
 
     def _begin_cycle(self, batch: Batch, state: AmpMogaLsState, spent: float) -> None:
         state.cycle = state.cycle.following(state.sizes, spent, has_front=state.focus is None)
@@ -195,7 +204,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         """The share of the budget that is spent. Without one the end cannot be foreseen, so it always seems far."""
         if batch.stop.is_budget:
             return share_spent(batch)
-        return batch.evaluations / (batch.evaluations + (self.default_stop(batch.instance).evaluations or 0))
+        return batch.evaluations / (batch.evaluations + (self._default_stop_on(batch.kernels).evaluations or 0))
 
     def _focus(self, instance: Instance) -> int | None:
         """The number of the only objective that counts, if there is one."""

@@ -74,7 +74,8 @@ class SampleAverage(Algorithm[SampleAverageState]):
         return Stop(max(evaluations, _NOMINAL_POINTS), self.nominal.default_stop(instance).seconds)
 
     def work(self, instance: Instance, stop: Stop) -> Work:
-        return super().work(instance, stop)._replace(operations=self.nominal.work(instance, stop).operations)
+        nominal = self.nominal.work(instance, stop)
+        return super().work(instance, stop)._replace(operations=nominal.operations, is_serial=nominal.is_serial)
 
     def start(self, batch: Batch) -> SampleAverageState:
         assert batch.sample is not None
@@ -122,7 +123,7 @@ class SampleAverage(Algorithm[SampleAverageState]):
 
     def _allow(self, batch: Batch, mean_value: Batch) -> int:
         """Give the `mean_value` batch the rest of its share of the budget; return its tries for an evaluation."""
-        own, theirs = (each.default_stop(batch.instance).evaluations or 1 for each in (self, self.nominal))
+        own, theirs = (each._default_stop_on(batch.kernels).evaluations or 1 for each in (self, self.nominal))
         stop, rate = batch.stop if batch.stop.is_budget else Stop(own), max(theirs // own, 1)
         share, tries = self._nominal_share(batch), None
         if stop.evaluations:

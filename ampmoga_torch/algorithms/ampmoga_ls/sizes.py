@@ -20,7 +20,6 @@ _FEWEST_CHAINS, _FEWEST_FOR_A_FRONT = 4, 8
 _AMPLE_SWEEPS = 700  # for each chain, from which on more chains pay
 _FEWEST_SWEEPS = 100  # that the budget must give to each chain beyond the usual ones
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
-_GPU_PIECES = 1024
 _MOST_SPLICES = 512  # of all chains
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
 _MOST_DISTORTION = 0.05  # beyond which a wider beam on the plain part finds nothing better for the shop itself
@@ -129,16 +128,15 @@ class Sizes:
         """The cuts that each chain tries between two schedules. A small shop's sweep costs little more than a cut."""
         return max(min(16 if self.instance.n_jobs > 64 else 2, _MOST_SPLICES // chains), 1)
 
-    def default_stop(self, pieces: int) -> Stop:
+    def default_stop(self, tries_per_second: float | None = None) -> Stop:
         """Evaluations, so that a seed repeats its run; the seconds only guard a slow machine or back end.
 
-        There are so many `pieces`, chains x segments, at once. As many as fill a GPU get as many moves each as a
-        CPU's chains.
+        A GPU says how many `tries_per_second` its kind can be relied on to make.
         """
         jobs, seconds = self.instance.n_jobs, self.default_seconds
         first_beam = USUAL_CHAINS * BEAM_WINDOW * jobs * (jobs > BEAM_WINDOW and self.instance.has_cost)
-        breadth = pieces / USUAL_CHAINS if pieces >= _GPU_PIECES else 1
-        evaluations = self._tries_within(breadth * seconds) + first_beam // self.tries_per_evaluation
+        tries = self._tries_within(seconds) if tries_per_second is None else int(seconds * tries_per_second)
+        evaluations = tries + first_beam // self.tries_per_evaluation
         return Stop(evaluations=evaluations + 4 * USUAL_CHAINS, seconds=2 * seconds)
 
     def _core_seconds(self, stop: Stop) -> float:

@@ -10,7 +10,6 @@ from ampmoga_torch.checkpoint import DEFAULT_SECONDS
 from ampmoga_torch.cli.config.uncertainty import Varying
 from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
 from ampmoga_torch.formats.strict_json import check_keys
-from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import Stop
 
@@ -103,7 +102,7 @@ class Settings:
     runs: int = 1
     device: str = "auto"
     backend: str = "auto"
-    memory_mb: float = DEFAULT_MEMORY_MB
+    memory_mb: float | None = None
     warm_start: str | list[str] | None = None
     first: str | list[str] | None = None
     reference: str | None = None

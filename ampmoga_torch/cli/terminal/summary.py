@@ -47,6 +47,7 @@ def heading(search: Search, chosen: Collection[str] | None) -> str:
     shop = f"{instance.n_jobs:,} jobs x {instance.n_machines:,} {stages}"
     kernels = search.kernels
     why = f" ({kernels.choice})" if kernels.choice else ""
+    why += f", memory_mb={kernels.memory_bytes / 2**20:g}" if kernels.device.type == "cuda" else ""
     return (
         f"{instance.name}: {', '.join([shop, *features])}\n{_beginning(search)}{_planning_for(search.uncertainty)}"
         f"{label(search.algorithm, chosen)}, {runs}, {kernels.name} on {kernels.device}{why}, until {stop}"

@@ -30,7 +30,7 @@ class Step(NamedTuple):
         if "downtime" in instance.features:
             step = cls(400, 130, 2000, 16)
         if "parallel" in instance.features:  # with its queues. More warps would crowd those out of the cache
-            step = cls(step.instructions + 40, step.arithmetic + 5, step.latency + 500, 4)
+            step = cls(step.instructions + 40, step.arithmetic + 5, step.latency + 200, 4)
         return step
 
 

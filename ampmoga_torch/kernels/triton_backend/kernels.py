@@ -10,7 +10,8 @@ from torch import Tensor
 
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
-from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
+from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.memory import DEFAULT_MEMORY_MB
 from ampmoga_torch.kernels.sweep import Sweep, fits_float32
 from ampmoga_torch.kernels.triton_backend import annealing, hybrid, hybrid_moves, line, tails, wavefront
 from ampmoga_torch.kernels.triton_backend.accelerations import forward_beam, scan, taillard
@@ -25,7 +26,7 @@ MANY_SEQUENCES = 2048  # so many threads take about as long as so many scans
 WIDEST_CLASSIC = 1024  # past so many places, `insertions` uses torch's Taillard acceleration
 LONG_SEQUENCE = 512  # jobs, past which a scan takes several warps
 _WARPS_OF_A_LONG_SCAN = 8
-_SECONDS_PER_CALL = 0.03  # by the card's estimate
+_SECONDS_PER_CALL = 0.1  # by the card's estimate
 _MOST_PROGRAMS = 2**16 - 1  # along a grid's second axis
 _REGISTERS = 64  # with which a processor holds 32 warps of a plain shop's sweep
 
@@ -35,6 +36,7 @@ class TritonKernels(TritonEvolution, Kernels):
         super().__init__(instance, device, memory_mb)
         self._exact, self._mean_values = DeviceShop.of(instance, device), doubles(device, *self._means)
         self._can_scan, self._step = instance.features <= scan.FEATURES, Step.of(instance)
+        self._wanted_width = WARP - 1 if self._is_hybrid else None  # which with the sequence itself fills a warp
         self._most_machines = int(instance.parallel.max())
 
     def evaluate_in_order(self, sequences: Tensor) -> Tensor:
@@ -70,9 +72,10 @@ class TritonKernels(TritonEvolution, Kernels):
         return segments, max(moves // jobs * jobs or moves, fewest)
 
     def _moves_per_second(self, chains: int, segments: int, width: int) -> float:
-        """About how many each of so many `chains` makes."""
         jobs, units = self.instance.n_jobs, len(self.instance.unit_names)
-        steps = annealing.sweep.tiles(width + self._is_hybrid) * (jobs if self._is_hybrid else width) * units
+        steps = annealing.sweep.tiles(width + self._is_hybrid) * (
+            jobs * units if self._is_hybrid else width * (units + 2)
+        )
         if width == jobs and self._is_classic:  # two wavefronts, whose steps wait for memory
             steps = 10 * (jobs + units) * annealing.sweep.tiles(units)
         return segments * self._card.steps_per_second(self._step, chains * segments, self._in_float32) / steps

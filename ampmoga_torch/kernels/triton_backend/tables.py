@@ -45,8 +45,7 @@ class DeviceShop(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, device: torch.device, in_float32: bool = False) -> "DeviceShop":
-        # Working hours make a step several times as long, so only shops that have them get them.
-        tables = Tables.of(instance, compiled_features(instance) - {"downtime"})
+        tables = Tables.of(instance, compiled_features(instance, as_growth=in_float32), as_growth=in_float32)
         stages, block = instance.n_machines, block_size(instance)
         if padding := -stages % block:
             idle = np.tile([1.0, 0.0], (instance.n_jobs, padding))

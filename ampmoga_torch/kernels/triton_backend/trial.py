@@ -1,50 +1,42 @@
 """Before a device is trusted, the kernels that some work needs are tried on it, which also compiles them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import lru_cache
 
 import torch
-import triton
 
 from ampmoga_torch.kernels.sweep import fits_float32
 from ampmoga_torch.kernels.trial import SampleShop, Trial
 from ampmoga_torch.kernels.triton_backend.accelerations import scan
 from ampmoga_torch.kernels.triton_backend.kernels import LONG_SEQUENCE, MANY_SEQUENCES, TritonKernels
 from ampmoga_torch.kernels.triton_backend.tables import block_size
-from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.instance import PLAIN, Instance
 
-_NEEDED = 3, 7  # the oldest Triton that the kernels are known to compile with
 _SHORT = 35  # jobs, which reach into a second warp
 
 
-def first_fault(instance: Instance, device: torch.device, operations: Iterable[str], at_once: int) -> str | None:
+def first_fault(instance: Instance, device: torch.device, operations: Collection[str], at_once: int) -> str | None:
     """What goes wrong with the `operations` on `device`, if anything."""
     if not _runs_on(device):
         return "it needs a GPU, or TRITON_INTERPRET=1 in the environment for Triton's slow interpreter"
-    fault = next(filter(None, (_fault(trial, device) for trial in trials(instance, operations, at_once))), None)
-    return fault and (outdated() or fault)
+    return next(filter(None, (_fault(trial, device) for trial in trials(instance, operations, at_once))), None)
 
 
-def outdated() -> str | None:
-    """What to say about a fault if this Triton is too old."""
-    if tuple(map(int, triton.__version__.split(".")[:2])) >= _NEEDED:
-        return None
-    needed = ".".join(map(str, _NEEDED))
-    return (
-        f"the kernels need Triton {needed} or later, as torch 2.13 brings it, and this is Triton {triton.__version__}"
-    )
-
-
-def trials(instance: Instance, operations: Iterable[str], at_once: int) -> list[Trial]:
+def trials(instance: Instance, operations: Collection[str], at_once: int) -> list[Trial]:
     """Trials in a small shop that launch the kernels which the `operations` will need for `instance`, and no others."""
-    jobs, is_many = instance.n_jobs, at_once >= MANY_SEQUENCES
-    lengths = (_SHORT,) if "parallel" in instance.features else (LONG_SEQUENCE + 3, scan.evaluate.tile + 3, _SHORT)
-    stages = min(instance.n_machines, 2 * block_size(instance))
-    operations = tuple(operations)
-    is_huge = "sweep" in "".join(operations) and not fits_float32(instance)
-    shop = SampleShop(instance.features, next((each for each in lengths if each <= jobs + 2), jobs), stages, is_huge)
-    many = Trial("evaluate", shop._replace(jobs=min(jobs, _SHORT)), MANY_SEQUENCES)
-    return [Trial(operation, shop) for operation in operations] + [many] * is_many
+    jobs, stages = instance.n_jobs, min(instance.n_machines, 2 * block_size(instance))
+    # Past each of these lengths, other kernels take over.
+    edges = () if "parallel" in instance.features else (LONG_SEQUENCE, scan.evaluate.tile)
+    length = next((edge + 3 for edge in edges if jobs > edge), min(jobs, _SHORT))
+    is_huge = not {"sweep", "exact_sweep"}.isdisjoint(operations) and not fits_float32(instance)
+    shop = SampleShop(instance.features, length, stages, is_huge)
+    plain_part = shop._replace(features=shop.features & PLAIN)
+    found = [Trial(operation, plain_part if operation == "grow" else shop) for operation in operations]
+    # A thread for each sequence serves large batches, and the final front of a search.
+    if at_once >= MANY_SEQUENCES or "offer" in operations:
+        count = MANY_SEQUENCES if at_once >= MANY_SEQUENCES and not instance.is_plain else 1
+        found.append(Trial("evaluate", shop._replace(jobs=min(jobs, _SHORT)), count))
+    return found
 
 
 def _runs_on(device: torch.device) -> bool:

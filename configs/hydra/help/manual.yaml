@@ -21,6 +21,7 @@ template: |
     ampmoga -m algorithm=ampmoga,nsga2 instance.jobs=20,50
     ampmoga benchmarks/ stop.seconds_per_operation=0.03 report=true
     ampmoga experiment=paper                   the paper's whole study
+    ampmoga --check-device                     test and time this computer's GPU
 
   MAIN SETTINGS
     stop.seconds, stop.evaluations, stop.patience

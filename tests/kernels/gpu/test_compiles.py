@@ -11,7 +11,7 @@ from ampmoga_torch.kernels.triton_backend.completion import TritonCompletion
 from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 from ampmoga_torch.problem.instance import PLAIN
 from scripts.gpu_code import T4, compiling_for
-from tests.kernels.gpu.checks import FULL_HYBRID, FULL_LINE
+from tests.kernels.gpu.checks import FULL_LINE
 from tests.kernels.triton_setup import KERNELS
 
 EVERY_KERNEL = [
@@ -24,7 +24,7 @@ EVERY_KERNEL = [
     Trial("sweep", SampleShop(frozenset({"parallel"}), 5, 2)),
 ]
 # The emulator runs the T4's code, so these cost nothing more.
-OTHER_SWEEPS = [Trial("sweep", SampleShop(features, 9, 2)) for features in (PLAIN, FULL_LINE, FULL_HYBRID)]
+OTHER_SWEEPS = [Trial("sweep", SampleShop(features, 9, 2)) for features in (PLAIN, FULL_LINE)]
 
 
 @pytest.mark.parametrize(

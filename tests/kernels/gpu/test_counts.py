@@ -15,7 +15,7 @@ def test_generations():
     assert generations_table() in PAGE
 
 
-@pytest.mark.parametrize(("shop", "least"), list(zip(RUN_SHOPS, (54_000, 20_000), strict=False)))
+@pytest.mark.parametrize(("shop", "least"), list(zip(RUN_SHOPS, (54_000, 20_000, 2_000), strict=True)))
 def test_evaluations_per_operation(shop, least):
     published = int(re.search(rf"\| {shop} \| ([\d,]+) \|", PAGE)[1].replace(",", ""))
     assert least < evaluations_per_operation(RUN_SHOPS[shop]()) == pytest.approx(published, rel=0.1)

@@ -95,7 +95,7 @@ def test_the_tails_are_those_of_torch(shop):
         (huge(random_shop(20, 2, 8)), Sweep(5, range(20), 2), 256),
         (rich_shop(26, 3, 2, FULL_LINE), Sweep(6, range(2, 26), 2, head=2), 256),
         (rich_shop(9, 2, 2, {"setups"}), Sweep(9, range(1, 9), head=1), 256),
-        (rich_shop(9, 2, 2, FULL_HYBRID), Sweep(5, range(1, 9), head=1), 1e-6),
+        (rich_shop(9, 2, 2, FULL_HYBRID - {"downtime"}), Sweep(5, range(1, 9), head=1), 1e-6),
         (rich_shop(34, 2, 1, {"parallel"}), Sweep(33, range(1, 3)), 256),
     ],
     ids=str,

@@ -1,4 +1,8 @@
-"""One layer of the forward beam search of `kernels/forward_beam.py`."""
+"""One layer of the forward beam search of `kernels/forward_beam.py`.
+
+While jobs are tried, the machines are the first axis. Along the last one, torch's CUDA scans would give each of the
+many short rows hundreds of threads.
+"""
 
 import torch
 from torch import Tensor
@@ -37,15 +41,16 @@ def _try_jobs(
     """Ratings [N, D, J], clocks [N, D, J, m] and payments [N, D, J, 2] with each of `jobs` [N, D, J] next."""
     machines, now = len(shop.times), beam.clocks[:, :1, None]
     pace = shop.means.time + shop.means.rate * now[..., machines // 2]
-    times, growth, free = shop.times.T[jobs], shop.growth.T[jobs], clocks[:, :, None]
+    times, growth, free = shop.times[:, jobs], shop.growth[:, jobs], clocks.movedim(-1, 0)[..., None]
     # The job's way through the machines is the same scan as a machine's way through the jobs.
-    ends = scan.scan_machine(free.maximum(shop.release[jobs, None]), times, growth)
-    idle = total(((ends - times) / growth - free) * guide.idle_prices[:, None, None])
+    ends = scan.scan_machine(free.maximum(shop.release[jobs]), times, growth, axis=0)
+    idle = total(((ends - times) / growth - free) * guide.idle_prices.T[..., None, None], axis=0)
     waste = paid[..., 1:] + idle + pace * guide.job_prices.gather(1, jobs.flatten(1)).view_as(jobs)
-    late, later = ((end - shop.due[jobs]).clamp(min=0) for end in (ends[..., -1], now[..., -1] + guide.window * pace))
+    late, later = ((end - shop.due[jobs]).clamp(min=0) for end in (ends[-1], now[..., -1] + guide.window * pace))
     cost = paid[..., :1] + guide.weights[:, None, None] * shop.weights[jobs] * (late - later)
 
-    errors = ends.diff() / pace[..., None] - guide.gaps[:, beam.placed, None, None, None]
-    uneven = total(torch.nn.functional.pad(errors.square(), (1, 0))) * pace * (GAP_PRICE / machines)
-    shape = uneven + total(ends * guide.clock_prices[:, None, None])
-    return cost + guide.levers[:, beam.placed, None, None] * (waste + shape), ends, torch.stack([cost, waste], -1)
+    errors = ends.diff(dim=0) / pace - guide.gaps[:, beam.placed, None, None]
+    uneven = total(errors.square(), axis=0) * pace * (GAP_PRICE / machines) if machines > 1 else 0
+    shape = uneven + total(ends * guide.clock_prices.T[..., None, None], axis=0)
+    ratings = cost + guide.levers[:, beam.placed, None, None] * (waste + shape)
+    return ratings, ends.movedim(0, -1), torch.stack([cost, waste], -1)

@@ -36,15 +36,15 @@ class Shop(NamedTuple):
         return cls(columns[TIME::2], columns[RATE::2], release, due, weights, is_classic, means)
 
 
-def scan_machine(ready: Tensor, times: Tensor, growth: Tensor) -> Tensor:
+def scan_machine(ready: Tensor, times: Tensor, growth: Tensor, axis: int = -1) -> Tensor:
     """Completions [..., L] on one machine: `C[i] = growth[i] * max(C[i-1], ready[i]) + times[i]`.
 
     Dividing by the running product of `growth` leaves the classic recurrence, which a sum and a maximum solve. That
     loses no digits only because no time is negative.
     """
-    scale = growth.cumprod(-1)
-    work = (times / scale).cumsum(-1)
-    idle = (ready * growth / scale - shifted(work, 0.0)).cummax(-1).values
+    scale = growth.cumprod(axis)
+    work = (times / scale).cumsum(axis)
+    idle = (ready * growth / scale - shifted(work, 0.0, axis)).cummax(axis).values
     return scale * (work + idle)
 
 

@@ -1,4 +1,8 @@
-"""One layer of the beam search from both ends of `kernels/beam.py`."""
+"""One layer of the beam search from both ends of `kernels/beam.py`.
+
+While jobs are tried, the machines are the first axis. Along the last one, torch's CUDA scans would give each of the
+many short rows hundreds of threads.
+"""
 
 import torch
 from torch import Tensor
@@ -36,36 +40,38 @@ def _try_jobs(
     """That side's ends and the loads [R, D, J, m], and the waste [R, D, J], with each of `jobs` [R, D, J] next."""
 
     def along_route(values: Tensor) -> Tensor:
-        return values.flip(-1) if beam.side else values
+        return values.flip(0) if beam.side else values
 
-    clock, ends = guide.clock, along_route(beam.ends[:, :, None, beam.side])
-    usual = times = along_route((shop.times.T if clock is None else clock.times)[jobs])
+    clock, ends = guide.clock, along_route(beam.ends[:, :, None, beam.side].movedim(-1, 0))
+    usual = times = along_route((shop.times if clock is None else clock.times.T)[:, jobs])
     if clock is not None and exactly:
-        times = _lengths(clock, beam.side, ends, along_route(clock.base[jobs]), along_route(clock.excess[jobs]))
+        base, excess = along_route(clock.base.T[:, jobs]), along_route(clock.excess.T[:, jobs])
+        times = _lengths(clock, beam.side, ends, base, excess)
     elif clock is not None:
         bends = clock.bends(_starts(ends, torch.full_like(ends, clock.pace)), beam.side)
-        times = usual + along_route(clock.excess[jobs]) * bends
+        times = usual + along_route(clock.excess.T[:, jobs]) * bends
     starts = _starts(ends, times)
     idle = along_route(starts - ends + (times - usual))
-    paid = total(idle * guide.prices_at(beam.side)[:, None, None])
+    paid = total(idle * guide.prices_at(beam.side).T[..., None, None], axis=0)
     paid = paid + guide.job_prices_at(beam.side).gather(1, jobs.flatten(1)).view_as(jobs)
-    return along_route(starts + times), beam.loads[:, :, None] + idle, beam.waste[..., None] + paid
+    loads = beam.loads[:, :, None] + idle.movedim(0, -1)
+    return along_route(starts + times).movedim(0, -1), loads, beam.waste[..., None] + paid
 
 
 def _starts(ends: Tensor, times: Tensor) -> Tensor:
-    """A job's way through the machines [..., m] is the same scan as a machine's way through the jobs."""
-    work = shifted(times.cumsum(-1), 0.0)
-    return work + (ends - work).cummax(-1).values
+    """A job's way through the machines [m, ...] is the same scan as a machine's way through the jobs."""
+    work = shifted(times.cumsum(0), 0.0, axis=0)
+    return work + (ends - work).cummax(0).values
 
 
 def _lengths(clock: LogClock, side: int, ends: Tensor, base: Tensor, excess: Tensor) -> Tensor:
-    """What a job's operations last [..., m] on machines that are kept until `ends`."""
-    ready, lengths = torch.zeros_like(ends[..., 0]), []
-    for end, own_base, own_excess in zip(ends.unbind(-1), base.unbind(-1), excess.unbind(-1), strict=True):
+    """What a job's operations last [m, ...] on machines that are kept until `ends`."""
+    ready, lengths = torch.zeros_like(ends[0]), []
+    for end, own_base, own_excess in zip(ends, base, excess, strict=True):
         start = torch.maximum(ready, end)
         lengths.append(own_base + (own_excess * clock.weights(start, side)).log1p() / clock.fading)
         ready = start + lengths[-1]
-    return torch.stack(lengths, -1)
+    return torch.stack(lengths)
 
 
 def _children(shop: scan.Shop, beam: Beam, guide: Guide, parents: Tensor, places: Tensor) -> Beam:
