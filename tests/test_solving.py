@@ -160,3 +160,26 @@ if "fork" in multiprocessing.get_all_start_methods():
         text=True,
     )
     assert (done.returncode, done.stdout, done.stderr, list(tmp_path.iterdir())) == (0, "", "", [])
+
+
+@pytest.mark.parametrize("algorithm", ["ampmoga_ls", "nsga2", "exact"])
+def test_rounding_makes_no_trade_off(algorithm):
+    shop = Instance([[0.4, 0.4], [0.1, 0.5], [0.8, 0.4]], due=[1.7, 2.4, 1.5])
+    assert solve(shop, algorithm, evaluations=2000).objectives.tolist() == [[pytest.approx(1.7), 0]]
+
+
+def test_a_wrong_bound_shows(monkeypatch):
+    monkeypatch.setattr("ampmoga_torch.search.search.makespan_lower_bound", lambda instance: 1e9)
+    assert solve(generate(5, 2), "nsga2", evaluations=100).lower_bound == 1e9
+
+
+def test_the_better_of_two_wins_a_tournament(monkeypatch):
+    parents, breed = [], Nsga2.breed
+
+    def noting(self, batch, pool, first, second):
+        parents.extend([first, second])
+        return breed(self, batch, pool, first, second)
+
+    monkeypatch.setattr(Nsga2, "breed", noting)
+    solve(generate(10, 2), "nsga2", evaluations=1000)
+    assert torch.cat(parents).double().mean() == pytest.approx(100 / 3, abs=2)  # the best stand first

@@ -150,3 +150,17 @@ def test_results_are_stored_whole(risk, tmp_path):
 def test_what_cannot_be_searched_is_refused_before_the_search(shop, algorithm, risk, message):
     with pytest.raises(InputError, match=message):
         solve(shop, algorithm, uncertainty=risk, observers=[pytest.fail])
+
+
+def test_chains_that_anneal_on_the_sample_get_better():
+    gains = []
+
+    def note(search):
+        state, before = search.state, search.annex.get("chains")
+        if before and before[0] is state.problems:
+            gains.append(state.problems.values(before[1]) - state.problems.values(state.chains.objectives))
+        search.annex["chains"] = state.problems, state.chains.objectives
+
+    solve(generate(30, 4, seed=2, max_rate=0.1), uncertainty=RISK, evaluations=3000, observers=[note])
+    assert len(gains) > 20
+    assert torch.stack(gains).sum() > 0

@@ -63,12 +63,12 @@ def move_costs() -> None:
             row(f"{jobs:,}x{machines}", *cells)
 
 
-def _move_seconds(jobs: int, machines: int, walkers: int = 8, width: int = 32) -> tuple[float, float]:
+def _move_seconds(jobs: int, machines: int, chains: int = 8, width: int = 32) -> tuple[float, float]:
     kernels, passes = select_kernels(generate(jobs, machines, max_rate=3 / jobs), "cpu"), 10_000 // jobs
-    archive, sequences = Archive.empty(1, 100, jobs, kernels.device), torch.rand(1, walkers, jobs).argsort(-1)
-    weights, heat, draws = (torch.rand(1, walkers, *shape).double() for shape in ((2,), (), (passes, jobs + 1)))
-    sweep = partial(kernels.sweep, archive, sequences, weights, heat / 50, draws, Sweep(width, range(jobs)))
-    to_the_end = partial(kernels.insertions, sequences[0].repeat(8, 1), torch.randint(jobs, (8 * walkers,)), width)
+    archive, sequences = Archive.empty(1, 100, jobs, kernels.device), torch.rand(1, chains, jobs).argsort(-1)
+    weights, temperatures, draws = (torch.rand(1, chains, *shape).double() for shape in ((2,), (), (passes, jobs + 1)))
+    sweep = partial(kernels.sweep, archive, sequences, weights, temperatures / 50, draws, Sweep(width, range(jobs)))
+    to_the_end = partial(kernels.insertions, sequences[0].repeat(8, 1), torch.randint(jobs, (8 * chains,)), width)
     with kernels.searching():
         ours, exact = median_seconds(sweep, to_the_end, repeats=3)
-    return ours / (walkers * passes * jobs), exact / (8 * walkers)
+    return ours / (chains * passes * jobs), exact / (8 * chains)

@@ -1,5 +1,6 @@
 """Shops with skips, parallel machines, setups, downtime and deterioration from release."""
 
+import json
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -8,8 +9,8 @@ from typing import Any
 import numpy as np
 import torch
 
-from ampmoga_torch import Instance, generate, solve
-from ampmoga_torch.analysis.indicators import coverage
+from ampmoga_torch import InputError, Instance, evaluate, generate, solve, timetable
+from ampmoga_torch.analysis.indicators import coverage, front_gap
 from ampmoga_torch.kernels.select import select_kernels
 from benchmarks.measuring import heading, median_seconds, row, timed
 from benchmarks.peers import EVALUATIONS, Array, pymoo_nsga2
@@ -33,6 +34,38 @@ def hybrid_makespans(seeds: int, folder: Path, seconds: float = 10.0, peer_seeds
     _warm_up(generate(10, 2, max_rate=0, parallel=2).replace(due=None))
     peers = {"CP-SAT": partial(cp_sat_makespan, workers=torch.get_num_threads())}
     folder_above_best_known(folder, "makespan", lambda _: seconds, seeds, peers=peers, peer_seeds=peer_seeds)
+
+
+def hybrid_fronts(seeds: int, folder: Path, seconds: float = 10.0) -> None:
+    """How far both ends stay above the best values of each FOLDER/*.json: of the front, and with `focus` on each."""
+    heading("shop", "queues", "shortest makespan", "least tardiness", "makespan in focus", "tardiness in focus")
+    excesses = []
+    for path in sorted(folder.glob("*.json")):
+        known = json.loads(path.read_text())
+        _warm_up(shop := Instance(**known["arguments"], queues="auto"))
+        ends = partial(_mean_ends, shop, seeds, seconds)
+        found = np.array([*ends(None), ends("makespan")[0], ends("tardiness")[1]])
+        best, scale = [known["least_makespan"], known["least_tardiness"]] * 2, known["least_makespan"]
+        excesses.append((found - best) / np.maximum(best, scale))  # as in the front gap
+        row(path.stem, f"{shop.queues[1:].count('sequence')} by sequence", *(f"{each:.1%}" for each in excesses[-1]))
+    if not excesses:
+        raise InputError(f"{folder} holds no JSON file")
+    row("mean", "", *(f"{each:.1%}" for each in np.mean(excesses, axis=0)))
+
+
+def tiny_features(seeds: int, seconds: float = 10.0) -> None:
+    """The front gap of a line with setups and downtime of a thousandth of a time step, to that of the plain shop."""
+    heading("shop", "gap to the plain shop's front", "the reverse", "evaluations over the plain shop's")
+    for jobs, stages in (200, 10), (2000, 20):
+        plain, random = _shop(jobs, stages, {}, seed=300), np.random.default_rng(0)
+        setups, families = 1e-3 * random.random((stages, 4, 4)), random.integers(0, 4, jobs)
+        shops = plain, plain.replace(setups=setups, families=families, downtime=[[(50, 50.001)]] * stages)
+        for shop in shops:
+            solve(shop, seconds=seconds / 10)  # compiles
+        runs = [[solve(shop, seed=seed, seconds=seconds) for shop in shops] for seed in range(seeds)]
+        gaps = (mean(front_gap(run[side].objectives, run[1 - side].objectives) for run in runs) for side in (1, 0))
+        pace = mean(tiny.evaluations / other.evaluations for other, tiny in runs)
+        row(f"{jobs:,}x{stages}", *(f"{gap:.2%}" for gap in gaps), f"{pace:.2f}")
 
 
 def setup_makespans(seeds: int, folder: Path, seconds: float = 10.0) -> None:
@@ -69,6 +102,20 @@ def evaluation_costs(device: str = "cpu", repeats: int = 9) -> None:
         )
         plain, small, middle, large = np.divide(median_seconds(*works, repeats=repeats), list(map(len, batches)))
         row(name, f"{small * 1e6:.2g}", *(f"{ratio:.1f}" for ratio in (small / plain, middle / small, large / middle)))
+
+
+def timetable_cost(repeats: int = 21) -> None:
+    """What the timetables of 100 orders of a hybrid shop cost beside their evaluation."""
+    heading("100x5", "`timetable`, ms", "`evaluate`, ms", "ratio")
+    for name, settings in ("parallel machines", FEATURES["parallel machines"]), ("all features", ALL_FEATURES):
+        shop, orders = _shop(100, 5, settings), torch.rand(100, 100).argsort(-1)
+        slow, fast = median_seconds(*(partial(work, shop, orders) for work in (timetable, evaluate)), repeats=repeats)
+        row(name, f"{slow * 1e3:.1f}", f"{fast * 1e3:.2f}", f"{slow / fast:.0f}")
+
+
+def _mean_ends(shop: Instance, seeds: int, seconds: float, focus: str | None) -> Array:
+    runs = (solve(shop, seed=seed, seconds=seconds, focus=focus) for seed in range(seeds))
+    return np.mean([run.objectives.amin(0).numpy() for run in runs], axis=0)
 
 
 def _line() -> dict[str, Any]:

@@ -41,8 +41,8 @@ def test_the_default_search_finds_the_whole_front_of_a_small_shop(kind):
 
 def test_a_hybrid_front_gets_the_chains_that_the_budget_feeds():
     kernels = select_kernels(KINDS["hybrid"](10), "cpu")
-    stops = Stop(evaluations=100), Stop(evaluations=10**8), Stop(seconds=1e-3), Stop(seconds=600)
-    assert [AmpMogaLs().fitted(kernels, stop).walkers for stop in stops] == [4, 32, 4, 32]
+    stops = Stop(evaluations=100), Stop(evaluations=10**8), Stop(seconds=1e-3), Stop(seconds=6000)
+    assert [AmpMogaLs().fitted(kernels, stop).walkers for stop in stops] == [8, 32, 8, 32]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -93,3 +93,19 @@ def test_steps_stay_on_the_device(backend, features, focus):
     kernels = kernels_class(backend)(shop, META)
     kernels.sweep_size = lambda walkers, width: (1, 1)  # more moves in a call would only repeat the first
     assert traffic_in_steps(kernels, AmpMogaLs(walkers=2, focus=focus)) == []
+
+
+@pytest.mark.parametrize(
+    ("shop", "evaluations"),
+    [
+        (generate(100, 8, 3, max_rate=0, max_setup=10, families=6, tightness=0.6), 3_000_000),
+        (generate(50, 4, 3, max_rate=0, max_setup=20, families=6, parallel=2, tightness=0.6), 400_000),
+    ],
+    ids=["line", "hybrid"],
+)
+def test_the_temperature_lies_between_a_descent_and_a_random_walk(shop, evaluations):
+    def tardiness(factor):
+        settings = AmpMogaLs(temperature=factor * AmpMogaLs.temperature, focus="tardiness")
+        return sum(run.objectives[-1, 1] for run in solve_many(shop, settings, [0, 1], evaluations=evaluations))
+
+    assert tardiness(1) < 0.98 * min(tardiness(0), tardiness(1000))

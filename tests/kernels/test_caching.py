@@ -8,6 +8,8 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 
 from ampmoga_torch.compiling import caching, jit
+from ampmoga_torch.kernels.numba_backend import line
+from ampmoga_torch.problem import step
 
 
 @pytest.fixture
@@ -47,3 +49,14 @@ def test_a_cache_that_was_cut_short_is_a_warning(fresh_kernel, tmp_path):
     index.write_bytes(b"")
     with pytest.warns(UserWarning, match="damaged"):
         assert fresh_kernel()(2) == 4
+
+
+def test_an_edited_rule_renews_the_kernels(monkeypatch, tmp_path):
+    before = jit._version(line.__name__)
+    (edited := tmp_path / "step.py").write_text("# another rule")
+    monkeypatch.setattr(step, "__file__", str(edited))
+    jit._version.cache_clear()
+    try:
+        assert jit._version(line.__name__) != before
+    finally:
+        jit._version.cache_clear()
