@@ -41,6 +41,8 @@ FEATURES = {
     "from_release": "instance.release_range=0.5 instance.deteriorates_from=release",
 }
 ALL_FEATURES = " ".join(FEATURES.values())
+FURTHER_RULES = "instance.max_lag=9 instance.max_deterioration=5 instance.available_range=0.1"
+UNEQUAL = f"{FEATURES['parallel']} {FEATURES['setups']} instance.machine_spread=0.4 instance.ineligible_share=0.2"
 # The evaluations of a run, and its settings: a short search, whose front is still improving at the end.
 CASES = {
     "small": (4_000_000, ""),
@@ -53,6 +55,9 @@ CASES = {
     **{name: (200_000, settings) for name, settings in FEATURES.items()},
     "all_features": (30_000, ALL_FEATURES),
     "all_features_batch": (10_000, f"{ALL_FEATURES} runs=3"),
+    "running_line": (200_000, FURTHER_RULES),
+    "unequal": (100_000, f"{UNEQUAL} instance.queues=sequence"),
+    "every_rule": (30_000, f"{ALL_FEATURES} {FURTHER_RULES} instance.machine_spread=0.4 first=[J7,J3]"),
     "uncertainty": (60_000, "uncertainty=medium uncertainty.search_scenarios=16"),
     "uncertainty_batch": (10_000, f"uncertainty=breakdowns uncertainty.search_scenarios=8 {FEATURES['setups']} runs=2"),
     "uncertainty_nsga2": (2_000, "uncertainty=high uncertainty.worst_share=0.25 algorithm=nsga2"),

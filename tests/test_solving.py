@@ -163,7 +163,7 @@ if "fork" in multiprocessing.get_all_start_methods():
 
 
 @pytest.mark.parametrize("algorithm", ["ampmoga_ls", "nsga2", "exact"])
-def test_rounding_makes_no_trade_off(algorithm):
+def test_a_job_that_is_late_by_rounding_alone_makes_no_trade_off(algorithm):
     shop = Instance([[0.4, 0.4], [0.1, 0.5], [0.8, 0.4]], due=[1.7, 2.4, 1.5])
     assert solve(shop, algorithm, evaluations=2000).objectives.tolist() == [[pytest.approx(1.7), 0]]
 
