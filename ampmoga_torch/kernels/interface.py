@@ -42,6 +42,7 @@ class Kernels(EvolutionKernels, ReleasedKernels):
         self.device = device
         self.memory_bytes = int(memory_mb * 2**20)
         self._means, self._is_hybrid = Means.of(instance), "parallel" in instance.features
+        self._stages = list(zip(instance.parallel.tolist(), instance.queues, strict=True))
         self._is_classic, self._can_scan = (instance.features <= each.FEATURES for each in (taillard, scan))
 
     @cached_property
@@ -157,7 +158,7 @@ class Kernels(EvolutionKernels, ReleasedKernels):
     def _schedule(self, rows: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """Of sequences [B, L]: the objectives [B, 2], the finish [B, L], and the ends [B, c] of the last machines."""
         if self._is_hybrid:
-            finish, ends = hybrid.finish(self.instance, self._tables, rows)
+            finish, ends = hybrid.finish(self._tables, self._stages, rows)
         else:
             finish = scan.finish(self.shop, rows) if self._can_scan else line.finish(self._tables, rows)
             ends = finish[:, -1:]

@@ -17,7 +17,6 @@ from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.names import JobFinder, check_distinct, some
 from ampmoga_torch.problem.result import CarryingOn, Result
 from ampmoga_torch.problem.schedule import Schedule
-from ampmoga_torch.problem.sequences import beginning_with
 from ampmoga_torch.search.search import Search
 
 _ANNEX_KEY = "carrying_on"
@@ -77,7 +76,9 @@ def carried_over(plan: EarlierPlan, kernels: Kernels) -> tuple[Tensor, CarryingO
     if not (is_followed := (rows == plan.followed).all(1)).any():
         rows, is_followed = torch.cat([rows, plan.followed[None]]), torch.arange(len(rows) + 1) == len(rows)
     rows, followed = numbers[rows], int(is_followed.nonzero()[0])
-    rows = beginning_with(instance.first_numbers, rows[rows >= 0].view(len(rows), -1))
+    pinned = torch.tensor(instance.first_numbers, dtype=torch.int64)  # which the earlier plan may lack
+    others = rows[(rows >= 0) & ~torch.isin(rows, pinned)].view(len(rows), -1)
+    rows = torch.cat([pinned.expand(len(rows), -1), others], 1)
     by_due_date = instance.due.argsort(stable=True)
     if len(lacking := by_due_date[~torch.isin(by_due_date, rows[0])]):
         spread = torch.linspace(0, len(rows) - 1, _SEQUENCES_TO_EXTEND).round().long().unique().tolist()

@@ -69,7 +69,7 @@ def test_the_search_closes_with_splices_that_narrow_the_holes():
         if search.state.cycle.fills:
             holes.append((search.batch.evaluations, largest_hole(search.fronts()[0])))
 
-    solve(generate(200, 5, max_rate=0.015), evaluations=4_000_000, observers=[note])
+    solve(generate(200, 5, max_rate=0.015), AmpMogaLs(walkers=32), evaluations=4_000_000, observers=[note])
     closing = [hole for evaluations, hole in holes if evaluations > 4_000_000 - 32 * (64 + 32)]
     assert len(closing) > 32
     assert closing[-1] < closing[0]
@@ -84,7 +84,7 @@ def test_focus_improves_its_objective(focus, column):
     shop = generate(100, 20, max_rate=0.03, tightness=0.7)
     focused, spread = (solve(shop, focus=each, evaluations=4_000_000) for each in (focus, None))
     assert focused.objectives[:, column].min() < spread.objectives[:, column].min()
-    assert (focused.settings["walkers"], spread.settings["walkers"]) == (4, 32)
+    assert (focused.settings["walkers"], spread.settings["walkers"]) == (4, 8)
 
 
 @pytest.mark.parametrize(

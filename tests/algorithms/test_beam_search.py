@@ -39,10 +39,11 @@ def searches(shop, evaluations, **settings):
     ],
 )
 def test_it_beats_the_chains_alone(shop, focus):
-    with_beam, without = (solve(shop, AmpMogaLs(beam=share), focus=focus, evaluations=2_000_000) for share in (0.8, 0))
-    objective = shop.objective_names.index(focus)
-    assert with_beam.objectives[:, objective].min() < 0.995 * without.objectives[:, objective].min()
-    assert torch.equal(evaluate(shop, with_beam.sequences), with_beam.objectives)
+    seeds, objective = range(4 if shop.n_jobs == 50 else 1), shop.objective_names.index(focus)  # there luck is large
+    runs = [solve_many(shop, AmpMogaLs(beam=share), seeds, focus=focus, evaluations=2_000_000) for share in (0.8, 0)]
+    with_beam, without = (sum(run.objectives[:, objective].min() for run in each) for each in runs)
+    assert with_beam < 0.995 * without
+    assert torch.equal(evaluate(shop, runs[0][0].sequences), runs[0][0].objectives)
 
 
 def test_each_job_tried_counts_as_one_evaluation():

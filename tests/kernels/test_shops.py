@@ -77,7 +77,18 @@ def test_batches_have_any_shape_and_rows_are_checked(backend):
 @pytest.mark.parametrize("features", [{"skips", "setups"}, SHOP_FEATURES], ids=["line", "hybrid"])
 def test_insertions_leave_out_the_jobs_that_a_partial_sequence_lacks(backend, features):
     shop = rich_shop(6, 2, 1, features)
-    names = "times", "due", "release", "weights", "rates", "skips", "families", "fixed_setups"
+    names = (
+        "times",
+        "due",
+        "release",
+        "weights",
+        "rates",
+        "skips",
+        "families",
+        "fixed_setups",
+        "lags",
+        "max_deterioration",
+    )
     fewer = shop.replace(**{name: getattr(shop, name)[:4] for name in names}, jobs=None)
     order, origin = torch.tensor([2, 0, 3, 1]), torch.tensor(2)
     expected = objectives_in_order(fewer, moved(order, origin, torch.arange(4)))

@@ -15,17 +15,19 @@ from ampmoga_torch.kernels.torch_backend.step import (
     unless_skipped,
     value_of,
 )
-from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.tables import FAMILY, FREE, LAST_FAMILY, RELEASE, Tables
 
 
-def finish(instance: Instance, shop: Tables, sequences: Tensor) -> tuple[Tensor, Tensor]:
-    """When the jobs of `sequences` [B, L] are complete, [B, L], and when the last stage's c machines end, [B, c]."""
-    clocks, edges = shop.jobs[sequences, RELEASE], instance.first_unit.tolist()
-    for stage, rule in enumerate(instance.queues):
+def finish(shop: Tables, stages: Sequence[tuple[int, str]], sequences: Tensor) -> tuple[Tensor, Tensor]:
+    """When the jobs of `sequences` [B, L] are complete, [B, L], and when the last stage's c machines end, [B, c].
+
+    The `stages` are known on the host: how many machines each has, and its queue's rule.
+    """
+    clocks, first = shop.jobs[sequences, RELEASE], 0
+    for stage, (count, rule) in enumerate(stages):
         by_arrival = stage and rule == "arrival"
         order = clocks.argsort(dim=-1, stable=True) if by_arrival else places(sequences).expand_as(sequences)
-        units = torch.arange(edges[stage], edges[stage + 1], device=sequences.device)
+        units, first = torch.arange(first, first + count, device=sequences.device), first + count
         leaving, ends = _serve(shop, stage, units, sequences.gather(1, order), clocks.gather(1, order))
         clocks = clocks.scatter(1, order, torch.cat(list(leaving), 1))
     return clocks, ends
