@@ -31,6 +31,8 @@ def on(backend, shop, **options):
         (random_shop(30, 5, 6, due=False), Sweep(8, range(22, 30))),
         (random_shop(50, 3, 7), Sweep(6, range(50), 4)),
         (random_shop(50, 3, 8, rates=False, due=False), Sweep(5, range(9, 41), 3, head=9)),
+        (rich_shop(19, 3, 21, {"setups"}).replace(due=None), Sweep(19, range(19))),
+        (rich_shop(19, 3, 1, {"setups"}), Sweep(7, range(19))),
         (KINDS["line"](10), Sweep(10, range(1, 10), head=1)),
         (KINDS["line"](20), Sweep(5, range(20), 2)),
         (KINDS["hybrid"](9), Sweep(8, range(9))),

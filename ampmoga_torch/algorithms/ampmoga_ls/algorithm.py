@@ -96,7 +96,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         else:
             batch.evaluate(batch.permutations(self.individuals, batch.instance.n_jobs))
         # Chains that start from varied beams keep their differences, and do not start again from the front.
-        cycle = Cycle(perturbs=bool(beams and sizes.varied_beams and focus != 1 and sizes.tries_all_places))
+        cycle = Cycle(perturbs=bool(beams and sizes.varied_beams and focus != 1 and sizes.has_short_cycles))
         return AmpMogaLsState(sizes, focus, beams, Chains.placed(batch, self.individuals, focus), cycle, Pace())
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
@@ -148,7 +148,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
             idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
         if sizes.most_segments == 1:
             idle["segments"] = "a hybrid shop is swept whole" if sizes.is_hybrid else "the sequence is too short to cut"
-        if sizes.tries_all_places:
+        if sizes.has_short_cycles:
             idle["meetings"] = "where a move tries all places, the cycles are too short for chains to meet"
         return idle
 

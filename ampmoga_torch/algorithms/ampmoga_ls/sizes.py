@@ -7,7 +7,7 @@ import torch
 
 from ampmoga_torch.algorithms.ampmoga_ls.plain_part import distortion, plain_part
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.sweep import move_steps
+from ampmoga_torch.kernels.sweep import Means, move_steps
 from ampmoga_torch.kernels.torch_backend.accelerations import taillard, two_ended_beam
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
@@ -20,6 +20,7 @@ _FEWEST_CHAINS, _FEWEST_FOR_A_FRONT = 4, 8
 _AMPLE_SWEEPS = 700  # for each chain, from which on more chains pay
 _FEWEST_SWEEPS = 100  # that the budget must give to each chain beyond the usual ones
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
+_RUGGED_BLOCKS = 0.2  # the share of block moves at changeovers of a twentieth of an operation
 _MOST_SPLICES = 512  # of all chains
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
 _MOST_DISTORTION = 0.05  # beyond which a wider beam on the plain part finds nothing better for the shop itself
@@ -48,6 +49,16 @@ class Sizes:
     def tries_all_places(self) -> bool:
         return not self.is_hybrid and self.width == self.instance.n_jobs
 
+    @cached_property
+    def is_rugged(self) -> bool:
+        """Whether queues or changeovers make good schedules so rare that only a slow cooling finds them."""
+        return self.is_hybrid or Means.of(self.instance).blocks > _RUGGED_BLOCKS
+
+    @property
+    def has_short_cycles(self) -> bool:
+        """Whether the chains are iterated local searches almost from the start."""
+        return self.tries_all_places and not self.is_rugged
+
     @property
     def most_segments(self) -> int:
         return 1 if self.is_hybrid else max(self.instance.n_jobs // (2 * self.width), 1)
@@ -58,15 +69,15 @@ class Sizes:
 
         In a line a job crosses the sequence window by window.
         """
-        if self.is_hybrid:
-            return 5 * self.instance.n_jobs, 200 * self.instance.n_jobs
-        windows = self.instance.n_jobs / self.width
+        jobs, windows = self.instance.n_jobs, self.instance.n_jobs / self.width
+        if self.is_rugged:
+            return 5 * jobs, max(200 * jobs, 6 * windows**4)
         return 40 * windows**1.6, 6 * windows**4
 
     @property
     def warmth(self) -> float:
-        """A factor on the temperature. A hybrid shop's moves meet a rougher landscape."""
-        return 2.5 if self.is_hybrid else 1.0
+        """A factor on the temperature."""
+        return 2.5 if self.is_hybrid else 1.5 if self.is_rugged else 1.0
 
     @property
     def is_nearly_plain(self) -> bool:
@@ -114,7 +125,7 @@ class Sizes:
     def chains(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
         """For one objective, a few long chains beat many short ones. A GPU gets more, if the budget feeds them."""
         sweep = self.instance.n_jobs * self.width
-        if self.tries_all_places:
+        if self.has_short_cycles:
             usual = USUAL_CHAINS if has_front else 16
         elif has_front:  # a few slow coolings beat many quick ones, and splices fill the front between them
             tries = stop.evaluations or self._tries_within(self._core_seconds(stop))

@@ -57,8 +57,8 @@ def _driver(moves: ModuleType) -> Any:
     def anneal(
         first: int, last: int, shop: Tables, means: Means, chains: Chains, plan: tuple[Any, ...], found: Candidates
     ) -> None:
-        width, start, stop, segments, head, classic = plan
-        jobs, work = len(shop.jobs), moves.new_workspace(shop, classic)
+        width, start, stop, segments, head, by_taillard = plan
+        jobs, work = len(shop.jobs), moves.new_workspace(shop, by_taillard)
         neighbours = Neighbours(np.zeros((3, width + 2 * LANES + 1)), np.zeros((width + 1, 3), np.int64))
         odds, spare = np.empty(width + 1), np.empty(jobs, np.int64)
         for chain in range(first, last):

@@ -29,7 +29,21 @@ _ALL = 32  # more lanes than there are
 
 
 @helper
-def run_four(
+def run_followers(
+    shop: Tables, others: Integers, count: int, machines: Machines, block: int, moved: float, cost: Any
+) -> Any:
+    """The `cost` after the first `count` of the `others`, in the lanes of the places from `block` on."""
+    # Within the block, a job is behind the moved ones only in the first lanes, and before the block in none.
+    for place in range(block - (block - count) % 4, count, 4):
+        if place - block < lane_count(machines.free):
+            cost = _run_four(shop, others, machines, place, place - block + 1, moved, cost)
+        else:
+            cost = _run_four(shop, others, machines, place, None, moved, cost)
+    return cost
+
+
+@helper
+def _run_four(
     shop: Tables, others: Integers, machines: Machines, place: int, active: int | None, moved: float, cost: Any
 ) -> Any:
     """Four jobs at a time: their chains overlap, and only the last one's states touch memory.

@@ -51,7 +51,7 @@ class Workspace(NamedTuple):
 
 
 @allocating
-def new_workspace(shop: Tables, classic: bool) -> Workspace:
+def new_workspace(shop: Tables, by_taillard: bool) -> Workspace:
     jobs, stages, units = len(shop.jobs), stage_count(shop), len(shop.machines)
     shared = new_machines(shop.jobs, shop.setups, shop.windows, units)
     prefix = Prefix(shared, np.zeros(stages, np.int64), np.empty((stages, jobs, 2)))

@@ -9,21 +9,28 @@ from torch import Tensor
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.beam import BRANCHES, Beam, Guide
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
-from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.interface import DEFAULT_MEMORY_MB, Kernels
 from ampmoga_torch.kernels.numba_backend import annealing, hybrid, line, line_moves
 from ampmoga_torch.kernels.numba_backend.accelerations import forward_beam, taillard, two_ended_beam
 from ampmoga_torch.kernels.numba_backend.arrays import as_array, as_rows
 from ampmoga_torch.kernels.numba_backend.evolution.kernels import NumbaEvolution
 from ampmoga_torch.kernels.numba_backend.permutations import are_permutations
 from ampmoga_torch.kernels.sweep import Sweep, fits_float32, move_steps
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.tables import Tables, compiled_features
 
 _CANDIDATES = 32  # for the archive, that a chain can keep in one call
+_WIDEST = 256  # places, of which all are tried in a line with setups where Taillard's acceleration applies
 _NARROW = 128  # places
 _NOTHING = np.empty((0, 0))
 
 
 class NumbaKernels(NumbaEvolution, Kernels):
+    def __init__(self, instance: Instance, device: torch.device, memory_mb: float = DEFAULT_MEMORY_MB) -> None:
+        super().__init__(instance, device, memory_mb)
+        if "setups" in instance.features and instance.features <= taillard.FEATURES and instance.n_jobs <= _WIDEST:
+            self._wanted_width = max(instance.n_jobs, 2)  # a job's best neighbours are far apart
+
     @property
     def steps_per_call(self) -> int:
         return 150_000_000 if self._is_hybrid else 50_000_000
@@ -103,7 +110,7 @@ class NumbaKernels(NumbaEvolution, Kernels):
         rows = as_rows(sequences)
         width = min(width or rows.shape[1], rows.shape[1])
         objectives, steps = np.empty((len(rows), width, 2)), rows.size * self.instance.n_machines * (4 + width // 2)
-        arguments = shop, self._is_classic, rows, as_array(origins).reshape(-1), objectives
+        arguments = shop, self.instance.features <= taillard.FEATURES, rows, as_array(origins).reshape(-1), objectives
         self._share(line_moves.insertions, len(rows), steps, *arguments)
         return torch.from_numpy(objectives.reshape(*origins.shape, width, 2))
 

@@ -11,7 +11,7 @@ import numpy as np
 from ampmoga_torch.compiling.jit import allocating, helper, kernel, routine
 from ampmoga_torch.kernels.numba_backend.accelerations import taillard
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.followers import run_four
+from ampmoga_torch.kernels.numba_backend.followers import run_followers
 from ampmoga_torch.kernels.numba_backend.lanes import like, maximum
 from ampmoga_torch.kernels.numba_backend.line import cost_after, visit
 from ampmoga_torch.kernels.numba_backend.memory import (
@@ -79,13 +79,13 @@ class Workspace(NamedTuple):
 
 
 @allocating
-def new_workspace(shop: Tables, classic: bool) -> Workspace:
+def new_workspace(shop: Tables, by_taillard: bool) -> Workspace:
     jobs, stages, lanes = len(shop.jobs), stage_count(shop), lane_count(shop.jobs)
     rows = (jobs // lanes + 2) | 1  # never a large power of two, whose columns would share cache sets
     heads = new_machines(shop.jobs, shop.setups, shop.windows, stages * rows)
     machines = new_machines(shop.jobs, shop.setups, shop.windows, stages)
     tails, spill = np.empty((jobs + 2, stages + 1, FIELDS), shop.jobs.dtype), new_lanes(shop.jobs, 3)
-    remaining = new_lanes(shop.jobs, (stages + 1) * rows if classic else 0)
+    remaining = new_lanes(shop.jobs, (stages + taillard.FURTHER_ROWS) * rows if by_taillard else 0)
     hours = new_lanes(shop.jobs, stages)
     for stage in range(stages):
         store_machine(heads, stage * rows * lanes, at_start(shop, stage, shop.jobs[0, 0]))
@@ -156,13 +156,14 @@ def try_places(
         work.others[place] = sequence[place + length * (place >= origin)]
     _extend_heads(shop, work, known, low + count - 1, None)
     if work.remaining.size:
-        taillard.find_remaining(shop, work.others, low, others, work.remaining)
+        taillard.find_remaining(shop, work.others, low, others, work.remaining, len(work.costs))
     for block in range(low, low + count, lanes):
-        makespan = cost = rest = like(load(spill, 0), 0)
+        cost, family = _place(shop, work, sequence[origin : origin + length], block)
+        makespan = rest = like(cost, 0)
         if work.remaining.size:
-            makespan = taillard.makespans(shop, sequence[origin], work.heads.free, work.remaining, block)
+            makespan = taillard.makespans(shop, work.machines.free, family, work.remaining, len(work.costs), block)
         else:
-            cost = _run_to_end(shop, work, sequence[origin : origin + length], block, others)
+            cost = run_followers(shop, work.others, others, work.machines, block, family, cost)
             if is_exact:
                 for stage in range(stage_count(shop)):
                     makespan = maximum(makespan, load(work.machines.free, stage * lanes))
@@ -204,8 +205,8 @@ def _extend_heads(shop: Tables, work: Workspace, known: int, count: int, tails: 
 
 
 @helper
-def _run_to_end(shop: Tables, work: Workspace, moving: Integers, block: int, count: int) -> Any:
-    """The cost of the `moving` jobs in the places from `block` on, and of the first `count` others behind them."""
+def _place(shop: Tables, work: Workspace, moving: Integers, block: int) -> tuple[Any, float]:
+    """Take the `moving` jobs from the heads at the places from `block` on. Returns their cost and last family."""
     machines, lanes, columns = work.machines, lane_count(work.spill), len(work.costs)
     cost, family = like(load(work.spill, 0), 0), like(work.spill[0], 0)
     for nth, job in enumerate(moving):
@@ -216,22 +217,16 @@ def _run_to_end(shop: Tables, work: Workspace, moving: Integers, block: int, cou
             clock, after, _ = visit(shop, job, stage, family, clock, before)
             store_machine(machines, stage * lanes, after)
         cost = cost_after(shop, job, cost, clock)
-    # Within the block, a job is behind the moved ones only in the first lanes, and before the block in none.
-    for place in range(block - (block - count) % 4, count, 4):
-        if place - block < lanes:
-            cost = run_four(shop, work.others, machines, place, place - block + 1, family, cost)
-        else:
-            cost = run_four(shop, work.others, machines, place, None, family, cost)
-    return cost
+    return cost, family
 
 
 @kernel
 def insertions(
-    first: int, last: int, shop: Tables, classic: bool, sequences: Integers, origins: Integers, objectives: Floats
+    first: int, last: int, shop: Tables, by_taillard: bool, sequences: Integers, origins: Integers, objectives: Floats
 ) -> None:
     """Fill `objectives` [B, w, 2] with the job at `origins` [B] of `sequences` [B, L] in the w places around it."""
     width, zero = objectives.shape[1], np.int64(0)  # a literal would be compiled for anew
-    work, scores = new_workspace(shop, classic), np.empty((3, width + 16))
+    work, scores = new_workspace(shop, by_taillard), np.empty((3, width + 16))
     for row in range(first, last):
         low = min(max(origins[row] - width // 2, 0), sequences.shape[1] - width)
         try_places(shop, work, sequences[row], origins[row], zero + 1, low, width, zero, zero == 0, scores)

@@ -1,48 +1,63 @@
-"""Taillard's acceleration (1990): the makespans of a job in all n places for the price of three evaluations.
+"""Taillard's acceleration (1990): the makespans of a block of jobs in all n places for the price of a few evaluations.
 
-A place joins the heads of the jobs before it, the job itself, and the longest paths that remain from there to the end.
+A place joins the heads of the jobs before it, the block itself, and the longest paths that remain from there to the
+end. Only the changeover into the first job behind depends on the block.
 """
 
 from typing import Any
 
-import numpy as np
-
 from ampmoga_torch.compiling.jit import helper
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.lanes import like, maximum
-from ampmoga_torch.kernels.numba_backend.memory import item, load, store, value_of
-from ampmoga_torch.kernels.numba_backend.step import stage_count
+from ampmoga_torch.kernels.numba_backend.memory import item, lane_count, load, pair_of, store, value_of
+from ampmoga_torch.kernels.numba_backend.step import setup_of, stage_count
 from ampmoga_torch.problem.tables import RELEASE, TIME, Tables
 
-FEATURES = frozenset({"releases"})
+FEATURES = frozenset({"releases", "setups"})
+FURTHER_ROWS = 2  # of `remaining`: the makespan that the releases force, and the family of the first job
 
 
 @helper
-def find_remaining(shop: Tables, others: Integers, low: int, count: int, remaining: Floats) -> None:
-    """Fill the columns `low..count` of `remaining` [m + 1, C]: the time from each machine to the end through the
-    `others` from there on, and then the makespan that their releases force."""
-    stages = stage_count(shop)
-    columns = len(remaining) // (stages + 1)
-    for row in range(stages + 1):
+def find_remaining(shop: Tables, others: Integers, low: int, count: int, remaining: Floats, columns: int) -> None:
+    """Fill the columns `low..count` of `remaining` [m + 2, columns]: the time from each machine to the end, through
+    the `others` from there on and without the changeover into the first."""
+    stages, zero = stage_count(shop), like(remaining[0], 0)
+    for row in range(stages + FURTHER_ROWS):
         store(remaining, row * columns + count, 0.0)
     for place in range(count - 1, low - 1, -1):
-        job, rest = item(others, place), like(remaining[0], 0)
+        job, last_rows = item(others, place), stages * columns + place
+        (release, family), following, rest = (
+            pair_of(shop.jobs, job, RELEASE),
+            item(remaining, last_rows + columns + 1),
+            zero,
+        )
         for stage in range(stages - 1, -1, -1):
-            at = stage * columns + place
-            rest = maximum(rest, item(remaining, at + 1)) + value_of(shop.jobs, job, TIME + 2 * stage)
-            store(remaining, at, rest)
-        at = stages * columns + place
-        store(remaining, at, maximum(item(remaining, at + 1), value_of(shop.jobs, job, RELEASE) + rest))
+            at, changeover = (
+                stage * columns + place,
+                setup_of(shop.setups, shop.changeovers, zero, family, following, stage),
+            )
+            rest = maximum(rest, _plus(item(remaining, at + 1), changeover)) + value_of(
+                shop.jobs, job, TIME + 2 * stage
+            )
+            store(remaining, at, _plus(rest, value_of(shop.fixed_setups, job, stage)))
+        store(remaining, last_rows, maximum(item(remaining, last_rows + 1), release + rest))
+        store(remaining, last_rows + columns, family)
 
 
 @helper
-def makespans(shop: Tables, job: int, heads: Floats, remaining: Floats, block: int) -> Any:
-    """Lanes with the `job` at the places from `block` on."""
+def makespans(shop: Tables, free: Floats, family: float, remaining: Floats, columns: int, block: int) -> Any:
+    """At the places from `block` on, where the machines are `free` [m, lanes] after a last job of that `family`."""
     stages = stage_count(shop)
-    columns = np.int64(np.uint64(len(heads)) // np.uint64(stages))
-    makespan = load(remaining, stages * columns + block)
-    clock = like(makespan, value_of(shop.jobs, job, RELEASE))
+    makespan, following = load(remaining, stages * columns + block), load(remaining, (stages + 1) * columns + block)
     for stage in range(stages):
-        clock = maximum(clock, load(heads, stage * columns + block)) + value_of(shop.jobs, job, TIME + 2 * stage)
-        makespan = maximum(makespan, clock + load(remaining, stage * columns + block))
+        changeover = setup_of(shop.setups, shop.changeovers, 0, like(following, family), following, stage)
+        ready = _plus(load(free, stage * lane_count(free)), changeover)
+        makespan = maximum(makespan, ready + load(remaining, stage * columns + block))
     return makespan
+
+
+@helper
+def _plus(time: Any, setup: Any) -> Any:
+    if setup is not None:
+        time = time + setup
+    return time
