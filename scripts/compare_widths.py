@@ -1,4 +1,4 @@
-"""Whether width buys quality: an A100's walkers and segments against a CPU's, both on Numba, at equal depth.
+"""Whether width buys quality: an A100's chains and segments against a CPU's, both on Numba, at equal depth.
 
 The depth is the longest chain of job-machine steps that must follow one another. Both settings start from the same
 beam searches, whose depth is left out.
@@ -19,19 +19,19 @@ SHOPS = ((50, 10), (500, 20), (2000, 20))
 
 
 def depth_of_a_sweep(shop: Instance, segments: int) -> float:
-    """Two waves for the outlook, and the moves of the longest segment, which is up to half longer than the mean."""
+    """Two waves for the tails, and the moves of the longest segment, which is up to half longer than the mean."""
     jobs, machines = shop.n_jobs, shop.n_machines
     moves = jobs if segments == 1 else 1.5 * jobs / segments
     return 2 * (jobs + machines) + moves * (Sizes(shop).width + 1) * machines
 
 
-def budget(shop: Instance, walkers: int, sweeps: float) -> int:
+def budget(shop: Instance, chains: int, sweeps: float) -> int:
     tries = sum(min(BEAM_WINDOW, left + 1) for left in range(shop.n_jobs)) * Sizes(shop).suits_forward_beam
-    return USUAL_CHAINS * (tries + 2) + int(walkers * sweeps * shop.n_jobs * Sizes(shop).width)
+    return USUAL_CHAINS * (tries + 2) + int(chains * sweeps * shop.n_jobs * Sizes(shop).width)
 
 
 def main(gpu_sweeps: int, seeds: int) -> None:
-    print("| shop | setting | walkers x segments | sweeps | front gap, mean | range |")
+    print("| shop | setting | chains x segments | sweeps | front gap, mean | range |")
     print("| --- | --- | --- | --- | --- | --- |")
     for jobs, machines in SHOPS:
         shop = generate(jobs, machines, seed=7, max_rate=3 / jobs)

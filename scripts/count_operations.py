@@ -115,7 +115,7 @@ def sweep_table() -> str:
         for card in ("A100", "T4")
         for jobs, machines in SWEPT_SIZES
     ]
-    heads = "walkers x segments", "instructions a step", "of them float64", "registers", "spilled bytes"
+    heads = "chains x segments", "instructions a step", "of them float64", "registers", "spilled bytes"
     return _table(["shop", "card", *heads, "resident warps", "of the card's"], rows)
 
 
@@ -150,15 +150,15 @@ def _sweep_figures(jobs: int, machines: int, card: str) -> list[Any]:
         search = Search(kernels, AmpMogaLs(construct=False), [0], Stop())
         while search.state.cycle.swept < 2:
             search.algorithm.step(search.batch, search.state)
-    _, (segments, walkers), compiled = max(launches, key=lambda launch: math.prod(launch.grid))
+    _, (segments, chains), compiled = max(launches, key=lambda launch: math.prod(launch.grid))
     code, most_warps = gpu_code.MachineCode(compiled), gpu_code.MOST_WARPS[target.arch]
     # Each step of the recurrence has one fused multiplication, and no other loop loads as many pairs.
     loop = max(code.innermost_loops(), key=lambda opcodes: sum(each.startswith("LDG.E.64") for each in opcodes))
     steps = loop.count("FFMA")
-    resident = min(walkers * segments, kind.processors * min(code.resident_warps, kind.programs))
+    resident = min(chains * segments, kind.processors * min(code.resident_warps, kind.programs))
     per_step = len(loop) / steps, sum(opcode.startswith("D") or "F64" in opcode for opcode in loop) / steps
     usage = code.registers, code.spilled_bytes, f"{resident:,}", f"{resident / (kind.processors * most_warps):.0%}"
-    return [f"{walkers:,} x {segments}", *(f"{count:.1f}" for count in per_step), *usage]
+    return [f"{chains:,} x {segments}", *(f"{count:.1f}" for count in per_step), *usage]
 
 
 def _table(heads: list[str], rows: list[list[Any]]) -> str:

@@ -216,9 +216,11 @@ def _ods_sheet() -> list[bytes]:
 
 def _instances() -> Iterator[bytes]:
     calendar = Calendar(datetime(2027, 3, 1), "hours", [("mon-fri", "06:00", "14:00")], ["2027-03-03", "12-25"])
-    rich = generate(2, 2, parallel=[1, 2], skip_share=0.3, max_setup=9, families=2, downtime_share=0.1, release_range=1)
+    general = generate(
+        2, 2, parallel=[1, 2], skip_share=0.3, max_setup=9, families=2, downtime_share=0.1, release_range=1
+    )
     given = generate(1, 1).replace(calendar=calendar, uncertainty=Uncertainty(factors=[[[1.5]]]))
-    for instance in (generate(2, 2).replace(uncertainty=_UNCERTAINTY), rich, given):
+    for instance in (generate(2, 2).replace(uncertainty=_UNCERTAINTY), general, given):
         write_instance(instance, "seed.json")
         yield Path("seed.json").read_bytes()
 

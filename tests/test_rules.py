@@ -1,6 +1,6 @@
 """Every statement of the shop's rules agrees with the reference, `problem/timetable.py`, on seeded random shops.
 
-All mixes of the richer features are in `kernels/test_rich.py` and `report/test_plan_numbers.py`.
+All mixes of the features are in `kernels/test_shops.py` and `report/test_plan_numbers.py`.
 """
 
 import pytest

@@ -118,8 +118,8 @@ def _typed_order(order: str, results: list[Result], folder: Path) -> Schedule:
 
 def _score(schedule: Schedule, candidates: Candidates, forecast: Forecast | None, output: Path | None) -> None:
     plan = write_plan_of(schedule, candidates, output, forecast) if output else None
-    outlook = forecast.outlooks([schedule.sequence])[0] if forecast else None
-    say(f"{describe(schedule, outlook)}\n{_standing(schedule, candidates)}")
+    simulation = forecast.summaries([schedule.sequence])[0] if forecast else None
+    say(f"{describe(schedule, simulation)}\n{_standing(schedule, candidates)}")
     if lines := changes(schedule, candidates):
         gain = compare(
             schedule, candidates.carried_on(), measure_each(candidates), measure_name(candidates.uncertainty)

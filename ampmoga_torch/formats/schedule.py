@@ -14,8 +14,8 @@ from ampmoga_torch.formats.export.csv_file import write_csv
 from ampmoga_torch.formats.export.xlsx_file import write_xlsx
 from ampmoga_torch.formats.notes import is_warning
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.outlook import Outlook
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.simulation_summary import SimulationSummary
 
 WORKBOOK_OPERATIONS = 50_000  # more rows than this would take longer to write than many searches take
 
@@ -38,12 +38,12 @@ _OWN_HEADINGS = {
 }
 
 
-def write_schedule(schedule: Schedule, path: str | os.PathLike[str], outlook: Outlook | None = None) -> None:
+def write_schedule(schedule: Schedule, path: str | os.PathLike[str], outlook: SimulationSummary | None = None) -> None:
     """Write `schedule` to a `.csv` file, with a row per operation, or to an `.xlsx` workbook.
 
     The workbook has the sheets Operations, Jobs and Work lists, and Warnings if reading the shop gave any. Past
-    `WORKBOOK_OPERATIONS` operations it lists only the jobs. The schedule's `outlook` adds each job's chance of being
-    late, and the sheet Outlook.
+    `WORKBOOK_OPERATIONS` operations it lists only the jobs. `outlook`, the schedule's simulation summary, adds each
+    job's chance of being late, and the sheet Simulation.
     """
     path = Path(path)
     if path.suffix.lower() == ".csv":
@@ -54,7 +54,7 @@ def write_schedule(schedule: Schedule, path: str | os.PathLike[str], outlook: Ou
         if fits_workbook(schedule):
             sheets[_WORK_LISTS] = _work_lists(schedule)
         if outlook:
-            sheets["Outlook"] = _outlook(outlook)
+            sheets["Simulation"] = _simulation(outlook)
         if warnings := list(filter(is_warning, schedule.instance.notes)):
             sheets["Warnings"] = {"warning": _texts(warnings)}
         write_xlsx(sheets, path, paged=[_WORK_LISTS])
@@ -67,14 +67,14 @@ def fits_workbook(schedule: Schedule) -> bool:
     return int((~schedule.instance.skips).sum()) <= WORKBOOK_OPERATIONS
 
 
-def operation_headings(instance: Instance, *, with_outlook: bool = False) -> list[str]:
+def operation_headings(instance: Instance, *, with_simulation: bool = False) -> list[str]:
     """The columns of the table of operations: the job and its machine, dates, the order's details, and plan times."""
     times = ["start", "end", "lateness", "due", "deterioration"]
     times += ["flow_time"] * ("flow_time" in instance.features)
     times += ["stage"] * ("parallel" in instance.features)
     times += ["family"] * names_families(instance)
     times += ["setup", "setup_start", "setup_end"] * ("setups" in instance.features)
-    times += ["chance_late"] * (with_outlook and instance.has_due_dates)
+    times += ["chance_late"] * (with_simulation and instance.has_due_dates)
     dates = [f"{key}{_DATE}" for key in _POINTS_IN_TIME if key in times and instance.calendar]
     return ["job", "machine", *dates, *detail_columns(instance), *times]
 
@@ -95,7 +95,7 @@ def names_families(instance: Instance) -> bool:
     return len(names) > 1 and (len(names) < instance.n_jobs or names[0] != "F1")
 
 
-def _operations(schedule: Schedule, outlook: Outlook | None, *, by_machine: bool = False) -> Columns:
+def _operations(schedule: Schedule, simulation: SimulationSummary | None, *, by_machine: bool = False) -> Columns:
     """A row for each operation, job after job, or machine after machine in time order."""
     instance, table, sequence = schedule.instance, schedule.timetable, schedule.sequence.numpy()
     positions, stages = np.nonzero(table.machine.numpy()[sequence] >= 0)
@@ -113,8 +113,8 @@ def _operations(schedule: Schedule, outlook: Outlook | None, *, by_machine: bool
         "setup_start": table.setup_start.where(table.setup > 0, np.nan),
         "setup_end": table.setup_end.where(table.setup > 0, np.nan),
     }
-    headings = operation_headings(instance, with_outlook=True)
-    columns = {key: values[jobs] for key, values in _by_job(schedule, outlook).items() if key in headings}
+    headings = operation_headings(instance, with_simulation=True)
+    columns = {key: values[jobs] for key, values in _by_job(schedule, simulation).items() if key in headings}
     columns |= {key: values.numpy()[jobs, stages] for key, values in by_operation.items() if key in headings}
     columns |= {"machine": _texts(instance.unit_names)[units], "stage": _texts(instance.machines)[stages]}
     return _under_headings(columns, instance)
@@ -133,9 +133,9 @@ def _work_lists(schedule: Schedule) -> Columns:
     return {key: columns[key] for key in headings if key in columns}
 
 
-def _jobs(schedule: Schedule, outlook: Outlook | None) -> Columns:
+def _jobs(schedule: Schedule, simulation: SimulationSummary | None) -> Columns:
     instance, table = schedule.instance, schedule.timetable
-    columns = _by_job(schedule, outlook) | {
+    columns = _by_job(schedule, simulation) | {
         "start": table.start.where(table.machine >= 0, np.inf).amin(1).numpy(),
         "end": table.finish.numpy(),
         "deterioration": schedule.deterioration.sum(1).numpy(),
@@ -145,15 +145,21 @@ def _jobs(schedule: Schedule, outlook: Outlook | None) -> Columns:
     return {"position": np.arange(1, instance.n_jobs + 1)} | _under_headings(in_order, instance)
 
 
-def _outlook(outlook: Outlook) -> Columns:
+def _simulation(simulation: SimulationSummary) -> Columns:
     """One row: what was assumed, and when the last job ends."""
-    finishes = {"median_finish": np.array([outlook.finish_by(0.5)]), "finish_90": np.array([outlook.finish_by(0.9)])}
-    if calendar := outlook.instance.calendar:
+    finishes = {
+        "median_finish": np.array([simulation.finish_by(0.5)]),
+        "finish_90": np.array([simulation.finish_by(0.9)]),
+    }
+    if calendar := simulation.instance.calendar:
         finishes |= {f"{key}{_DATE}": calendar.to_moments(times) for key, times in finishes.items()}
-    return finishes | {"scenarios": np.array([outlook.scenarios]), "assumed": _texts([outlook.uncertainty.describe()])}
+    return finishes | {
+        "scenarios": np.array([simulation.scenarios]),
+        "assumed": _texts([simulation.uncertainty.describe()]),
+    }
 
 
-def _by_job(schedule: Schedule, outlook: Outlook | None) -> Columns:
+def _by_job(schedule: Schedule, simulation: SimulationSummary | None) -> Columns:
     """What both tables say of each job, as columns [n]."""
     instance = schedule.instance
     return {
@@ -163,7 +169,7 @@ def _by_job(schedule: Schedule, outlook: Outlook | None) -> Columns:
         "flow_time": (schedule.timetable.finish - instance.release).numpy(),
         "family": _texts(instance.family_names)[instance.families.numpy()],
         **{heading: _texts(texts) for heading, texts in detail_columns(instance).items()},
-    } | ({"chance_late": outlook.chance_late} if outlook else {})
+    } | ({"chance_late": simulation.chance_late} if simulation else {})
 
 
 def _under_headings(columns: Columns, instance: Instance) -> Columns:
@@ -171,7 +177,7 @@ def _under_headings(columns: Columns, instance: Instance) -> Columns:
     if calendar := instance.calendar:
         dates = {f"{key}{_DATE}": calendar.to_moments(columns[key]) for key in _POINTS_IN_TIME if key in columns}
         columns = columns | dates
-    return {key: columns[key] for key in operation_headings(instance, with_outlook=True) if key in columns}
+    return {key: columns[key] for key in operation_headings(instance, with_simulation=True) if key in columns}
 
 
 def _texts(names: Sequence[str]) -> NDArray[Any]:

@@ -20,7 +20,7 @@ SEARCH_SETTINGS = ("worst_share", "search_scenarios", "report_scenarios")
 
 _FEWEST_SEARCHED, _MOST_SEARCHED = 32, 256
 _SEARCHED_CELLS = 2**17
-_RICH_EFFORT = 8  # about what an operation costs where the shop is not plain
+_GENERAL_EFFORT = 8  # about what an operation costs where the shop is not plain
 _FEWEST_REPORTED = 100
 _REPORTED_CELLS = 10_000_000  # a larger shop gets fewer scenarios, as its operations even each other out
 _SOURCES = ("time_cv", "rework", "mtbf", "mttr")
@@ -104,7 +104,7 @@ class Uncertainty:
         """With both counts of scenarios filled in for a shop of this size."""
         self.check_shape(jobs, stages)
         cells, tail = jobs * stages, math.ceil(min(self.worst_share**-0.5, 8))
-        effort = cells if is_plain else _RICH_EFFORT * cells
+        effort = cells if is_plain else _GENERAL_EFFORT * cells
         usual = min(max(_SEARCHED_CELLS // effort // 8 * 8, _FEWEST_SEARCHED), _MOST_SEARCHED)
         search = self.search_scenarios or max(min(usual * tail, limits.SCENARIO_CELLS // cells), 1)
         report = self.report_scenarios or min(max(_REPORTED_CELLS // cells, _FEWEST_REPORTED * tail), DEFAULT_SCENARIOS)

@@ -11,20 +11,20 @@ from ampmoga_torch.analysis.orders import Measure, on_paper
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.simulation import estimates, simulators
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.outlook import Outlook
 from ampmoga_torch.problem.scenarios import Scenarios
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.simulation_summary import SimulationSummary
 from ampmoga_torch.problem.timetable import ROUNDING, total_cost
 from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 _MOST_STEPS = 400_000_000  # schedules x scenarios x operations, in a plain shop
-_RICH_STEP = 5  # in steps of a plain shop
+_GENERAL_STEP = 5  # in steps of a plain shop
 _MOST_OUTCOMES = 10_000_000  # schedules x scenarios
 _COMPLETIONS_AT_ONCE = 2**24
 
 
 class Forecast:
-    """The outlooks of schedules under one uncertainty. All meet the same scenarios, and each is simulated once.
+    """Simulates schedules under one uncertainty: each once, and all in the same scenarios.
 
     Attributes:
         room: For how many schedules there is time.
@@ -35,9 +35,9 @@ class Forecast:
         if uncertainty.factors is not None and uncertainty.report_scenarios is None:  # no search has taken any
             uncertainty = replace(uncertainty, report_scenarios=len(uncertainty.factors))
         self._scenarios = Scenarios.for_report(instance, uncertainty.fitted(instance.n_jobs, instance.n_machines))
-        steps = instance.n_jobs * instance.n_machines * (1 if instance.is_plain else _RICH_STEP)
+        steps = instance.n_jobs * instance.n_machines * (1 if instance.is_plain else _GENERAL_STEP)
         self.room = min(_MOST_STEPS // steps, _MOST_OUTCOMES) // self._scenarios.count
-        self._known: dict[bytes, Outlook] = {}
+        self._known: dict[bytes, SimulationSummary] = {}
 
     @classmethod
     def of(cls, candidates: Candidates, stated: Uncertainty | None = None) -> "Forecast | None":
@@ -47,14 +47,14 @@ class Forecast:
             uncertainty = as_uncertainty(stated)
         return None if uncertainty is None or uncertainty.is_certain else cls(candidates.instance, uncertainty)
 
-    def outlooks(self, sequences: Sequence[Tensor]) -> list[Outlook]:
+    def summaries(self, sequences: Sequence[Tensor]) -> list[SimulationSummary]:
         """One for each of the `sequences` [n]."""
         keys = [sequence.long().numpy().tobytes() for sequence in sequences]
         if new := {key: row for key, row in zip(keys, sequences, strict=True) if key not in self._known}:
             self._known.update(zip(new, self._simulated(torch.stack(list(new.values()))), strict=True))
         return [self._known[key] for key in keys]
 
-    def _simulated(self, sequences: Tensor) -> list[Outlook]:
+    def _simulated(self, sequences: Tensor) -> list[SimulationSummary]:
         """Of `sequences` [k, n]. The completions [k, S, n] would not fit into memory, so parts are summed up."""
         instance, times_late = self._instance, torch.zeros_like(sequences, dtype=torch.int64)
         objectives = torch.empty(len(sequences), 2, self._scenarios.count, dtype=torch.float64)
@@ -69,7 +69,7 @@ class Forecast:
                 times_late[rows] += (finish - instance.due > ROUNDING * finish).sum(1)
             done += count
         figures = zip(objectives.numpy(), times_late.numpy(), strict=True)
-        return [Outlook(instance, self.uncertainty, both[0], both[1], late) for both, late in figures]
+        return [SimulationSummary(instance, self.uncertainty, both[0], both[1], late) for both, late in figures]
 
 
 def measure_each(candidates: Candidates) -> Measure:

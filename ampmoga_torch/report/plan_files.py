@@ -11,8 +11,8 @@ from ampmoga_torch.analysis.orders import Measure, baselines, beats, changes, co
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.schedule import fits_workbook, write_schedule
-from ampmoga_torch.problem.outlook import Outlook
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.simulation_summary import SimulationSummary
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.report.forecast import Forecast, measure_each, measure_like
 from ampmoga_torch.report.plan_page import plan_page
@@ -24,7 +24,7 @@ class Plan:
 
     Attributes:
         gains: A line on what the schedule gains over each of the `baselines`.
-        outlook: How it fares under uncertainty, where one is stated.
+        outlook: Its simulation summary, where an uncertainty is stated.
         changes: After a warm start, lines on how it differs from carrying on, which is the last of the `baselines`.
     """
 
@@ -35,7 +35,7 @@ class Plan:
     csv: Path
     xlsx: Path
     gains: tuple[str, ...] = ()
-    outlook: Outlook | None = None
+    outlook: SimulationSummary | None = None
     changes: tuple[str, ...] = ()
 
     def summary(self) -> str:
@@ -44,9 +44,9 @@ class Plan:
         return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
 
 
-def describe(schedule: Schedule, outlook: Outlook | None) -> str:
-    """A schedule's summary, with that of its outlook if there is one."""
-    return schedule.summary() if outlook is None else f"on paper, {schedule.summary()}\n{outlook.summary()}"
+def describe(schedule: Schedule, simulation: SimulationSummary | None) -> str:
+    """A schedule's summary, with that of its simulation if there is one."""
+    return schedule.summary() if simulation is None else f"on paper, {schedule.summary()}\n{simulation.summary()}"
 
 
 def write_plan(
@@ -80,13 +80,13 @@ def write_plan_of(
     measure = measure_like(candidates, [schedule, *usual])
     notes = (*notes, *_caveats(schedule, usual, measure))
     page = plan_page(candidates, schedule, usual, notes, forecast, measure)
-    outlook = forecast.outlooks([schedule.sequence])[0] if forecast else None
+    simulation = forecast.summaries([schedule.sequence])[0] if forecast else None
     gains = tuple(compare(schedule, baseline, measure, measure_name(candidates.uncertainty)) for baseline in usual)
     make_folder(folder)
     write_text(report, page)
-    write_schedule(schedule, csv, outlook)
-    write_schedule(schedule, xlsx, outlook)
-    return Plan(schedule, usual, notes, report, csv, xlsx, gains, outlook, tuple(changes(schedule, candidates)))
+    write_schedule(schedule, csv, simulation)
+    write_schedule(schedule, xlsx, simulation)
+    return Plan(schedule, usual, notes, report, csv, xlsx, gains, simulation, tuple(changes(schedule, candidates)))
 
 
 def _caveats(schedule: Schedule, usual: Sequence[Schedule], measure: Measure) -> Iterator[str]:

@@ -19,8 +19,8 @@ from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.timetable import objectives_in_order
 from ampmoga_torch.report.bars import own_downtime
 from ampmoga_torch.report.forecast import Forecast, measure_each
-from ampmoga_torch.report.outlook_data import outlook_data
 from ampmoga_torch.report.shop_data import packed, shop_data
+from ampmoga_torch.report.simulation_data import simulation_data
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -101,7 +101,7 @@ def _page_data(
         "features": sorted(instance.features),
         "costName": cost_name(instance),
         "leastCost": least_cost_name(instance),
-        "headings": operation_headings(instance, with_outlook=bool(forecast)),
+        "headings": operation_headings(instance, with_simulation=bool(forecast)),
         "downtime": [stops.tolist() for stops in own_downtime(instance)],
         "calendar": instance.calendar and _calendar_data(instance.calendar),
         "shop": shop_data(instance),
@@ -112,7 +112,7 @@ def _page_data(
         "sequences": packed(torch.stack(sequences)),
         "measure": measure_name(candidates.uncertainty),
         "measured": list(map(measure, others)),
-        "outlook": forecast and outlook_data(forecast.outlooks(sequences)),
+        "simulation": forecast and simulation_data(forecast.summaries(sequences)),
         "knee": rows.index(knee_row),
         "chosen": number_of(chosen, chosen_row),
         "recommended": number_of(advised, advised_row),

@@ -46,11 +46,11 @@ def test_features_are_drawn_onto_the_same_times():
     plain = generate(200, 4, 1, max_rate=0.01)
     features = {"parallel": [1, 3, 2, 1], "skip_share": 0.2, "max_setup": 9, "families": 5, "downtime_share": 0.1}
     features |= {"max_lag": 5, "available_range": 0.1, "max_deterioration": 3, "queues": "sequence"}
-    rich = generate(200, 4, 1, max_rate=0.01, release_range=0.5, deteriorates_from="release", **features)
-    assert rich.features == EVERY_SHOP - {"flow_time", "machine_times"}
-    assert torch.equal(rich.times, plain.times * ~rich.skips)
-    assert rich.skips.double().mean() == pytest.approx(0.2, abs=0.04)
-    assert (rich.setups.shape, rich.setups.max(), rich.setups.diagonal(0, 1, 2).max()) == ((4, 5, 5), 9, 0)
+    general = generate(200, 4, 1, max_rate=0.01, release_range=0.5, deteriorates_from="release", **features)
+    assert general.features == EVERY_SHOP - {"flow_time", "machine_times"}
+    assert torch.equal(general.times, plain.times * ~general.skips)
+    assert general.skips.double().mean() == pytest.approx(0.2, abs=0.04)
+    assert (general.setups.shape, general.setups.max(), general.setups.diagonal(0, 1, 2).max()) == ((4, 5, 5), 9, 0)
     assert (~generate(9, 3, skip_share=1).skips).sum(1).tolist() == [1] * 9
 
 

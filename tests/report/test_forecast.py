@@ -20,7 +20,7 @@ SHOWN = """[...data.front, ...data.others].map((_, index) => scheduleAt(index)).
   chances: shown.byJob.map(({ chanceLate }) => chanceLate),
   standing: standingOf(shown),
   csv: shown.index === data.chosen && csvOf(shown),
-  ...shown.outlook,
+  ...shown.simulation,
 }))"""
 
 
@@ -46,7 +46,7 @@ def test_every_schedule_of_the_page_has_the_figures_of_plain_timetables(shop, tm
     workbook = openpyxl.load_workbook(plan.xlsx)
     *_, column = zip(*workbook["Jobs"].values, strict=True)
     assert column == ("chance_late", *(chosen["chances"][job] for job in chosen["sequence"]))
-    assert workbook["Outlook"]["B2"].value == chosen["ninety"]
+    assert workbook["Simulation"]["B2"].value == chosen["ninety"]
 
 
 def test_after_a_search_under_uncertainty_orders_are_compared_by_their_means(tmp_path):

@@ -12,8 +12,8 @@ from ampmoga_torch import Instance, Uncertainty, generate, timetable
 from ampmoga_torch.analysis.choice import Candidates, choose
 from ampmoga_torch.analysis.orders import baselines, score
 from ampmoga_torch.formats.schedule import write_schedule
-from ampmoga_torch.problem.outlook import percent
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.simulation_summary import percent
 from ampmoga_torch.report.forecast import Forecast
 from ampmoga_torch.report.plan_page import plan_page
 from tests.oracle import MIXES, random_orders, random_shop, rich_shop
@@ -257,15 +257,15 @@ def test_one_point_of_any_size_is_shown(show, instance, logarithmic):
     assert not {"NaN", "Infinity", "undefined"} & set(page.inner_text("main").split())
 
 
-def test_the_outlook_follows_the_schedule_on_show(show):
-    assert show(RESULT).locator("#outlook").count() == 0
+def test_the_simulation_follows_the_schedule_on_show(show):
+    assert show(RESULT).locator("#simulation").count() == 0
     shop = MILL.replace(uncertainty=Uncertainty(time_cv=0.3, report_scenarios=200))
     page = show(result_of(shop, RESULT.sequences))
     page.click("#gains button >> nth=0")
-    (outlook,) = Forecast(shop, shop.uncertainty).outlooks([baselines(shop)[0].sequence])
+    (simulation,) = Forecast(shop, shop.uncertainty).summaries([baselines(shop)[0].sequence])
     assert [page.inner_text(key) for key in ("#median", "#ninety")] == [
-        f"{outlook.finish_by(q):.2f}" for q in (0.5, 0.9)
+        f"{simulation.finish_by(q):.2f}" for q in (0.5, 0.9)
     ]
-    chances = [percent(chance) for chance in outlook.chance_late[shop.due.isfinite()]]
+    chances = [percent(chance) for chance in simulation.chance_late[shop.due.isfinite()]]
     assert page.locator("#jobs span:has(.meter)").all_text_contents() == chances
-    assert page.locator("#spread .bar").count() == 32 and "did not plan for this" in page.inner_text("#outlook")
+    assert page.locator("#spread .bar").count() == 32 and "did not plan for this" in page.inner_text("#simulation")

@@ -30,10 +30,10 @@ def write_mip(instance: Instance, path: str | os.PathLike[str]) -> None:
     if not model.is_whole:
         raise InputError(f"cannot write {path}: times or weights lie outside 1e-9 to 1e15; choose other units")
     with replacing(path) as file, tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder) / f"model{suffix}"
-        if model.highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
-            raise InputError(f"cannot write {path}: HiGHS could not write its draft in {folder}")
-        file.write(draft.read_bytes())
+        temporary = Path(folder) / f"model{suffix}"
+        if model.highs.writeModel(str(temporary)) == highspy.HighsStatus.kError:
+            raise InputError(f"cannot write {path}: HiGHS could not write a temporary file in {folder}")
+        file.write(temporary.read_bytes())
 
 
 def model_suffix(path: object) -> str:

@@ -7,7 +7,7 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
 const isWhole = (values) => values.every((value) => value === Math.round(value));
 // One number of decimals for the whole page, so that columns line up: at most two, and fewer in a long plan.
-const decimals = !data.outlook && !data.measure && Object.values(shop).filter(ArrayBuffer.isView).every(isWhole)
+const decimals = !data.simulation && !data.measure && Object.values(shop).filter(ArrayBuffer.isView).every(isWhole)
   ? 0
   : clamp(4 - Math.floor(Math.log10(data.front[0][0])), 0, 2);
 const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;

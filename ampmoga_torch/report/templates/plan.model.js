@@ -3,7 +3,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const shop = shopOf(data.shop);
 const sequences = unpack(data.sequences);
-const timesLate = data.outlook && unpack(data.outlook.timesLate);
+const timesLate = data.simulation && unpack(data.simulation.timesLate);
 const { stageCount } = shop;
 const { costName } = data; // the second objective
 const jobCount = data.jobs.length;
@@ -26,7 +26,7 @@ function scheduleAt(index) {
   const jobs = Array.from(sequence, (job, i) => entryOf(table, job, i + 1));
   const byJob = new Array(jobCount);
   for (const entry of jobs) byJob[entry.job] = entry;
-  if (timesLate) for (const entry of jobs) entry.chanceLate = timesLate[index * jobCount + entry.job] / data.outlook.scenarios;
+  if (timesLate) for (const entry of jobs) entry.chanceLate = timesLate[index * jobCount + entry.job] / data.simulation.scenarios;
   // Unlike the table's cost, this is 0 where only rounding makes a job late.
   const tardiness = sum(jobs.map(({ job, lateness }) => shop.weights[job] * lateness));
   return {
@@ -34,7 +34,7 @@ function scheduleAt(index) {
     table,
     jobs,
     byJob,
-    outlook: data.outlook?.schedules[index],
+    simulation: data.simulation?.schedules[index],
     makespan: table.makespan,
     cost: has.flow_time ? table.cost : tardiness,
     late: jobs.filter(({ lateness }) => lateness).length,

@@ -32,7 +32,7 @@ const jobColumns = [
   has.due_dates && { heading: "Due", text: (entry) => moment(entry.due) },
   isWeighted && { heading: "Weight", className: "cost", text: (entry) => number(shop.weights[entry.job]) },
   has.due_dates && duration("Late by", "lateness", "lateness"),
-  has.due_dates && data.outlook && { heading: "Chance of being late", text: chanceCell },
+  has.due_dates && data.simulation && { heading: "Chance of being late", text: chanceCell },
   has.setups && duration("Setups", "setup"),
   has.rates && duration("Lost to deterioration", "lost"),
 ].filter(Boolean);
@@ -55,7 +55,7 @@ function select(index) {
   if (index < pointCount) byId("slider").value = index;
   byId("slider").setAttribute("aria-valuetext", `makespan ${number(shown.makespan)}, ${costName} ${number(shown.cost)}`);
   showFigures();
-  if (data.outlook) showOutlook(shown);
+  if (data.simulation) showSimulation(shown);
   if (carried) showChanges(shown, (moves = movesOf(shown)));
   showGains();
   showExport();
@@ -207,7 +207,7 @@ function connectControls() {
     showWorkList(shown);
   });
   new ResizeObserver(() => frontChart.draw()).observe(byId("front"));
-  if (data.outlook) new ResizeObserver(() => drawSpread(byId("spread"), shown)).observe(byId("spread"));
+  if (data.simulation) new ResizeObserver(() => drawSpread(byId("spread"), shown)).observe(byId("spread"));
   new ResizeObserver(() => gantt.draw()).observe(byId("gantt"));
 }
 

@@ -2,7 +2,7 @@
 
 const fromTo = (from, to) => `${moment(from)} to ${moment(to)}`;
 const lostLine = (lost) => lost > 0 && `${inUnits(lost)} lost to deterioration`;
-const chanceLine = ({ chanceLate }) => (data.outlook ? `\nChance of being late: ${percent(chanceLate)}` : "");
+const chanceLine = ({ chanceLate }) => (data.simulation ? `\nChance of being late: ${percent(chanceLate)}` : "");
 const dueLine = ({ due, lateness, ...entry }) =>
   due < Infinity && `Due ${moment(due)}: ${lateness ? `late by ${inUnits(lateness)}` : "on time"}${chanceLine(entry)}`;
 const withFamily = ({ name, family }) => (family ? `${name} (${family})` : name);

@@ -12,16 +12,16 @@ function chanceCell({ chanceLate, due }) {
   return element("span", {}, percent(chanceLate), meter);
 }
 
-function showOutlook(schedule) {
-  const { outlook, makespan, cost, late, jobs } = schedule;
+function showSimulation(schedule) {
+  const { simulation, makespan, cost, late, jobs } = schedule;
   const against = (time) => `${inUnits(Math.abs(time - makespan))} ${time < makespan ? "sooner" : "later"} than on paper`;
   const finish = (time) => (dateOf(time) ? moment(time) : number(time));
   const texts = {
-    median: finish(outlook.median),
-    "median-detail": against(outlook.median),
-    ninety: finish(outlook.ninety),
-    "ninety-detail": against(outlook.ninety),
-    "mean-cost": number(outlook.meanCost),
+    median: finish(simulation.median),
+    "median-detail": against(simulation.median),
+    ninety: finish(simulation.ninety),
+    "ninety-detail": against(simulation.ninety),
+    "mean-cost": number(simulation.meanCost),
     "mean-cost-detail": `${number(cost)} on paper`,
     "mean-late": sumOf(jobs, "chanceLate").toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 }),
     "mean-late-detail": `${whole(late)} on paper`,
@@ -45,8 +45,8 @@ function drawTimeTicks(svg, ticks, toX, width, bottom) {
 }
 
 // A histogram of when the last job ends.
-function drawSpread(svg, { outlook, makespan }) {
-  const { low, high, bars, median, ninety } = outlook;
+function drawSpread(svg, { simulation, makespan }) {
+  const { low, high, bars, median, ninety } = simulation;
   const { width, height } = cleared(svg);
   const [first, last] = [Math.min(low, makespan), Math.max(high, makespan)];
   const margin = 0.04 * (last - first > 1e-9 * last ? last - first : last || 1);
@@ -58,7 +58,7 @@ function drawSpread(svg, { outlook, makespan }) {
     const box = { x: toX(start), y: bottom - tall, width: Math.max(toX(start + step) - toX(start) - 1, 2), height: tall };
     const bar = addShape(svg, "rect", { class: start > ninety ? "bar tail" : "bar", ...box });
     const span = i === bars.length - 1 ? `from ${moment(start)}` : `${moment(start)} to ${moment(start + step)}`;
-    addShape(bar, "title", {}, `${span}: ${whole(count)} of ${whole(data.outlook.scenarios)} scenarios`);
+    addShape(bar, "title", {}, `${span}: ${whole(count)} of ${whole(data.simulation.scenarios)} scenarios`);
   });
   addShape(svg, "path", { class: "grid", d: `M0 ${bottom}H${width}` });
   drawTimeTicks(svg, (dateOf(to) ? dateTicks : numberTicks)(from, to, width / 55), toX, width, bottom);

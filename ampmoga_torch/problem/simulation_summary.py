@@ -14,7 +14,7 @@ _DIGITS = 4  # a sample holds no more
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class SimulationSummary:
     """A schedule in S scenarios of an `uncertainty`.
 
     Attributes:
