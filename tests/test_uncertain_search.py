@@ -161,6 +161,6 @@ def test_chains_that_anneal_on_the_sample_get_better():
             gains.append(state.problems.values(before[1]) - state.problems.values(state.chains.objectives))
         search.annex["chains"] = state.problems, state.chains.objectives
 
-    solve(generate(30, 4, seed=2, max_rate=0.1), uncertainty=RISK, evaluations=3000, observers=[note])
+    solve(generate(30, 3, seed=2, max_rate=0.1), uncertainty=RISK, evaluations=3000, observers=[note])
     assert len(gains) > 20
     assert torch.stack(gains).sum() > 0

@@ -104,8 +104,8 @@ class Uncertainty:
         """With both counts of scenarios filled in for a shop of this size."""
         self.check_shape(jobs, stages)
         cells, tail = jobs * stages, math.ceil(min(self.worst_share**-0.5, 8))
-        effort = cells if is_plain else _GENERAL_EFFORT * cells
-        usual = min(max(_SEARCHED_CELLS // effort // 8 * 8, _FEWEST_SEARCHED), _MOST_SEARCHED)
+        effort, fewest = (cells, _FEWEST_SEARCHED) if is_plain else (_GENERAL_EFFORT * cells, _FEWEST_SEARCHED // 2)
+        usual = min(max(_SEARCHED_CELLS // effort // 8 * 8, fewest), _MOST_SEARCHED)
         search = self.search_scenarios or max(min(usual * tail, limits.SCENARIO_CELLS // cells), 1)
         report = self.report_scenarios or min(max(_REPORTED_CELLS // cells, _FEWEST_REPORTED * tail), DEFAULT_SCENARIOS)
         if self.factors is not None:

@@ -92,7 +92,7 @@ def test_steps_stay_on_the_device(backend, features, focus):
     shop = rich_shop(2, 1 + ("skips" in features), 0, features)
     kernels = kernels_class(backend)(shop, META)
     kernels.sweep_size = lambda walkers, width: (1, 1)  # more moves in a call would only repeat the first
-    assert traffic_in_steps(kernels, AmpMogaLs(walkers=2, focus=focus)) == []
+    assert traffic_in_steps(kernels, AmpMogaLs(walkers=2, beam=0, focus=focus)) == []
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_flow_time_goes_by_its_name_and_focus_reaches_the_search_and_the_plan(ca
     (result,) = load_results(folder)
     assert (result.settings["focus"], result.objective_names) == ("flow_time", ("makespan", "flow_time"))
     assert "front/best_flow_time" in logged(folder)
-    summary, plan = capsys.readouterr().out.split("least flow time:")
+    summary, plan = re.split("least flow time:|best found:", capsys.readouterr().out)  # the second of a lone point
     assert "order:" in plan
     texts = [summary, result.summary(), (folder / "front.csv").read_text(), *logged(folder)]
     main(["resume=run", "algorithm=ampmoga_ls", "stop.evaluations=1100", "plan.write=false"])

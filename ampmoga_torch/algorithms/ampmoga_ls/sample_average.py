@@ -139,9 +139,12 @@ class SampleAverage(Algorithm[SampleAverageState]):
         batch.evaluate(batch.kernels.sample(mean_value.archive, shares.repeat(batch.runs, 1)))
 
     def _nominal_share(self, batch: Batch) -> float:
-        """The chains need many moves for each job to be of use. A general shop's nominal front is slower to settle."""
-        rest = min(max(0.25 * math.log10(self._budget(batch) / batch.instance.n_jobs), 0.1), 0.75)
-        return 1 - (rest if batch.instance.is_plain else max(rest / 2, 0.1))
+        """The chains need many moves for each job to be of use.
+
+        A hybrid shop's nominal front soon lives on coincidences in its queues, which no scenario repeats.
+        """
+        pace = 1 / 3 if "parallel" in batch.instance.features else 1 / 4 if batch.instance.is_plain else 1 / 8
+        return 1 - min(max(pace * math.log10(self._budget(batch) / batch.instance.n_jobs), 0.1), 0.75)
 
     def _budget(self, batch: Batch) -> int:
         """A run's evaluations in all, or about as many as its seconds allow."""
