@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import torch
 
-from ampmoga_torch import generate, solve
 from ampmoga_torch.cli.terminal.output import say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.kernels.select import Work, kernels_class, select_device, triton_fault, unused_card
 from ampmoga_torch.kernels.trial import OPERATIONS, SampleShop, Trial
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
+from ampmoga_torch.problem.generate import generate
 from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.search.search import package_version
+from ampmoga_torch.solving import solve
 
 _CPU = torch.device("cpu")
 _TIMED_JOBS, _TIMED_MACHINES, _TIMED_SECONDS = 500, 20, 3
