@@ -135,6 +135,15 @@ def test_paths_count_from_where_the_command_was_typed_and_notes_stay_with_the_ru
     assert any(note.startswith("Warning: ") for note in notes)
 
 
+def test_a_list_of_files_counts_from_there_too_and_a_list_of_jobs_stays():
+    Path("orders.csv").write_text("job,saw,drill\na,1,2\nb,3,1\n")
+    Path("due.csv").write_text("job,due\na,3\nb,9\n")
+    (result,) = load_results(
+        run("orders.csv", "instance.second_file=[due.csv]", "warm_start=[b,a]", "hydra.job.chdir=true")
+    )
+    assert (result.instance.due.tolist(), result.carrying_on.sequence) == ([3, 9], (1, 0))
+
+
 def test_the_plan_settings_reach_the_plan(capsys):
     run("instance=large", "instance.jobs=30", "plan.write=true", "plan.weights=[3,1]")
     assert "weights 3 : 1" in capsys.readouterr().out

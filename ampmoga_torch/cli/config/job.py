@@ -58,7 +58,15 @@ def module_folders(hydra: Any) -> list[str]:
 
 def _anchor_paths(values: dict[str, Any], start: Path) -> None:
     """Make the paths that are read count from where the command was typed."""
+
+    def anchored(path: object) -> str:
+        return str(start / Path(str(path)).expanduser())
+
     for section, _, key in (each.rpartition(".") for each in PATH_KEYS):
         holder = values.get(section) if section else values
-        if isinstance(holder, dict) and not isinstance(holder.get(key), list | None):
-            holder[key] = str(start / Path(str(holder[key])).expanduser())
+        if not isinstance(holder, dict) or (given := holder.get(key)) is None:
+            continue
+        if not isinstance(given, list):
+            holder[key] = anchored(given)
+        elif key != "warm_start":  # whose list holds the names of jobs
+            holder[key] = list(map(anchored, given))
