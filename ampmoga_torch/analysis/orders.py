@@ -9,8 +9,7 @@ from statistics import median_low
 import torch
 from torch import Tensor
 
-from ampmoga_torch.analysis.choice import Candidates, by_priority, cost_name, earliest_due_date
-from ampmoga_torch.analysis.choice import Measure as Measure
+from ampmoga_torch.analysis.choice import Candidates, Measure, by_priority, cost_name, earliest_due_date
 from ampmoga_torch.analysis.indicators import coverage
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance

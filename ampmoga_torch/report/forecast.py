@@ -6,8 +6,8 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
-from ampmoga_torch.analysis.choice import Candidates
-from ampmoga_torch.analysis.orders import Measure, on_paper
+from ampmoga_torch.analysis.choice import Candidates, Measure
+from ampmoga_torch.analysis.orders import on_paper
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.simulation import estimates, simulators
 from ampmoga_torch.problem.instance import Instance

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ampmoga_torch.analysis.assumptions import measure_name
-from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Limit, Preference, Results
-from ampmoga_torch.analysis.orders import Measure, baselines, beats, changes, compare
+from ampmoga_torch.analysis.choice import USUAL_RULE, Candidates, Limit, Measure, Preference, Results
+from ampmoga_torch.analysis.orders import baselines, beats, changes, compare
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.atomic import make_folder, write_text
 from ampmoga_torch.formats.schedule import fits_workbook, write_schedule

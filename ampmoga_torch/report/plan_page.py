@@ -10,8 +10,8 @@ import numpy as np
 import torch
 
 from ampmoga_torch.analysis.assumptions import measure_name
-from ampmoga_torch.analysis.choice import Candidates, cost_name, knee, least_cost_name, limit_for, recommended
-from ampmoga_torch.analysis.orders import Measure, on_paper
+from ampmoga_torch.analysis.choice import Candidates, Measure, cost_name, knee, least_cost_name, limit_for, recommended
+from ampmoga_torch.analysis.orders import on_paper
 from ampmoga_torch.formats.notes import IGNORED, WARNING
 from ampmoga_torch.formats.schedule import detail_columns, names_families, operation_headings
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar

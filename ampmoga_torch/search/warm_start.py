@@ -77,8 +77,8 @@ def carried_over(plan: EarlierPlan, kernels: Kernels) -> tuple[Tensor, CarryingO
         rows, is_followed = torch.cat([rows, plan.followed[None]]), torch.arange(len(rows) + 1) == len(rows)
     rows, followed = numbers[rows], int(is_followed.nonzero()[0])
     pinned = torch.tensor(instance.first_numbers, dtype=torch.int64)  # which the earlier plan may lack
-    others = rows[(rows >= 0) & ~torch.isin(rows, pinned)].view(len(rows), -1)
-    rows = torch.cat([pinned.expand(len(rows), -1), others], 1)
+    unpinned = rows[(rows >= 0) & ~torch.isin(rows, pinned)].view(len(rows), -1)
+    rows = torch.cat([pinned.expand(len(rows), -1), unpinned], 1)
     by_due_date = instance.due.argsort(stable=True)
     if len(lacking := by_due_date[~torch.isin(by_due_date, rows[0])]):
         spread = torch.linspace(0, len(rows) - 1, _SEQUENCES_TO_EXTEND).round().long().unique().tolist()

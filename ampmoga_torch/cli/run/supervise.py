@@ -78,6 +78,7 @@ def save_plan(results: list[Result], job: Job) -> None:
     """Write the plan that the job asks for. A failure is only a warning."""
     wish, focus = job.settings.plan, results[0].settings.get("focus")
     rule = wish.choose
+    # An older run's checkpoint holds the knee, which was the default then.
     if focus and wish in (Planning(), Planning(USUAL_RULE)) and "plan.choose" not in job.typed_keys:
         rule = "shortest" if focus == "makespan" else "least_late"
     with tolerating(f"the front is saved, but not the plan (ampmoga-plan {quoted(job.folder)} tries again)"):
