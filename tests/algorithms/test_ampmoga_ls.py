@@ -98,7 +98,7 @@ def test_a_focus_that_the_shop_lacks_is_refused(shop, focus, message):
 
 def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
     cycle, lengths, budget = Cycle(), [], 10_000
-    sizes = SimpleNamespace(cycle_sweeps=(300, 2000), warmth=1)
+    sizes = SimpleNamespace(cycle_sweeps=(300, 2000), warmth=1, is_hybrid=False)
     for move in range(budget):
         if cycle.phase(move / budget) == 1:
             cycle = cycle.following(sizes, move / budget, has_front=False)

@@ -111,3 +111,17 @@ def test_a_run_under_uncertainty_opens_and_goes_on(tmp_path):
     torch.testing.assert_close(stored.nominal, objectives_of(stored.instance, stored.sequences))
     torch.testing.assert_close(stored.objectives, simulate(stored.instance, stored.sequences, scenarios=20).mean(1))
     assert resume(folder, evaluations=400)[0].evaluations == 400
+
+
+@pytest.mark.parametrize("stored", ["format3/bred_hybrid.npz", "format4/pinned_hybrid.npz"])
+def test_a_hybrid_shop_goes_on_with_its_whole_front_and_a_few_chains(stored, tmp_path):
+    shutil.copy(Path(__file__).parent / stored, tmp_path / "checkpoint.npz")
+    search = load_checkpoint(tmp_path)
+    with np.load(tmp_path / "checkpoint.npz") as arrays:
+        front = torch.from_numpy(arrays["front.objectives"])
+    assert torch.equal(search.fronts()[0], front)
+    (finished,) = resume(tmp_path, evaluations=40_000)
+    assert finished.settings["walkers"] == 8
+    assert (finished.objectives <= front[:, None]).all(-1).any(-1).all()
+    assert search.first == (() if "bred" in stored else (4,))
+    assert (finished.sequences[:, : len(search.first)] == 4).all()

@@ -7,6 +7,7 @@ from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
 _FIRST_SWEEPS = 8
 _GROWTH = 6  # of a cycle's length
 _WARMING_POWER = 0.4  # how the first temperature grows with that length
+_LAST_WARMTH = 0.25  # of its first temperature, where a cycle stays warm
 _FILLING_SHARE = 0.125  # of the budget goes to short cycles at the end, which fill the holes between the chains
 _FILLING_SWEEPS = 1
 _SWEEPS_APART = 8  # two exchanges, at the least
@@ -19,6 +20,8 @@ class Cycle:
     Attributes:
         sweeps: Its length; 0 before the first one.
         warmth: The share of the full temperature that it starts at. A short cycle could not repair the full one.
+        stays_warm: Whether it stops short of cold. In a hybrid shop the archive sees every neighbour, and a cold
+            chain finds nothing more.
         perturbs: Whether cycles have stopped growing, so that each chain is an iterated local search over many.
         fills: Whether it is one of the cold ones at the end.
         began: The share of the budget that was spent before it.
@@ -30,6 +33,7 @@ class Cycle:
 
     sweeps: float = 0.0
     warmth: float = 0.0
+    stays_warm: bool = False
     perturbs: bool = False
     fills: bool = False
     began: float = 0.0
@@ -47,7 +51,8 @@ class Cycle:
 
     def temperature(self, phase: float) -> float:
         """As a share of the full one."""
-        return self.warmth * max(1 - phase, 0) ** 2
+        left = max(1 - phase, 0)
+        return self.warmth * (_LAST_WARMTH + (1 - _LAST_WARMTH) * left if self.stays_warm else left**2)
 
     def is_due_an_exchange(self, spent: float, most: int) -> bool:
         """Whether the next of up to `most` evenly spaced ones has come."""
@@ -67,4 +72,4 @@ class Cycle:
             sizes.warmth * min(sweeps / full, 1.0) ** _WARMING_POWER,
             self.sweeps >= longest or self.perturbs,
         )
-        return Cycle(sweeps, warmth, perturbs, began=spent, ends=ends, is_stretched=is_stretched)
+        return Cycle(sweeps, warmth, sizes.is_hybrid, perturbs, began=spent, ends=ends, is_stretched=is_stretched)

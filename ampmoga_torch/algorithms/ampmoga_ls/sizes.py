@@ -77,7 +77,7 @@ class Sizes:
     @property
     def warmth(self) -> float:
         """A factor on the temperature."""
-        return 2.5 if self.is_hybrid else 1.5 if self.is_rugged else 1.0
+        return 1.5 if self.is_rugged else 1.0
 
     @property
     def is_nearly_plain(self) -> bool:
