@@ -104,4 +104,5 @@ def test_nothing_has_left_the_interface():
 if __name__ == "__main__":
     lines = {*PINNED.read_text().splitlines(), *python_lines(), *search_lines(), *command_lines()}
     lines |= {*import_lines(named_paths())}
+    lines -= {line for line in lines if f"{line} optional" in lines} - {*PINNED.read_text().splitlines()}
     PINNED.write_text("".join(f"{line}\n" for line in sorted(lines)))
