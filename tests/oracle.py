@@ -70,7 +70,7 @@ def random_shop(jobs, machines, seed, rates=True, due=True):
     )
 
 
-def rich_shop(jobs, machines, seed, features=SHOP_FEATURES):
+def general_shop(jobs, machines, seed, features=SHOP_FEATURES):
     """A `random_shop` with these features, as far as its size has room. Odd seeds have no rates, and so many ties."""
     random, shape = np.random.default_rng([seed, 1]), (jobs, machines)
     shop, changes = random_shop(jobs, machines, seed, rates=False), {}

@@ -13,7 +13,7 @@ from ampmoga_torch.kernels.sweep import Sweep
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.brute_force import assert_proven, enumerated_front
 from tests.kernels.triton_setup import DEVICE, needs_triton
-from tests.oracle import random_orders, random_shop, rich_shop
+from tests.oracle import general_shop, random_orders, random_shop
 from tests.page_rules import page_timetables
 
 SHOPS = [random_shop(1 + seed % 5, 1 + seed % 3, seed, rates=seed % 4 > 0, due=seed % 7 > 0) for seed in range(8)]
@@ -60,7 +60,7 @@ def test_sweeps(backend):
 
 @pytest.mark.parametrize("algorithm", ["exact", "mip"])
 def test_proofs(algorithm):
-    for shop in [*SHOPS, rich_shop(5, 3, 2, {"skips"})]:
+    for shop in [*SHOPS, general_shop(5, 3, 2, {"skips"})]:
         assert_proven(solve(shop, algorithm), enumerated_front(shop))
 
 

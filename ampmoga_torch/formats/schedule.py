@@ -116,7 +116,7 @@ def _operations(schedule: Schedule, simulation: SimulationSummary | None, *, by_
     headings = operation_headings(instance, with_simulation=True)
     columns = {key: values[jobs] for key, values in _by_job(schedule, simulation).items() if key in headings}
     columns |= {key: values.numpy()[jobs, stages] for key, values in by_operation.items() if key in headings}
-    columns |= {"machine": _texts(instance.unit_names)[units], "stage": _texts(instance.machines)[stages]}
+    columns |= {"machine": _texts(instance.machine_names)[units], "stage": _texts(instance.machines)[stages]}
     return _under_headings(columns, instance)
 
 

@@ -106,7 +106,7 @@ class Kernels(EvolutionKernels, ReleasedKernels):
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
         """The segments of a sweep, and about how many moves of each chain make a call that lets the clock be seen."""
-        jobs, units = self.instance.n_jobs, len(self.instance.unit_names)
+        jobs, units = self.instance.n_jobs, len(self.instance.machine_names)
         if self._is_hybrid:
             return 1, max(self.steps_per_call // (walkers * units * width * jobs), 1)
         segments = max(jobs // (2 * width), 1)  # a move takes so many operations that width is cheap

@@ -96,7 +96,7 @@ def move_steps(instance: Instance, width: int) -> int:
     pauses = "downtime" in features
     if "parallel" in features:
         shared = 1 if "skips" in features else 0.6
-        return int(width * (300 + shared * jobs * (20 * stages + (6 + 10 * pauses) * len(instance.unit_names))))
+        return int(width * (300 + shared * jobs * (20 * stages + (6 + 10 * pauses) * len(instance.machine_names))))
     if features <= {"releases", "setups"} and width == jobs:
         return width * (30 + (8 if instance.is_plain else 24) * stages)
     return width * (30 + stages * (8 + width // 2) * (1 if instance.is_plain else 3 + pauses))

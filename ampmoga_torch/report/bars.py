@@ -49,7 +49,7 @@ def bars_of(schedule: Schedule) -> Bars:
     instance, table = schedule.instance, schedule.timetable
     done = table.machine >= 0
     rows = (instance.first_unit[:-1] + table.machine)[done].numpy()
-    gaps = [instance.working_hours.downtime(row, schedule.makespan) for row in range(len(instance.unit_names))]
+    gaps = [instance.working_hours.downtime(row, schedule.makespan) for row in range(len(instance.machine_names))]
     whole = Spans(rows, table.start[done].numpy(), table.completion[done].numpy())
     setups = Spans(rows, table.setup_start[done].numpy(), table.setup_end[done].numpy())
     setups = setups.at(table.setup[done].numpy() > 0)

@@ -96,7 +96,7 @@ def _page_data(
     return {
         "jobs": instance.jobs,
         "stages": instance.machines,
-        "machines": instance.unit_names,
+        "machines": instance.machine_names,
         "families": instance.family_names if names_families(instance) else None,
         "features": sorted(instance.features),
         "costName": cost_name(instance),

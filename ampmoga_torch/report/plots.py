@@ -60,7 +60,7 @@ def plot_gantt(schedule: Schedule, ax: "Axes | None" = None) -> "Axes":
     the pieces of an operation that pauses. The x axis holds plan times, or matplotlib's dates if there is a calendar.
     """
     instance, bars = _checked(schedule).instance, bars_of(schedule)
-    rows = len(instance.unit_names)
+    rows = len(instance.machine_names)
     chart = _Chart(ax or _new_axes(10, min(1.8 + 0.4 * rows, 12)), schedule)
     ax, late = chart.ax, schedule.lateness.numpy() > 0
     shown = _draw_standstills(chart, instance, bars)
@@ -152,7 +152,7 @@ def _draw_standstills(chart: _Chart, instance: Instance, bars: Bars) -> list[dic
 
 
 def _name_rows(ax: "Axes", instance: Instance) -> None:
-    names = instance.unit_names
+    names = instance.machine_names
     ax.set_ylim(len(names) - 0.3, -0.5)
     rows = range(0, len(names), -(-len(names) // _MOST_NAMED_ROWS))
     ax.set_yticks(rows, [drawable(names[row]) for row in rows])

@@ -49,7 +49,7 @@ def double_loop(instance: Instance) -> Callable[[Array], Array]:
 def pymoo_nsga2(
     instance: Instance, seed: int, evaluations: int = EVALUATIONS, evaluator: Callable[[Array], Array] | None = None
 ) -> Array:
-    """The front [k, 2] that pymoo's NSGA-II finds. A rich shop needs an `evaluator`."""
+    """The front [k, 2] that pymoo's NSGA-II finds. A shop that is not plain needs an `evaluator`."""
     score = evaluator or double_loop(instance)
 
     class FlowShop(Problem):

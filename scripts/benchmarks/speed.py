@@ -13,7 +13,8 @@ import torch
 from count_operations import generations_table
 
 from ampmoga_torch import Instance, evaluate, generate, solve, solve_many
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, larger, load, multiply_add, plus, store
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, maximum, multiply_add
+from ampmoga_torch.kernels.numba_backend.memory import load, store
 from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.torch_backend.insertion import moved
 from benchmarks import scale
@@ -116,10 +117,10 @@ def _steps_per_second_in_registers() -> float:
         a, b, c = load(values, 0), load(values, LANES), load(values, 2 * LANES)
         d, e = load(values, 3 * LANES), load(values, 4 * LANES)
         for _ in range(steps):
-            a, b = multiply_add(larger(a, floor), growth, time), multiply_add(larger(b, floor), growth, time)
-            c, d = multiply_add(larger(c, floor), growth, time), multiply_add(larger(d, floor), growth, time)
-            e = multiply_add(larger(e, floor), growth, time)
-        store(values, 0, plus(plus(plus(a, b), plus(c, d)), e))
+            a, b = multiply_add(maximum(a, floor), growth, time), multiply_add(maximum(b, floor), growth, time)
+            c, d = multiply_add(maximum(c, floor), growth, time), multiply_add(maximum(d, floor), growth, time)
+            e = multiply_add(maximum(e, floor), growth, time)
+        store(values, 0, a + b + c + d + e)
 
     steps = 5_000_000
     (seconds,) = median_seconds(partial(spin, np.ones(5 * LANES), steps, 0.5, 0.5, 1.0), repeats=5)

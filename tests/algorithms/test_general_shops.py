@@ -16,10 +16,13 @@ from ampmoga_torch.search.stopping import Stop
 from scripts.count_operations import META, backends
 from tests.algorithms.test_device_discipline import traffic_in_steps
 from tests.kernels.shop_checks import KINDS
-from tests.oracle import HEURISTICS, random_orders, rich_shop
+from tests.oracle import HEURISTICS, general_shop, random_orders
 from tests.test_checkpoint import interrupt_after
 
-CASES = [*((name, rich_shop(12, 3, 2)) for name in HEURISTICS), *(("ampmoga_ls", shop(12)) for shop in KINDS.values())]
+CASES = [
+    *((name, general_shop(12, 3, 2)) for name in HEURISTICS),
+    *(("ampmoga_ls", shop(12)) for shop in KINDS.values()),
+]
 
 
 @pytest.mark.parametrize(("algorithm", "shop"), CASES, ids=[*HEURISTICS, *KINDS])
@@ -77,7 +80,7 @@ def test_every_sequence_begins_with_the_pinned_jobs(algorithm, shop, pinned, tmp
 
 
 def test_the_torch_back_end_searches_too():
-    shop = rich_shop(5, 2, 1)
+    shop = general_shop(5, 2, 1)
     found, expected = (solve(shop, evaluations=600, backend=each).objectives for each in ("torch", "numba"))
     assert torch.equal(found, expected)
 
@@ -89,7 +92,7 @@ def test_the_torch_back_end_searches_too():
     ids=["line", "hybrid", "front"],
 )
 def test_steps_stay_on_the_device(backend, features, focus):
-    shop = rich_shop(2, 1 + ("skips" in features), 0, features)
+    shop = general_shop(2, 1 + ("skips" in features), 0, features)
     kernels = kernels_class(backend)(shop, META)
     kernels.sweep_size = lambda walkers, width: (1, 1)  # more moves in a call would only repeat the first
     assert traffic_in_steps(kernels, AmpMogaLs(walkers=2, beam=0, focus=focus)) == []

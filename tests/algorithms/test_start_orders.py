@@ -2,13 +2,13 @@ import torch
 
 from ampmoga_torch import Instance, evaluate, generate
 from ampmoga_torch.algorithms.ampmoga_ls.start_orders import shop_orders
-from tests.oracle import MIXES, random_orders, rich_shop
+from tests.oracle import MIXES, general_shop, random_orders
 
 
 def test_orders_are_permutations_in_every_mix():
     for seed, mix in enumerate(MIXES):
         jobs = 1 + seed % 7
-        orders = shop_orders(rich_shop(jobs, 1 + seed % 3, seed, mix))
+        orders = shop_orders(general_shop(jobs, 1 + seed % 3, seed, mix))
         assert len(orders) <= 32
         assert (orders.sort().values == torch.arange(jobs)).all()
 

@@ -8,7 +8,7 @@ from ampmoga_torch import Instance, generate, taillard
 from ampmoga_torch.analysis.scale import Scale
 from ampmoga_torch.problem.simple_bounds import simple_bounds
 from ampmoga_torch.problem.timetable import objectives_in_order
-from tests.oracle import MIXES, objectives_of, random_orders, random_shop, rich_shop
+from tests.oracle import MIXES, general_shop, objectives_of, random_orders, random_shop
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -23,7 +23,7 @@ def test_no_order_is_below_the_scale(seed):
 def test_no_order_is_below_the_scale_in_any_kind_of_shop(objective):
     orders = torch.tensor(list(permutations(range(4))))
     for seed, features in enumerate(MIXES):
-        instance = rich_shop(4, 1 + seed % 3, seed, features).replace(objective=objective)
+        instance = general_shop(4, 1 + seed % 3, seed, features).replace(objective=objective)
         best = objectives_in_order(instance, orders).numpy().min(axis=0)
         assert (simple_bounds(instance) <= best * (1 + 1e-12)).all(), features
 

@@ -6,7 +6,7 @@ import pytest
 from ampmoga_torch import Calendar, InputError, generate
 from ampmoga_torch.formats.instance_json import write_instance
 from ampmoga_torch.formats.reading import read
-from tests.oracle import MIXES, rich_shop
+from tests.oracle import MIXES, general_shop
 
 
 def test_every_field_comes_back_from_strict_json(tmp_path):
@@ -27,7 +27,7 @@ def test_every_field_comes_back_from_strict_json(tmp_path):
 
 def test_every_mix_comes_back_and_only_new_features_need_format_2(tmp_path):
     for seed, mix in enumerate(MIXES):
-        instance = rich_shop(4, 3, seed, mix)
+        instance = general_shop(4, 3, seed, mix)
         if "setups" in mix:
             instance = instance.replace(family_names="abcd"[: len(instance.family_names)].replace("", " ").split())
         write_instance(instance, path := tmp_path / "shop.json")

@@ -5,16 +5,16 @@ import torch
 from ampmoga_torch import timetable
 from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.problem.timetable import objectives_in_order
-from tests.oracle import ALL_FEATURES, FURTHER_MIXES, MIXES, random_orders, rich_shop
+from tests.oracle import ALL_FEATURES, FURTHER_MIXES, MIXES, general_shop, random_orders
 
 # Seeds choose rates or ties, the calendar, the kind of setups and the objective.
 CASES = [(mix, number + offset) for number, mix in enumerate(MIXES + FURTHER_MIXES) if mix for offset in (0, 37)]
 OF_A_LINE = set(ALL_FEATURES) - {"parallel", "machine_times", "queues"}
 # Each of these compiles its own annealing.
 KINDS = {
-    "line": lambda jobs: rich_shop(jobs, 3, 2, OF_A_LINE),
-    "hybrid": lambda jobs: rich_shop(jobs, 3, 2, ALL_FEATURES),
-    "changeovers": lambda jobs: rich_shop(jobs, 3, 1, {"parallel", "setups", "machine_times", "queues"}),
+    "line": lambda jobs: general_shop(jobs, 3, 2, OF_A_LINE),
+    "hybrid": lambda jobs: general_shop(jobs, 3, 2, ALL_FEATURES),
+    "changeovers": lambda jobs: general_shop(jobs, 3, 1, {"parallel", "setups", "machine_times", "queues"}),
 }
 
 

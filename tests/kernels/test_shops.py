@@ -14,7 +14,7 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.kernels.torch_backend.insertion import moved
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.kernels.shop_checks import CASES, KINDS, assert_follows_the_rules
-from tests.oracle import SHOP_FEATURES, random_orders, rich_shop
+from tests.oracle import SHOP_FEATURES, general_shop, random_orders
 
 BACKENDS = ["torch", "numba"]
 on_both = pytest.mark.parametrize("backend", BACKENDS)
@@ -23,7 +23,7 @@ on_both = pytest.mark.parametrize("backend", BACKENDS)
 @on_both
 def test_every_mix_follows_the_rules_to_the_last_bit(backend):
     for mix, seed in CASES if backend == "numba" else CASES[::2]:
-        kernels = select_kernels(rich_shop(7, 3, seed, mix), "cpu", backend)
+        kernels = select_kernels(general_shop(7, 3, seed, mix), "cpu", backend)
         assert_follows_the_rules(kernels, 9 if backend == "numba" else 3)
 
 
@@ -51,7 +51,7 @@ def test_lanes_pause_over_many_shifts_and_stops(rate):
 
 
 def test_partial_sequences_in_one_vector_may_hold_different_jobs():
-    kernels, parts = select_kernels(rich_shop(12, 3, 0), "cpu"), random_orders(8, 12)[:, :5]
+    kernels, parts = select_kernels(general_shop(12, 3, 0), "cpu"), random_orders(8, 12)[:, :5]
     assert torch.equal(kernels.evaluate(parts), torch.stack([kernels.evaluate(part) for part in parts]))
 
 
@@ -65,7 +65,7 @@ def test_threads_whose_parts_cut_through_vectors_evaluate_every_row(kind, monkey
 
 @on_both
 def test_batches_have_any_shape_and_rows_are_checked(backend):
-    shop, orders = rich_shop(5, 2, 0), random_orders(2, 3, 5)
+    shop, orders = general_shop(5, 2, 0), random_orders(2, 3, 5)
     expected = objectives_in_order(shop, orders.flatten(0, 1)).view(2, 3, 2)
     torch.testing.assert_close(select_kernels(shop, "cpu", backend, memory_mb=0.002).evaluate(orders), expected)
     assert evaluate(shop, orders[:0], backend=backend).shape == (0, 3, 2)
@@ -76,7 +76,7 @@ def test_batches_have_any_shape_and_rows_are_checked(backend):
 @on_both
 @pytest.mark.parametrize("features", [{"skips", "setups"}, SHOP_FEATURES], ids=["line", "hybrid"])
 def test_insertions_leave_out_the_jobs_that_a_partial_sequence_lacks(backend, features):
-    shop = rich_shop(6, 2, 1, features)
+    shop = general_shop(6, 2, 1, features)
     names = (
         "times",
         "due",
@@ -97,7 +97,7 @@ def test_insertions_leave_out_the_jobs_that_a_partial_sequence_lacks(backend, fe
 
 @on_both
 def test_reinsert_takes_the_best_place(backend):
-    shop, orders, origins = rich_shop(6, 2, 3), random_orders(1, 1, 6), torch.tensor([[4]])
+    shop, orders, origins = general_shop(6, 2, 3), random_orders(1, 1, 6), torch.tensor([[4]])
     kernels, archive = select_kernels(shop, "cpu", backend), Archive.empty(1, 10, 6, torch.device("cpu"))
     tried = objectives_in_order(shop, moved(orders, origins, torch.arange(6).view(1, 1, 6))[0, 0])
     _, objectives = kernels.reinsert(archive, orders, orders[..., 4:5], torch.ones(1, 1, 2).double(), 6, 6)
@@ -130,7 +130,7 @@ def test_deterioration_from_release_loses_no_digits(backend):
     features=st.sets(st.sampled_from(["from_release", "setups", "skips", "lags", "cap"])),
 )
 def test_long_steep_and_badly_scaled_lines(jobs, seed, rate, scale, decades, features):
-    shop, random = rich_shop(jobs, 2, seed, features), torch.Generator().manual_seed(seed)
+    shop, random = general_shop(jobs, 2, seed, features), torch.Generator().manual_seed(seed)
     spread = 10 ** (decades * torch.rand(jobs, 2, generator=random).double())
     shop = shop.replace(times=scale * spread * shop.times, rates=rate, release=20 * scale * torch.arange(jobs).double())
     orders = torch.stack([torch.arange(jobs), random_orders(jobs, seed=seed)])

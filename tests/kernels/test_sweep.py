@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.torch_backend.insertion import moved
 from ampmoga_torch.kernels.torch_backend.tails import pass_backwards
 from ampmoga_torch.problem.tables import FREE, Tables
 from tests.kernels.shop_checks import KINDS, swept
-from tests.oracle import non_dominated, random_orders, random_shop, rich_shop
+from tests.oracle import general_shop, non_dominated, random_orders, random_shop
 
 
 def on(backend, shop, **options):
@@ -31,13 +31,13 @@ def on(backend, shop, **options):
         (random_shop(30, 5, 6, due=False), Sweep(8, range(22, 30))),
         (random_shop(50, 3, 7), Sweep(6, range(50), 4)),
         (random_shop(50, 3, 8, rates=False, due=False), Sweep(5, range(9, 41), 3, head=9)),
-        (rich_shop(19, 3, 21, {"setups"}).replace(due=None), Sweep(19, range(19))),
-        (rich_shop(19, 3, 1, {"setups"}), Sweep(7, range(19))),
+        (general_shop(19, 3, 21, {"setups"}).replace(due=None), Sweep(19, range(19))),
+        (general_shop(19, 3, 1, {"setups"}), Sweep(7, range(19))),
         (KINDS["line"](10), Sweep(10, range(1, 10), head=1)),
         (KINDS["line"](20), Sweep(5, range(20), 2)),
         (KINDS["hybrid"](9), Sweep(8, range(9))),
         (KINDS["changeovers"](16), Sweep(11, range(3, 16), head=2)),
-        (rich_shop(14, 3, 4, {"parallel", "lags"}), Sweep(8, range(14))),
+        (general_shop(14, 3, 4, {"parallel", "lags"}), Sweep(8, range(14))),
         (KINDS["changeovers"](1), Sweep(8, range(1))),
     ],
     ids=str,
@@ -81,7 +81,7 @@ def test_neither_threads_nor_other_runs_change_a_sweep(kind, monkeypatch):
 
 @pytest.mark.parametrize("features", [set(), {"rates"}, {"skips", "lags"}])
 def test_the_tails_know_the_makespan_after_a_change(features):
-    instance, sequence = rich_shop(40, 4, 2 if "rates" in features else 3, features), random_orders(1, 40)
+    instance, sequence = general_shop(40, 4, 2 if "rates" in features else 3, features), random_orders(1, 40)
     shop, weights = Tables.of(instance).converted(torch.from_numpy), torch.tensor([[1.0, 0.0]]).double()
     tails = pass_backwards(shop, Means.of(instance), sequence, line.schedule(shop, sequence, shop.machines), weights)
     here = tails.at(torch.tensor([[20]]))

@@ -5,7 +5,7 @@ from ampmoga_torch import Instance, generate, taillard
 from ampmoga_torch.problem.bounds import makespan_lower_bound
 from ampmoga_torch.problem.simple_bounds import simple_bounds
 from tests.brute_force import all_objectives
-from tests.oracle import FURTHER_MIXES, MIXES, double_loop, random_shop, rich_shop
+from tests.oracle import FURTHER_MIXES, MIXES, double_loop, general_shop, random_shop
 
 
 def shortest(instance):
@@ -29,13 +29,13 @@ def test_no_order_beats_the_bound():
 
 def test_no_order_beats_the_bound_in_any_mix():
     for seed in range(160):
-        instance = rich_shop(1 + seed % 4, 1 + seed % 3, seed // 3, MIXES[seed % 32])
+        instance = general_shop(1 + seed % 4, 1 + seed % 3, seed // 3, MIXES[seed % 32])
         assert 0 <= makespan_lower_bound(instance) <= shortest(instance), seed
 
 
 def test_no_order_beats_either_kind_of_bound_under_the_further_rules():
     for seed, mix in enumerate(FURTHER_MIXES * 8):
-        instance = rich_shop(1 + seed % 4, 1 + seed % 3, seed, mix)
+        instance = general_shop(1 + seed % 4, 1 + seed % 3, seed, mix)
         least = all_objectives(instance).amin(0).numpy()
         assert 0 <= makespan_lower_bound(instance) <= least[0], seed
         assert (simple_bounds(instance) <= least + 1e-9).all(), seed

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ampmoga_torch import Instance, timetable
-from tests.oracle import rich_shop
+from tests.oracle import general_shop
 
 LINE = ("skips", "setups", "downtime", "from_release", "lags", "cap", "running")
 
@@ -51,7 +51,7 @@ def rest_of(shop, table, begun, cut):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_rest_keeps_its_times(seed):
     random = np.random.default_rng(seed)
-    shop = rich_shop(8, 3, seed, [feature for feature in LINE if seed < 6 or random.random() < 0.6])
+    shop = general_shop(8, 3, seed, [feature for feature in LINE if seed < 6 or random.random() < 0.6])
     table = timetable(shop, range(8))
     last_to_begin = table.setup_start[table.machine >= 0].max().item()
     cuts = np.floor(4 * last_to_begin * random.random(10)) / 4  # quarters of an hour, which a calendar can hold

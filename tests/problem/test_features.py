@@ -10,7 +10,7 @@ import torch
 from ampmoga_torch import Calendar, InputError, Instance, generate
 from ampmoga_torch.problem.instance import PLAIN
 from ampmoga_torch.problem.support import check_support
-from tests.oracle import MIXES, rich_shop
+from tests.oracle import MIXES, general_shop
 
 SHOP = Instance([[1, 2], [3, 4], [5, 6]], 0.1, release=[0, 1, 2], best_known=9)
 TABLE = [[0, 1], [2, 0]]
@@ -45,7 +45,7 @@ def test_each_feature_changes_the_fingerprint_and_can_be_taken_away():
 
 def test_every_mix_names_its_features_and_survives_copies():
     for seed, mix in enumerate(MIXES):
-        instance = rich_shop(5, 3, seed, mix)
+        instance = general_shop(5, 3, seed, mix)
         assert instance.features - PLAIN == mix
         assert instance.replace() == pickle.loads(pickle.dumps(instance)) == instance
 

@@ -10,7 +10,7 @@ from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
 from ampmoga_torch.problem.instance import PLAIN, scaled, stacked
 from tests.checker import check_timetable
-from tests.oracle import FURTHER_MIXES, random_orders, rich_shop
+from tests.oracle import FURTHER_MIXES, general_shop, random_orders
 from tests.small_plans import result_of
 
 UNEQUAL = {"machine_times": [[4, 9, 1], [None, 2, 1], [3, 3, 1]], "parallel": [2, 1]}
@@ -24,7 +24,7 @@ def in_file_order(*arguments, **more):
 @pytest.mark.parametrize("mix", FURTHER_MIXES, ids=lambda mix: "+".join(sorted(mix)))
 def test_every_mix_passes_the_checker_and_is_stored_whole(mix):
     for seed in range(4):
-        shop, order = rich_shop(7, 3, seed, mix), random_orders(7, seed=seed)
+        shop, order = general_shop(7, 3, seed, mix), random_orders(7, seed=seed)
         assert shop.features - PLAIN == mix
         check_timetable(shop, order, timetable(shop, order))
         document = instance_to_dict(shop)

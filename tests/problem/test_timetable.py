@@ -11,7 +11,7 @@ from ampmoga_torch import Calendar, Instance, Timetable, timetable
 from ampmoga_torch.problem import rules
 from ampmoga_torch.problem.timetable import finish_alone, objectives_in_order
 from tests.checker import check_timetable
-from tests.oracle import MIXES, random_orders, random_shop, rich_shop
+from tests.oracle import MIXES, general_shop, random_orders, random_shop
 
 DAY_SHIFT = Calendar(datetime(2027, 3, 1, 6), "hours", [("mon-fri", "06:00", "14:00")])
 
@@ -24,7 +24,7 @@ def in_file_order(*arguments, **keywords):
 @pytest.mark.parametrize("mix", MIXES, ids=lambda mix: "+".join(sorted(mix)) or "plain")
 def test_the_checker_passes_every_timetable(mix):
     for seed in range(MIXES.index(mix), MIXES.index(mix) + 8):
-        instance = rich_shop(1 + seed * 3 % 11, 1 + seed % 3, seed, mix)
+        instance = general_shop(1 + seed * 3 % 11, 1 + seed % 3, seed, mix)
         sequence = random_orders(instance.n_jobs, seed=seed)
         table = timetable(instance, sequence)
         objectives = check_timetable(instance, sequence, table)
@@ -34,7 +34,7 @@ def test_the_checker_passes_every_timetable(mix):
 
 @pytest.mark.parametrize("key", ["start", "completion", "machine", "setup", "setup_start", "setup_end"])
 def test_the_checker_sees_any_changed_entry(key):
-    instance, sequence = rich_shop(4, 2, 2).replace(fixed_setups=1), range(4)
+    instance, sequence = general_shop(4, 2, 2).replace(fixed_setups=1), range(4)
     table = timetable(instance, sequence)
     for job, stage in (~instance.skips).nonzero().tolist():
         values = getattr(table, key).clone()
@@ -54,7 +54,7 @@ def test_the_short_cut_for_plain_shops_follows_the_rules():
 
 
 def test_compiling_changes_no_bit(monkeypatch):
-    shops, sequences = [rich_shop(12, 3, seed) for seed in range(8)], random_orders(2, 12)
+    shops, sequences = [general_shop(12, 3, seed) for seed in range(8)], random_orders(2, 12)
     compiled = rules._compiled_loop()
     monkeypatch.setattr(rules, "_chosen_loop", lambda _: rules._serve)
     expected = [timetable(shop, sequences) for shop in shops]
@@ -118,7 +118,7 @@ def test_shifts_never_run_out(weeks):
 
 
 def test_batches_keep_their_axes():
-    instance, sequences = rich_shop(5, 2, 0), random_orders(2, 3, 5)
+    instance, sequences = general_shop(5, 2, 0), random_orders(2, 3, 5)
     assert torch.equal(timetable(instance, sequences).machine[1, 2], timetable(instance, sequences[1, 2]).machine)
     assert timetable(instance, sequences[:0]).setup.shape == (0, 3, 5, 2)
 

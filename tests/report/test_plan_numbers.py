@@ -9,7 +9,7 @@ import pytest
 from ampmoga_torch import Instance, Schedule, write_schedule
 from ampmoga_torch.analysis.choice import Candidates
 from ampmoga_torch.report.plan_page import plan_page
-from tests.oracle import FURTHER_MIXES, MIXES, random_orders, rich_shop
+from tests.oracle import FURTHER_MIXES, MIXES, general_shop, random_orders
 from tests.page_rules import csv_cells, in_node
 from tests.small_plans import MONDAY, result_of
 
@@ -24,9 +24,9 @@ FIGURES = """[scheduleAt(0)].map((shown) => ({
 def shops():
     yield Instance([[0.5], [1], [1]], calendar=replace(MONDAY, unit="seconds"))  # ends on half seconds
     for seed, mix in enumerate([*MIXES, *MIXES[::-1]]):  # each mix gets an even and an odd seed
-        yield rich_shop(4 + seed % 7, 2 + seed % 3, seed, mix)
+        yield general_shop(4 + seed % 7, 2 + seed % 3, seed, mix)
     for seed, mix in enumerate(FURTHER_MIXES * 2):
-        yield rich_shop(4 + seed % 7, 2 + seed % 3, seed + seed // len(FURTHER_MIXES), mix)
+        yield general_shop(4 + seed % 7, 2 + seed % 3, seed + seed // len(FURTHER_MIXES), mix)
 
 
 def data_of(schedule):

@@ -16,7 +16,7 @@ from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.simulation_summary import percent
 from ampmoga_torch.report.forecast import Forecast
 from ampmoga_torch.report.plan_page import plan_page
-from tests.oracle import MIXES, random_orders, random_shop, rich_shop
+from tests.oracle import MIXES, general_shop, random_orders, random_shop
 from tests.page_rules import csv_cells
 from tests.small_plans import MILL, MONDAY, NOTES, ODD_NAMES, PAINT, REPLANNED, result_of, solved, staircase
 
@@ -245,7 +245,7 @@ def test_a_thinned_front_keeps_its_ends_and_the_chosen_point(show, monkeypatch):
         (Instance([[1, 2]], due=[-1e30], calendar=MONDAY), False),
         (generate(60, 3, max_rate=10).replace(calendar=MONDAY), True),
         (generate(60, 3, max_rate=10).replace(calendar=PAINT.calendar), True),
-        (rich_shop(30, 3, 0, max(MIXES, key=len)).replace(rates=0), False),
+        (general_shop(30, 3, 0, max(MIXES, key=len)).replace(rates=0), False),
     ],
 )
 def test_one_point_of_any_size_is_shown(show, instance, logarithmic):

@@ -72,7 +72,7 @@ class TritonKernels(TritonEvolution, Kernels):
         return segments, max(moves // jobs * jobs or moves, fewest)
 
     def _moves_per_second(self, chains: int, segments: int, width: int) -> float:
-        jobs, units = self.instance.n_jobs, len(self.instance.unit_names)
+        jobs, units = self.instance.n_jobs, len(self.instance.machine_names)
         steps = annealing.sweep.tiles(width + self._is_hybrid) * (
             jobs * units if self._is_hybrid else width * (units + 2)
         )

@@ -7,7 +7,7 @@ import torch
 from ampmoga_torch import InputError, Instance, generate, resume, solve, solve_many
 from ampmoga_torch.algorithms import Exact
 from tests.brute_force import assert_proven, enumerated_front
-from tests.oracle import DATA, exact_front, random_shop, rich_shop
+from tests.oracle import DATA, exact_front, general_shop, random_shop
 
 
 def stored(name):
@@ -44,7 +44,7 @@ def test_it_agrees_with_brute_force_whatever_the_memory(unseeded):
 
 def test_it_agrees_with_brute_force_under_skips_and_flow_time(unseeded):
     for seed in range(36):
-        instance = rich_shop(3 + seed % 4, 2 + seed % 3, seed, {"skips"})
+        instance = general_shop(3 + seed % 4, 2 + seed % 3, seed, {"skips"})
         if seed % 3:
             instance = instance.replace(release=None, due=instance.due / 2 - 5)
         front = enumerated_front(instance)
@@ -57,7 +57,7 @@ def test_other_shops_are_refused_by_name(algorithm):
     names = {"parallel": "parallel machines", "from_release": "deterioration from release"}
     for feature in ("parallel", "setups", "downtime", "from_release"):
         with pytest.raises(InputError, match=f"{algorithm} cannot handle {names.get(feature, feature)}, which"):
-            solve(rich_shop(4, 2, 0, {feature, "skips"}), algorithm, backend="torch")
+            solve(general_shop(4, 2, 0, {feature, "skips"}), algorithm, backend="torch")
 
 
 def test_equally_good_prefixes_do_not_cut_each_other_off(unseeded):

@@ -11,7 +11,7 @@ from ampmoga_torch.kernels.select import select_kernels
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 from tests.brute_force import assert_proven, enumerated_front
-from tests.oracle import random_shop, rich_shop
+from tests.oracle import general_shop, random_shop
 
 SMALL = random_shop(4, 1, 10)
 
@@ -24,7 +24,7 @@ def test_it_agrees_with_exact(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_it_agrees_with_brute_force_under_skips_and_flow_time(seed):
-    instance = rich_shop(5, 2 + seed % 3, seed, {"skips"})
+    instance = general_shop(5, 2 + seed % 3, seed, {"skips"})
     assert_proven(solve(instance, "mip"), enumerated_front(instance))
 
 

@@ -14,7 +14,7 @@ from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 from ampmoga_torch.problem.timetable import objectives_in_order
 from tests.kernels.gpu.checks import CPU, FULL_HYBRID, FULL_LINE, TILE, assert_same_objectives, draws, on_device
 from tests.kernels.triton_setup import DEVICE
-from tests.oracle import FURTHER_MIXES, MIXES, double_loop, objectives_of, random_orders, random_shop, rich_shop
+from tests.oracle import FURTHER_MIXES, MIXES, double_loop, general_shop, objectives_of, random_orders, random_shop
 
 
 @pytest.mark.parametrize(("compose", "size"), [(scan.compose, 3), (tails.compose_prices, 2), (tails.compose_slack, 5)])
@@ -38,7 +38,7 @@ def assert_has_the_bits_of_the_timetable(shop, count, memory_mb=256):
 
 def test_every_mix_of_features_has_the_bits_of_the_timetable():
     for seed, mix in enumerate([*MIXES, *FURTHER_MIXES]):
-        if not (shop := rich_shop(7, 3, seed, mix)).is_plain:
+        if not (shop := general_shop(7, 3, seed, mix)).is_plain:
             assert_has_the_bits_of_the_timetable(shop, 3)
 
 
@@ -47,12 +47,12 @@ def test_every_mix_of_features_has_the_bits_of_the_timetable():
 )
 def test_general_shops_across_the_edges_of_tiles(features, jobs, stages, count, monkeypatch):
     monkeypatch.setattr(backend, "MANY_SEQUENCES", 5)
-    assert_has_the_bits_of_the_timetable(rich_shop(jobs, stages, 2, features), count, memory_mb=1e-6)
+    assert_has_the_bits_of_the_timetable(general_shop(jobs, stages, 2, features), count, memory_mb=1e-6)
 
 
 @pytest.mark.parametrize("features", [FULL_LINE, FULL_HYBRID])
 def test_insertions_into_partial_sequences_of_general_shops(features):
-    shop, arguments = rich_shop(9, 3, 2, features), (random_orders(2, 9)[:, :6], torch.tensor([0, 4]))
+    shop, arguments = general_shop(9, 3, 2, features), (random_orders(2, 9)[:, :6], torch.tensor([0, 4]))
     found = TritonKernels(shop, DEVICE).insertions(*map(on_device, arguments), 4)
     assert torch.equal(found.cpu(), Kernels(shop, CPU).insertions(*arguments, 4))
 

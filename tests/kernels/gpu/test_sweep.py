@@ -16,7 +16,7 @@ from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 from tests.kernels.gpu.checks import CPU, FULL_HYBRID, FULL_LINE, TILE, assert_same_objectives, draws, on_device
 from tests.kernels.triton_setup import DEVICE
-from tests.oracle import non_dominated, objectives_of, random_orders, random_shop, rich_shop
+from tests.oracle import general_shop, non_dominated, objectives_of, random_orders, random_shop
 
 # The later the first job comes, the later it is, and the less the last machine waits for it.
 TRADE_OFF = Instance([[20, 1]] + [[1, 4]] * 7, due=[0] + [None] * 7)
@@ -51,7 +51,7 @@ def swept(kernels, plan, chains=2, passes=2, temperature=0.05):
     "shop",
     [
         *(random_shop(*size, 1) for size in [(1, 1), (TILE, 3), (TILE + 1, 2), (3, TILE + 1), (8 * TILE + 1, 2)]),
-        *(rich_shop(*size, 2, FULL_LINE) for size in [(TILE + 2, 3), (4, 33)]),
+        *(general_shop(*size, 2, FULL_LINE) for size in [(TILE + 2, 3), (4, 33)]),
     ],
     ids=repr,
 )
@@ -93,10 +93,10 @@ def test_the_tails_are_those_of_torch(shop):
         (random_shop(50, 2, 7), Sweep(6, range(50), 4), 1e-6),
         (classic(50, 2, 8), Sweep(5, range(9, 41), 3, head=8), 256),
         (huge(random_shop(20, 2, 8)), Sweep(5, range(20), 2), 256),
-        (rich_shop(26, 3, 2, FULL_LINE), Sweep(6, range(2, 26), 2, head=2), 256),
-        (rich_shop(9, 2, 2, {"setups"}), Sweep(9, range(1, 9), head=1), 256),
-        (rich_shop(9, 2, 2, FULL_HYBRID - {"downtime"}), Sweep(5, range(1, 9), head=1), 1e-6),
-        (rich_shop(34, 2, 1, {"parallel"}), Sweep(33, range(1, 3)), 256),
+        (general_shop(26, 3, 2, FULL_LINE), Sweep(6, range(2, 26), 2, head=2), 256),
+        (general_shop(9, 2, 2, {"setups"}), Sweep(9, range(1, 9), head=1), 256),
+        (general_shop(9, 2, 2, FULL_HYBRID - {"downtime"}), Sweep(5, range(1, 9), head=1), 1e-6),
+        (general_shop(34, 2, 1, {"parallel"}), Sweep(33, range(1, 3)), 256),
     ],
     ids=str,
 )
