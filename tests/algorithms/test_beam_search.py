@@ -30,20 +30,24 @@ def searches(shop, evaluations, **settings):
 
 
 @pytest.mark.parametrize(
-    ("shop", "focus"),
+    ("shops", "focus"),
     [
-        (classic(60, 15), "makespan"),
-        (generate(50, 10, seed=12), "makespan"),
-        (classic(150, 10, objective="flow_time"), "flow_time"),
-        (generate(1500, 20, max_rate=0.002), "makespan"),
+        ([classic(60, 15)], "makespan"),
+        ([generate(50, 10, seed) for seed in range(10, 16)], "makespan"),  # on any one of these, luck may win
+        ([classic(150, 10, objective="flow_time")], "flow_time"),
+        ([generate(1500, 20, max_rate=0.002)], "makespan"),
     ],
 )
-def test_it_beats_the_chains_alone(shop, focus):
-    seeds, objective = range(4 if shop.n_jobs == 50 else 1), shop.objective_names.index(focus)  # there luck is large
-    runs = [solve_many(shop, AmpMogaLs(beam=share), seeds, focus=focus, evaluations=2_000_000) for share in (0.8, 0)]
-    with_beam, without = (sum(run.objectives[:, objective].min() for run in each) for each in runs)
-    assert with_beam < 0.995 * without
-    assert torch.equal(evaluate(shop, runs[0][0].sequences), runs[0][0].objectives)
+def test_it_beats_the_chains_alone(shops, focus):
+    ratios = []
+    for shop in shops:
+        with_beam, without = (
+            solve(shop, AmpMogaLs(beam=beam), focus=focus, evaluations=2_000_000) for beam in (0.8, 0)
+        )
+        objective = shop.objective_names.index(focus)
+        ratios.append(with_beam.objectives[:, objective].min() / without.objectives[:, objective].min())
+        assert torch.equal(evaluate(shop, with_beam.sequences), with_beam.objectives)
+    assert np.mean(ratios) < 0.995
 
 
 def test_each_job_tried_counts_as_one_evaluation():

@@ -102,7 +102,10 @@ def test_steps_stay_on_the_device(backend, features, focus):
     ("shop", "evaluations"),
     [
         (generate(100, 8, 3, max_rate=0, max_setup=10, families=6, tightness=0.6), 3_000_000),
-        (generate(50, 4, 3, max_rate=0, max_setup=20, families=6, parallel=2, tightness=0.6), 400_000),
+        (
+            generate(50, 4, 3, max_rate=0, max_setup=20, families=6, parallel=2, tightness=0.6, queues="sequence"),
+            400_000,
+        ),
     ],
     ids=["line", "hybrid"],
 )
