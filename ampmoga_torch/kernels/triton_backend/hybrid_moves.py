@@ -38,7 +38,7 @@ def find_scales(
         end = tl.load(finish + chain * jobs + job)
         cost_from, weight = load_pair(row_of(shop, job) + COST_FROM)
         pace = pace_at(shop, means, job, end)
-        late = late_behind + tl.cumsum(tl.where(end > cost_from, _LATE_SHARE * weight * pace, 0.0))
+        late = late_behind + tl.cumsum(tl.where(end > cost_from, weight * _LATE_SHARE * pace, 0.0))
         late_behind, cost = tl.max(late), late + tl.load(means + WEIGHT) * pace
         scale = tl.load(weights + 2 * chain) * longest + tl.load(weights + 2 * chain + 1) * cost
         tl.store(tails_of(shop, tails, chain) + position, tl.load(means + STRETCH) * scale, lane < behind)
@@ -59,5 +59,5 @@ def try_changes(
     span = random_span(shop, sequence, origin, index, tl.load(means + BLOCKS), draw)
     makespan, cost, mean_end = run_stages(shop, sequence, shop.sizes.jobs, span, scratch, None)
     # The makespan alone is the same for many neighbours, and gives no credit for ending the other machines sooner.
-    guide = (1 - _BALANCE) * makespan + _BALANCE * mean_end
+    guide = makespan * (1 - _BALANCE) + mean_end * _BALANCE
     return span, makespan, cost, weights[0] * guide + weights[1] * cost

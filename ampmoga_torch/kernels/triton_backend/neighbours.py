@@ -77,7 +77,8 @@ def random_span(
     kind = nth_draw(key, drawn + _KIND)
     is_swap, goes_behind = kind < _SWAPS, kind >= (1 + _SWAPS) / 2
     start = tl.where(goes_behind, _block_end(shop, sequence, first, jobs - 1, share, key, drawn), first + 1)
-    reach = tl.minimum(_REACH / (1 - nth_draw(key, _SPAN)), (jobs - start).to(tl.float64))
+    farthest = tl.full([], _REACH, tl.float64) / (1 - nth_draw(key, _SPAN))
+    reach = tl.minimum(farthest, (jobs - start).to(tl.float64))
     other = start + (nth_draw(key, drawn + _DISTANCE) * reach).to(tl.int32)
     cut = tl.where(is_swap, other + 1, tl.where(goes_behind, start, other))
     end = tl.where(is_swap | goes_behind, other + 1, _block_end(shop, sequence, other, jobs, share, key, drawn))
@@ -104,7 +105,8 @@ def _block_end(
     end = start + 1
     if shop.tables.setups is not None:  # noqa: SIM102 - this one is decided while compiling
         if share > 0:
-            luck, takes_run = nth_draw(key, drawn + _LENGTH) / share, nth_draw(key, drawn + _WHOLE_RUN) < 0.5
+            own = drawn + tl.zeros_like(start)  # Triton's interpreter cannot join a single comparison with a tile's
+            luck, takes_run = nth_draw(key, own + _LENGTH) / share, nth_draw(key, own + _WHOLE_RUN) < 0.5
             more = (tl.minimum(luck, 1.0) * tl.where(takes_run, 2, _LONGEST_BLOCK)).to(tl.int32)
             end = tl.where(luck < 1, tl.minimum(end + more, limit), end)
             grows = (luck < 1) & takes_run & (end < limit)

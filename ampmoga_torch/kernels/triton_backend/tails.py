@@ -95,7 +95,7 @@ def recorded_machine(
 def value_rest(shop: Shop, tails: tl.tensor, position: tl.tensor, machines: tl.tensor) -> tl.tensor:
     """[TILE]: up to a constant, what the jobs from `position` on cost after the `machines`, a column of scratch."""
     TILE: tl.constexpr = machines.shape[0]
-    reach = _MEAN_SOFTNESS * tl.load(_own(shop, tails, _PACE) + position)
+    reach = tl.load(_own(shop, tails, _PACE) + position) * _MEAN_SOFTNESS
     powers, total, sharpness = tl.zeros([TILE], reach.dtype), tl.full([], COLDEST, reach.dtype), 1 / reach
     firm, here = powers + tl.load(_own(shop, tails, _FLOOR) + position), tails + position
     for machine in range(shop.sizes.stages):
@@ -152,7 +152,7 @@ def pass_backwards(
         pace = pace_at(shop, means, job, _clock(shop, own, middle, position) * stretch)
         cost_from, weight = load_pair(row_of(shop, job) + COST_FROM)
         lateness = tl.load(finish + chain * jobs + job).to(FLOAT) - cost_from
-        price = for_cost * weight * minimum(maximum(0.5 + lateness / (_DUE_SOFTNESS * pace * stretch), 0.0), 1.0)
+        price = for_cost * weight * minimum(maximum(0.5 + lateness / (pace * _DUE_SOFTNESS * stretch), 0.0), 1.0)
         slack, slope, scale = zero + float("inf"), zero, zero + for_cost * tl.load(means + WEIGHT).to(FLOAT)
         for machine in range(shop.sizes.stages - 1, -1, -1):
             lead, growth, skips = _operation_at(shop, own, machine, position, job, stretch)
@@ -221,10 +221,10 @@ def _fill_the_end(shop: Shop, tails: tl.tensor, makespan: tl.tensor, for_makespa
     for first in range(0, stages, TILE):
         machine, is_real = tl.minimum(first + tl.arange(0, TILE), stages - 1), first + tl.arange(0, TILE) < stages
         slack = working_time(makespan, hours_of(shop, machine)) - _clock(shop, end, machine, 0)
-        price = tl.where(machine == stages - 1, _SOFT_SHARE * for_makespan, 0.0)
+        price = tl.where(machine == stages - 1, for_makespan * _SOFT_SHARE, 0.0)
         tl.store(_field(shop, end, _PRICE, machine), price, is_real)
         tl.store(_field(shop, end, _SLACK, machine), slack, is_real)
-        tl.store(_field(shop, end, _SLOPE, machine), (1 - _SOFT_SHARE) * for_makespan, is_real)
+        tl.store(_field(shop, end, _SLOPE, machine), for_makespan * (1 - _SOFT_SHARE), is_real)
     tl.store(_own(shop, end, _FLOOR), float("-inf"))
 
 
@@ -249,7 +249,7 @@ def _operation_at(
 @triton.jit
 def _machine_share(lead: tl.tensor, pace: tl.tensor) -> tl.tensor:
     """How much of an operation's price goes to its machine, which is ready by `lead` later than its job."""
-    lesser = 1 / (1 + _eighth_power(1 + tl.abs(lead) / (_PATH_SOFTNESS * pace)))
+    lesser = 1 / (1 + _eighth_power(1 + tl.abs(lead) / (pace * _PATH_SOFTNESS)))
     return tl.where(lead > 0, 1 - lesser, lesser)
 
 
