@@ -109,6 +109,7 @@ def test_swept_values_are_in_folder_names_and_hparams_and_a_job_keeps_its_folder
     assert (out.count("finished before"), "a sweep over memory_mb has no effect" in err) == (2, True)
 
 
+@pytest.mark.filterwarnings("error:Nothing says")  # looking through the files must not warn of their contents
 def test_a_folder_is_a_sweep_over_its_instances_that_ends_in_a_report(capsys):
     Path("shops/more").mkdir(parents=True)
     write_instance(generate(5, 2), "shops/more/one.json")

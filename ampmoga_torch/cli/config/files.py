@@ -10,7 +10,7 @@ from ampmoga_torch.cli.terminal.output import say, warn
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.best_known_csv import USUAL_NAMES
 from ampmoga_torch.formats.options import ReadOptions
-from ampmoga_torch.formats.reading import count_instances, read
+from ampmoga_torch.formats.reading import count_instances, read_with_notes
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _SIGNS_OF_OUTPUT = (".hydra", "multirun.yaml", "result.json")
@@ -38,7 +38,8 @@ def find_instances(words: Sequence[str], options: dict[str, Any]) -> list[tuple[
             continue
         try:
             count = 1 if options.get("instance") is not None else count_instances(path, **options)
-            if len(names.intersection(read(path, **options).jobs)) > 1:
+            shop, _ = read_with_notes(path, **options)  # each run prints its own file's notes
+            if len(names.intersection(shop.jobs)) > 1:
                 raise InputError(f"{path}: its rows name other files, so it is a table about them")
         except InputError as error:
             warn(f"skipped {error}" if str(error).startswith(str(path)) else f"skipped {path}: {error}")
