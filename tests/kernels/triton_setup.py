@@ -10,13 +10,17 @@ from pkgutil import walk_packages
 import pytest
 import torch
 
+from ampmoga_torch.kernels.select import _OLDEST_TRITON
+
 HAS_GPU = torch.cuda.is_available()
 DEVICE = torch.device("cuda", 0) if HAS_GPU else torch.device("cpu")
 KERNELS = {}  # by module and name, such as "merge.commit"
 
-needs_triton = pytest.mark.skipif(find_spec("triton") is None, reason="Triton is not installed")
+_VERSION = import_module("triton").__version__ if find_spec("triton") else "0.0"
+HAS_TRITON = tuple(map(int, _VERSION.split(".")[:2])) >= _OLDEST_TRITON  # an old torch brings an old Triton
+needs_triton = pytest.mark.skipif(not HAS_TRITON, reason="Triton is not installed, or too old for the kernels")
 
-if find_spec("triton"):
+if HAS_TRITON:
     from ampmoga_torch.kernels import triton_backend
     from ampmoga_torch.kernels.triton_backend.jit import Kernel
     from tests.gpu_emulator import driver

@@ -1,9 +1,9 @@
-from importlib.util import find_spec
-
 import pytest
 import torch
 
-collect_ignore_glob = [] if find_spec("triton") else ["test_*.py"]
+from tests.kernels.triton_setup import HAS_TRITON
+
+collect_ignore_glob = [] if HAS_TRITON else ["test_*.py"]
 
 
 @pytest.fixture(autouse=True)
