@@ -31,7 +31,7 @@ def completion_times(times: Any, sequences: Any, rates: Any = 0, release: Any = 
     *_, jobs, machines = times.shape
     sequences = _as_sequences(sequences).to(times.device, torch.int64)
     rates, release = _beside(times, "rates", rates, (jobs, machines)), _beside(times, "release", release, (jobs,))
-    leading = {"times": times.shape[:-2], "rates": rates.shape[:-2], "release": release.shape[:-1]}
+    leading = {"times": times.shape[:-2], "rates": _shape(rates)[:-2], "release": _shape(release)[:-1]}
     shape = _broadcast({**leading, "sequences": sequences.shape[:-1]})
     shops = _broadcast(leading, len(shape))
 
@@ -45,8 +45,8 @@ def completion_times(times: Any, sequences: Any, rates: Any = 0, release: Any = 
     finish = _operator()(
         _reshaped(times, (*shops, jobs, machines), (count, jobs, machines)),
         _reshaped(sequences, (*shape, length), (count, each, length)),
-        _reshaped(rates, (*shops, jobs, machines), (count, jobs, machines)),
-        _reshaped(release, (*shops, jobs), (count, jobs)),
+        _filled(times, rates, (*shops, jobs, machines), (count, jobs, machines)),
+        _filled(times, release, (*shops, jobs), (count, jobs)),
     ).view(*shape, length)
     return finish if axes == front else finish.movedim(front, axes).contiguous()
 
@@ -61,9 +61,15 @@ def _operator() -> Callable[..., Tensor]:
 
 def _reshaped(values: Tensor, broadcast: tuple[int, ...], shape: tuple[int, ...]) -> Tensor:
     """`values.expand(broadcast).reshape(shape)`, mostly in one operation: they take most of a small call's time."""
-    if values.ndim == 0:
-        return values.expand(shape)
     return (values if values.numel() == math.prod(shape) > 0 else values.expand(broadcast)).reshape(shape)
+
+
+def _filled(times: Tensor, values: Tensor | float, broadcast: tuple[int, ...], shape: tuple[int, ...]) -> Tensor:
+    return _reshaped(values, broadcast, shape) if isinstance(values, Tensor) else times.new_full(shape, values)
+
+
+def _shape(values: Tensor | float) -> Sequence[int]:
+    return values.shape if isinstance(values, Tensor) else ()
 
 
 def _as_times(times: Any) -> Tensor:
@@ -89,10 +95,10 @@ def _as_sequences(sequences: Any) -> Tensor:
     return sequences
 
 
-def _beside(times: Tensor, name: str, values: Any, last_axes: tuple[int, ...]) -> Tensor:
-    """`values` with the dtype and device of `times`, if they broadcast to [..., *last_axes]."""
+def _beside(times: Tensor, name: str, values: Any, last_axes: tuple[int, ...]) -> Tensor | float:
+    """`values` with the dtype and device of `times`, if they broadcast to [..., *last_axes]. A number stays one."""
     if isinstance(values, (int, float)):  # torch 2.6 cannot trace a union
-        return times.new_full((), values)
+        return values
     if not isinstance(values, Tensor):
         values = torch.from_numpy(as_numbers(name, values))
     if not (values.is_floating_point() or _is_whole(values)):

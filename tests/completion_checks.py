@@ -10,6 +10,7 @@ CASES = [
     ((), (35,), 6, 7, 6),
     ((3,), (3,), 5, 11, 3),
     ((2, 1), (9,), 4, 5, 7),
+    ((2, 1), (11,), 5, 4, 17),
     ((3,), (2, 1), 3, 2, 3),
     ((2, 1, 3), (2, 2, 1), 3, 2, 2),
     ((2,), (0, 1), 3, 2, 3),
@@ -66,5 +67,6 @@ def check_nan(device="cpu"):
     times = torch.ones(3, 7, device=device)
     release = times.new_tensor([0, torch.nan, 0])
     assert completion_times(times, [0, 1, 2], release=release).isnan().tolist() == [False, True, True]
-    times[1, 2] = torch.nan
-    assert completion_times(times, [0, 1, 2]).isnan().tolist() == [False, True, True]
+    on_each_machine = times.repeat(7, 1, 1)
+    on_each_machine[:, 1].diagonal().fill_(torch.nan)
+    assert completion_times(on_each_machine, [0, 1, 2]).isnan().tolist() == [[False, True, True]] * 7

@@ -31,8 +31,12 @@ _gradients = torch.ops.ampmoga_torch.completion_times_backward.default
 def completion_operator(times: Tensor, sequences: Tensor, rates: Tensor, release: Tensor) -> Tensor:
     """The completions on the last machine [I, K, L]."""
     # An operator's own autograd rule fails under `torch.func`, and drops a forward-mode tangent in silence.
-    is_transformed = torch._C._are_functorch_transforms_active() or forward_ad._current_level >= 0
-    return (_Finish.apply if is_transformed else _finish)(times, sequences, rates, release)
+    if torch._C._are_functorch_transforms_active() or forward_ad._current_level >= 0:
+        return _Finish.apply(times, sequences, rates, release)
+    if times.requires_grad or rates.requires_grad or release.requires_grad:
+        return _finish(times, sequences, rates, release)
+    with torch._C._AutoDispatchBelowAutograd():  # as the rule would, after a detour through Python
+        return _finish(times, sequences, rates, release)
 
 
 @cache
