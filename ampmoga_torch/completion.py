@@ -31,9 +31,7 @@ def completion_times(times: Any, sequences: Any, rates: Any = 0, release: Any = 
     *_, jobs, machines = times.shape
     sequences = _as_sequences(sequences).to(times.device, torch.int64)
     rates, release = _beside(times, "rates", rates, (jobs, machines)), _beside(times, "release", release, (jobs,))
-    leading = {"times": times.shape[:-2], "rates": _shape(rates)[:-2], "release": _shape(release)[:-1]}
-    shape = _broadcast({**leading, "sequences": sequences.shape[:-1]})
-    shops = _broadcast(leading, len(shape))
+    shops, shape = _broadcast(times.shape[:-2], _shape(rates)[:-2], _shape(release)[:-1], sequences.shape[:-1])
 
     # The operator takes I instances with K sequences each, so the axes along which instances differ must come first.
     axes = [axis for axis, size in enumerate(shops) if size != 1]
@@ -103,26 +101,30 @@ def _beside(times: Tensor, name: str, values: Any, last_axes: tuple[int, ...]) -
         values = torch.from_numpy(as_numbers(name, values))
     if not (values.is_floating_point() or _is_whole(values)):
         raise InputError(f"{name} must hold real numbers, not {values.dtype}")
-    if any(values.shape[axis] not in (1, last_axes[axis]) for axis in range(-min(values.ndim, len(last_axes)), 0)):
-        wanted = ", ".join(map(str, last_axes))
-        raise InputError(f"{name} must broadcast to [..., {wanted}] to match times, but has shape {list(values.shape)}")
+    shape = values.shape
+    for axis in range(-min(len(shape), len(last_axes)), 0):
+        if shape[axis] not in (1, last_axes[axis]):
+            wanted = ", ".join(map(str, last_axes))
+            raise InputError(f"{name} must broadcast to [..., {wanted}] to match times, but has shape {list(shape)}")
     return values.to(times)
 
 
-def _broadcast(leading: dict[str, Sequence[int]], least_axes: int = 0) -> list[int]:
-    """The shape to which the arguments' `leading` axes broadcast."""
-    shape = [1] * max(least_axes, *map(len, leading.values()))
-    for sizes in leading.values():
+def _broadcast(*leading: Sequence[int]) -> tuple[list[int], list[int]]:
+    """To what the `leading` axes of the times, rates and release broadcast, and to what with those of the sequences."""
+    shape = [1] * max([len(sizes) for sizes in leading])
+    for sizes in leading:
+        before = shape.copy()
         for axis, size in enumerate(sizes, len(shape) - len(sizes)):
             if shape[axis] == 1:
                 shape[axis] = size
             elif size not in (1, shape[axis]):
-                found = ", ".join(f"{name} {list(sizes)}" for name, sizes in leading.items() if sizes)
+                named = zip(("times", "rates", "release", "sequences"), leading, strict=True)
+                found = ", ".join(f"{name} {list(sizes)}" for name, sizes in named if sizes)
                 raise InputError(
                     f"the leading axes do not broadcast: {found}. For several sequences on each of I instances, give "
                     "times the shape [I, 1, jobs, machines]"
                 )
-    return shape
+    return before, shape
 
 
 def _is_whole(values: Tensor) -> bool:

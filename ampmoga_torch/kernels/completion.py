@@ -63,16 +63,15 @@ def _run(method: str, times: Tensor, *others: Tensor) -> Any:
 
 def _check(times: Tensor, sequences: Tensor, rates: Tensor, release: Tensor, weights: Tensor | None = None) -> None:
     """The kernels trust these, and anyone can call an operator."""
-    shapes = (rates, times.shape), (release, times.shape[:2]), (weights, sequences.shape)
+    shape, dtype, device = times.shape, times.dtype, times.device
     if not (
-        (times.ndim, sequences.ndim, sequences.dtype, sequences.device) == (3, 3, torch.int64, times.device)
-        and times.dtype in (torch.float32, torch.float64)
-        and times.shape[0] == sequences.shape[0]
-        and 0 not in times.shape[1:]
-        and all(
-            each is None or (each.shape, each.dtype, each.device) == (shape, times.dtype, times.device)
-            for each, shape in shapes
-        )
+        (len(shape), sequences.ndim, sequences.dtype, sequences.device) == (3, 3, torch.int64, device)
+        and dtype in (torch.float32, torch.float64)
+        and shape[0] == sequences.shape[0]
+        and 0 not in shape[1:]
+        and (rates.shape, rates.dtype, rates.device) == (shape, dtype, device)
+        and (release.shape, release.dtype, release.device) == (shape[:2], dtype, device)
+        and (weights is None or (weights.shape, weights.dtype, weights.device) == (sequences.shape, dtype, device))
     ):
         raise ValueError("the operator's tensors do not match each other; call ampmoga_torch.completion_times")
 
