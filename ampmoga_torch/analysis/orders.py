@@ -13,7 +13,7 @@ from ampmoga_torch.analysis.choice import Candidates, Measure, by_priority, cost
 from ampmoga_torch.analysis.indicators import coverage
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
-from ampmoga_torch.problem.names import JobFinder, some
+from ampmoga_torch.problem.names import NameFinder, some
 from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.sequences import beginning_with
@@ -39,7 +39,7 @@ def score_head(instance: Instance, head: list[int], rest: Tensor) -> Schedule:
 
 def named_jobs(instance: Instance, order: str | Iterable[object]) -> list[int]:
     """The numbers of the distinct jobs that `order` names, as for `score`."""
-    finder = JobFinder(check_instance(instance).jobs)
+    finder = NameFinder(check_instance(instance).jobs)
     if isinstance(order, str):
         names = max(_ways_to_split(order), key=lambda way: (len(set(map(finder.find, way)) - {None}), -len(way)))
     elif isinstance(order, Iterable):
@@ -113,7 +113,7 @@ def _change(value: float, base: float) -> str:
     return f"{amount} {'lower' if value < base else 'higher'}"
 
 
-def _required(name: str, finder: JobFinder, instance: Instance) -> int:
+def _required(name: str, finder: NameFinder, instance: Instance) -> int:
     if (job := finder.find(name)) is not None:
         return job
     close = difflib.get_close_matches(name, instance.jobs, n=1)

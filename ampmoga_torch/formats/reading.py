@@ -158,7 +158,7 @@ def _with_skips(reading: Reading, options: ReadOptions) -> Reading:
 
 def _with_calendar(reading: Reading, options: ReadOptions) -> Reading:
     known = reading.instance.calendar
-    if options.start is None and not (known and options.time_zone):
+    if options.start is None and not (known and (options.time_zone or options.unit)):
         return reading
     start, unit = options.start or (known and known.start), options.unit or (known.unit if known else None)
     calendar = calendar_of(

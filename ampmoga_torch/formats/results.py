@@ -1,6 +1,7 @@
 """A run's folder: instance.json, front.csv and result.json."""
 
 import math
+import os
 from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
@@ -44,11 +45,11 @@ class Front(NamedTuple):
 def save_results(results: Result | Iterable[Result], folder: PathLike) -> None:
     """Write runs on one instance into `folder`. result.json comes last, so it marks a complete folder."""
     runs = [results] if isinstance(results, Result) else list(results)
-    if len({run.instance.fingerprint for run in runs}) != 1:
-        raise InputError("a folder takes one or more results, all on the same instance")
+    if len({(run.instance.fingerprint, run.instance.first_numbers) for run in runs}) != 1:
+        raise InputError("a folder takes one or more results, all on the same instance and with the same pinned jobs")
     if len({run.uncertainty for run in runs}) != 1:
         raise InputError("the results in a folder must all be planned for the same uncertainty, or all for none")
-    instance, uncertainty, folder = runs[0].instance, runs[0].uncertainty, Path(folder)
+    instance, uncertainty, folder = runs[0].instance, runs[0].uncertainty, _expanded(folder)
     stored = [{key: _to_json(value) for key in _FIELDS if (value := getattr(run, key)) is not None} for run in runs]
     make_folder(folder)
     write_instance(instance, folder / INSTANCE_FILE)
@@ -98,7 +99,11 @@ def read_front(path: PathLike, objective: str | None = None) -> Front:
 
 
 def _result_path(path: PathLike) -> Path:
-    return Path(path, RESULT_FILE) if Path(path).is_dir() else Path(path)
+    return given / RESULT_FILE if (given := _expanded(path)).is_dir() else given
+
+
+def _expanded(path: PathLike) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path raises on a name such as ~old)
 
 
 def _read_text(path: Path) -> str:

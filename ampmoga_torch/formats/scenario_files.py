@@ -1,5 +1,6 @@
 """Scenarios of the user's own: a NumPy array, or a table with a row for each scenario and job."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from ampmoga_torch.formats.tables.cells.spelling import loosely, normal
 from ampmoga_torch.formats.tables.sources.delimited import read_delimited
 from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.names import NameFinder
 from ampmoga_torch.problem.validation import Floats
 
 _KEYS = ["scenario", "job"]
@@ -54,7 +56,7 @@ def _is_header(cells: list[Cell]) -> bool:
 
 def _table(grid: Grid, instance: Instance) -> Floats:
     columns, rows = range(len(_KEYS), grid.width), range(1, grid.height)
-    stage_of, job_of = _Finder("stage", instance.machines), _Finder("job", instance.jobs)
+    stage_of, job_of = _index_among("stage", instance.machines), _index_among("job", instance.jobs)
     stages = [grid.parse(0, column, stage_of) for column in columns]
     if not stages or not rows or len(set(stages)) < len(stages):
         raise InputError("the table needs rows of factors, and a stage may have only one column")
@@ -75,14 +77,13 @@ def _table(grid: Grid, instance: Instance) -> Floats:
     return factors
 
 
-class _Finder:
-    """The index of a name among `names`, also as a spreadsheet may have changed it."""
+def _index_among(kind: str, names: tuple[str, ...]) -> Callable[[Cell], int]:
+    """A parser of `names`, also as a spreadsheet may have changed them."""
+    finder = NameFinder(names, loosely)
 
-    def __init__(self, kind: str, names: tuple[str, ...]) -> None:
-        self._kind, self._names = kind, names
-        self._places = {spell(name): index for spell in (loosely, str) for index, name in enumerate(names)}
-
-    def __call__(self, cell: object) -> int:
-        if (index := self._places.get(text_of(cell), self._places.get(loosely(cell)))) is None:
-            raise InputError(f"there is no {self._kind} {text_of(cell)!r:.60}; the shop has {shortlist(self._names)}")
+    def index_of(cell: Cell) -> int:
+        if (index := finder.find(text_of(cell))) is None:
+            raise InputError(f"there is no {kind} {text_of(cell)!r:.60}; the shop has {shortlist(names)}")
         return index
+
+    return index_of

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,16 +12,20 @@ from ampmoga_torch.problem.validation import as_list, as_text
 _NAMES_IN_MESSAGE = 5
 
 
-class JobFinder:
-    """Finds jobs by name. Letter case and spacing matter only where they tell two jobs apart."""
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
-    def __init__(self, jobs: Sequence[str]) -> None:
-        self._exact = {name: job for job, name in enumerate(jobs)}
-        uses = Counter(map(_folded, jobs))
-        self._loose = {_folded(name): job for name, job in self._exact.items() if uses[_folded(name)] == 1}
+
+class NameFinder:
+    """Finds a name's index. What `fold` drops, by default letter case and spacing, only tells two names apart."""
+
+    def __init__(self, names: Sequence[str], fold: Callable[[str], str] = _folded) -> None:
+        self._fold, self._exact = fold, {name: index for index, name in enumerate(names)}
+        uses = Counter(map(fold, names))
+        self._loose = {fold(name): index for name, index in self._exact.items() if uses[fold(name)] == 1}
 
     def find(self, name: str) -> int | None:
-        return self._exact.get(name, self._exact.get(name.strip(), self._loose.get(_folded(name))))
+        return self._exact.get(name, self._exact.get(name.strip(), self._loose.get(self._fold(name))))
 
 
 def numbered_machines(stages: Sequence[str], parallel: Iterable[int]) -> tuple[str, ...]:
@@ -42,7 +46,7 @@ def checked_first(first: Any, jobs: Sequence[str]) -> tuple[str, ...]:
     names = [first] if isinstance(first, str) else [] if first is None else as_list("first", first, "job names")
     if not names:
         return ()
-    finder, found = JobFinder(jobs), []
+    finder, found = NameFinder(jobs), []
     for name in map(as_text, names):
         if (job := finder.find(name)) is None:
             hint = "".join(f"; did you mean {close!r}?" for close in get_close_matches(name, jobs, 1))
@@ -76,7 +80,3 @@ def checked_details(details: Any, jobs: int) -> dict[str, tuple[str, ...]]:
             raise InputError(f"there are {jobs} jobs, but details[{heading!r}] has {len(texts)} texts")
         columns[as_text(heading)] = tuple("" if text is None else as_text(text) for text in texts)
     return columns
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())

@@ -14,7 +14,7 @@ from ampmoga_torch.analysis.choice import RECOMMENDED, choose, compromise
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.names import JobFinder, check_distinct, some
+from ampmoga_torch.problem.names import NameFinder, check_distinct, some
 from ampmoga_torch.problem.result import CarryingOn, Result
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.search.search import Search
@@ -61,7 +61,7 @@ def followed_order(folder: Path, results: Sequence[Result]) -> Tensor:
 
     if (path := folder / "schedule.csv").is_file():
         jobs = results[0].instance.jobs
-        numbers = list(map(JobFinder(jobs).find, read_job_order(path) or ()))
+        numbers = list(map(NameFinder(jobs).find, read_job_order(path) or ()))
         if len(numbers) == len(jobs) and set(numbers) == set(range(len(jobs))):
             return torch.tensor(numbers)
         warnings.warn(f"{path} does not list the jobs of its run, so the recommended schedule stands in", stacklevel=2)
@@ -133,7 +133,7 @@ def _names_in(earlier: Instance, instance: Instance) -> tuple[str, ...]:
 
 def _todays_numbers(names: Sequence[str], instance: Instance) -> Tensor:
     """The job of each of the `names`, or -1 for one that is gone."""
-    finder, numbers, taken = JobFinder(instance.jobs), [-1] * len(names), set()
+    finder, numbers, taken = NameFinder(instance.jobs), [-1] * len(names), set()
     todays = set(instance.jobs)
     for index in sorted(range(len(names)), key=lambda index: names[index] not in todays):  # exact matches come first
         if (job := finder.find(names[index])) is not None and job not in taken:

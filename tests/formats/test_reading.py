@@ -112,3 +112,8 @@ def test_what_is_no_readable_file_is_named(tmp_path, file):
     ]:
         with pytest.raises(InputError, match=message):
             read(source)
+
+
+def test_a_unit_replaces_that_of_a_stored_calendar(reading):
+    instance, _ = reading('{"times": [[1]], "calendar": {"start": "2027-03-01", "unit": "hours"}}', unit="minutes")
+    assert instance.calendar.unit == "minutes"

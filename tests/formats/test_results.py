@@ -1,5 +1,5 @@
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import pytest
 import torch
@@ -90,3 +90,17 @@ def test_results_stay_with_their_instance(tmp_path):
     write_instance(other, tmp_path / "instance.json")
     with pytest.raises(InputError, match="another instance"):
         load_results(tmp_path)
+
+
+def test_runs_with_other_pinned_jobs_do_not_share_a_folder(tmp_path):
+    pinned = replace(free := run(), instance=free.instance.replace(first=free.instance.jobs[0]))
+    with pytest.raises(InputError, match="same pinned jobs"):
+        save_results([pinned, free], tmp_path)
+
+
+def test_a_folder_may_be_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    save_results(run(seed=5), "~/run")
+    assert load_results("~/run")[0].seed == load_results(tmp_path / "home" / "run")[0].seed == 5

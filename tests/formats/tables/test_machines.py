@@ -129,3 +129,19 @@ def test_caps(shop, table, caps):
 def test_faults_are_named(reading, tables, message):
     with pytest.raises(InputError, match=message):
         reading(lines(" /  / ".join(tables)))
+
+
+def test_a_lag_that_a_skipping_job_lacks_gets_a_warning(reading):
+    instance, notes = reading(lines("Job,A1,B1,C1 / a,1,1,1 / b,1,-,1 /  / From,To,Lag / A1,B1,2 / B1,C1,3"))
+    assert instance.lags.tolist() == [[2, 3], [0, 0]]
+    assert "Warning: There is no lag from 'A1' to 'C1', as job 'b' goes" in notes
+
+
+def test_a_heading_that_is_a_unit_counts(shop):
+    in_hours, long = "Job,Colour,Saw (h),Oven (h) / a,red,3,2 / b,blue,4,1", "Job,Machine,Hours / a,Saw,1 / a,Oven,2"
+    assert shop(in_hours, "Changeovers / From,To,Minutes / red,blue,30 / blue,red,15").setups[0].max() == 0.5
+    assert shop(in_hours, "Transport / From,To,Minutes / Saw,Oven,30").lags.tolist() == [[0.5], [0.5]]
+    assert shop(JOBS, "Transport / From,To,Minutes / Saw,Oven,30").lags.tolist() == [[30], [30]]
+    assert shop(long, unit="minutes").times.tolist() == [[60, 120]]
+    assert shop(long, start="2027-03-01").calendar.unit == "hours"
+    assert shop("Job,First,Second / a,3,2", unit="minutes").times.tolist() == [[3, 2]]

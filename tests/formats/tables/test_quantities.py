@@ -152,3 +152,8 @@ def test_a_routing_alone_has_a_job_for_each_product(reading):
 def test_faults_are_named(reading, text, options, message):
     with pytest.raises(InputError, match=message):
         reading(lines(text), **options)
+
+
+def test_a_product_that_may_be_either_of_two_is_refused(reading):
+    with pytest.raises(InputError, match="'7' has no routing"):
+        reading(lines("Product,Saw (min/pc) / 007,1 / 07,3 /  / Order,Product,Quantity / a,7,2 / b,007,1"))

@@ -68,3 +68,28 @@ def test_what_has_no_effect_gets_a_warning(reading, tables, words):
 def test_faults_are_named(reading, tables, message):
     with pytest.raises(InputError, match=message):
         reading(lines(f"{JOBS} /  / {tables}"), **MONDAY)
+
+
+@pytest.mark.parametrize(
+    ("table", "stops"),
+    [
+        ("Start,Hours / 2027-03-01 09:00,2", [(60, 180)]),
+        ("Start,Hours / 2027-03-01 09:00,1:30", [(60, 150)]),
+        ("Start,Hours / 2027-03-01 09:00,45 min", [(60, 105)]),
+        ("Date,Time / 2027-03-01,09:00-10:00 + 12:00-13:00", [(60, 120), (240, 300)]),
+    ],
+)
+def test_the_stops_of_a_row(reading, table, stops):
+    instance, _ = reading(lines(f"{JOBS} /  / Maintenance / {table}"), **MONDAY | {"unit": "minutes"})
+    assert instance.downtime == (tuple(stops),) * 2
+
+
+@pytest.mark.parametrize(("order", "day"), [("dmy", "2027-03-06"), ("mdy", "2027-06-03")])
+def test_extra_hours_follow_the_order_of_day_and_month(reading, order, day):
+    tables = f"{JOBS} /  / {MORNING} /  / Extra shifts / Start,End / 06/03/2027 14:00,06/03/2027 20:00"
+    assert reading(lines(tables), date_order=order, **MONDAY)[0].calendar.shifts[-1] == (day, "14:00", "20:00")
+
+
+def test_midnight_as_12_am_is_a_time_of_day(reading):
+    instance, _ = reading(lines("Job,Saw,Due / a,3,3/25/2027 12 am / b,4,3/25/2027"), due_time="17:00", **MONDAY)
+    assert instance.due.tolist() == [568, 585]

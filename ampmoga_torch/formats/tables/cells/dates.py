@@ -33,6 +33,11 @@ def is_dotted(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_DOTTED.match(cell))
 
 
+def spells_a_time(cell: Cell) -> bool:
+    """Whether the text of a date has a time of day, be it midnight."""
+    return isinstance(cell, str) and (":" in cell or bool(_CLOCK.search(cell)))
+
+
 def evident_order(cells: Iterable[Cell]) -> str | None:
     """The order of day and month, if some dates such as 25/03/2025 allow only one, and none the other."""
     orders = {order for readings in map(_readings, cells) if len(readings) == 1 for order in readings}

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from ampmoga_torch.formats.tables.cells.grid import text_of
 
@@ -32,6 +32,7 @@ def _normal(text: str) -> str:
     return _FIRST_HALF.sub(r"\1", words).replace("set time", "setup time")
 
 
+@cache
 def word_set(*listings: str) -> frozenset[str]:
     """The words of some lists in `vocabulary`."""
     return frozenset(_normal(word) for listing in listings for word in listing.split())

@@ -112,6 +112,12 @@ def unit_in(heading: str) -> str | None:
     return UNITS.get(last) if before and (len(last) > 1 or re.search(r"[ _/]h$", heading)) else None
 
 
+def unit_as_heading(heading: str) -> str | None:
+    """The time unit that is all of a heading, such as `Hours`. `H` and `Second` are more likely names."""
+    word = normal(heading)
+    return UNITS.get(word) if len(word) > 3 and word != "second" else None
+
+
 def plan_unit(unit: str | None) -> str | None:
     """The unit in which a plan counts, if its times are written in `unit`."""
     return (

@@ -8,11 +8,26 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.amounts import unit_of
-from ampmoga_torch.formats.tables.cells.dates import calendar_of, is_dotted, plan_time, read_date, zone_named
+from ampmoga_torch.formats.tables.cells.dates import (
+    calendar_of,
+    is_dotted,
+    plan_time,
+    read_date,
+    spells_a_time,
+    zone_named,
+)
 from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, as_cell, text_of
 from ampmoga_torch.formats.tables.cells.hours import read_clock
-from ampmoga_torch.formats.tables.cells.units import Measure, basis_named, measure_of, plan_unit, unit_in, unit_named
+from ampmoga_torch.formats.tables.cells.units import (
+    Measure,
+    basis_named,
+    measure_of,
+    plan_unit,
+    unit_as_heading,
+    unit_in,
+    unit_named,
+)
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.layout.settings import origin_named
 from ampmoga_torch.formats.tables.shop.ledger import Ledger
@@ -46,7 +61,7 @@ class Clock:
             self.note_dotted_dates()
         moment, start = read_date(cell, order), self.calendar.start
         self.has_dates = True
-        if moment.time() == time() and not (isinstance(cell, str) and ":" in cell):
+        if moment.time() == time() and not spells_a_time(cell):
             self.whole_days.add(role)
             moment += timedelta(seconds=self.due_time if role is Role.DUE and moment.year < datetime.max.year else 0)
         if moment.tzinfo and isinstance(start.tzinfo, timezone) and moment.utcoffset() != start.utcoffset():
@@ -98,7 +113,7 @@ def _unit(main: Columns, setting: str) -> str | None:
     table, times = main.table, main.having(Role.TIME)
     units = [unit_named(setting)]
     units += (unit for unit in map(unit_in, table.titles) if unit not in ("days", "weeks"))  # as in `Next week`
-    units += (table.unit(column) for column in times)
+    units += (unit_as_heading(table.headings[column]) or table.unit(column) for column in times)
     units += (unit_of(cell) for cells in table.body.cells[:1] for cell in map(cells.__getitem__, times))
     # Times are hardly counted more coarsely than due dates, but often more finely.
     units += (unit for unit in map(unit_in, table.headings) if unit in ("seconds", "minutes"))

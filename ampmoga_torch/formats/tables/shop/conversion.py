@@ -32,6 +32,7 @@ from ampmoga_torch.formats.tables.cells.units import (
     Basis,
     Measure,
     rate_factor,
+    unit_as_heading,
     unit_in,
     unit_named,
 )
@@ -87,7 +88,8 @@ class ValueReader:
         """The processing times of a column, with `None` for a skip. A speed gives the time of one piece."""
         table, cells = self._table, self._table.body.column(column)
         rows = range(1 if table.unit_column is None else table.body.height)
-        kinds = [(table.unit(column, row), self.measure(column, row)) for row in rows]
+        headed = self._unit_as_heading(table, column)
+        kinds = [(headed or table.unit(column, row), self.measure(column, row)) for row in rows]
         are_plain = set(kinds) <= {(None, None), (self._clock.unit, None)}
         parsers = [
             partial(self._time, unit=unit, measure=measure, may_be_blank=may_be_blank) for unit, measure in kinds
@@ -117,7 +119,8 @@ class ValueReader:
                 return partial(read_share, self._numbers, role=role, context=context)
             case Role.SETUP | Role.CHANGEOVER | Role.LAG | Role.CAP | Role.MTBF | Role.MTTR:
                 own = label or heading * (role_beside_stages(heading) is role)  # the H of `MTBF (H)` names no machine
-                unit = unit_in(own.lower()) or (table.unit(column) if table.unit_column is None else unit_in(heading))
+                around = table.unit(column) if table.unit_column is None else unit_in(heading)
+                unit = self._unit_as_heading(table, column) or unit_in(own.lower()) or around
                 if not unit:
                     self._doubt_row_units(table, column)
                 return partial(read_length, self._numbers, role=role, given_unit=unit, unit=self._clock.unit)
@@ -129,8 +132,12 @@ class ValueReader:
                 return partial(self._factor, in_percent=says_percent(heading))
             case Role.PARALLEL:
                 return self._machine_count
-        are_serials = not unit_in(heading) and self._are_serials(table, column)
-        return partial(self._moment, unit=unit_in(heading), role=role, is_serial=are_serials)
+        unit = self._unit_as_heading(table, column) or unit_in(heading)
+        return partial(self._moment, unit=unit, role=role, is_serial=not unit and self._are_serials(table, column))
+
+    def _unit_as_heading(self, table: Table, column: int) -> str | None:
+        """A plan without a unit takes a column `Hours` to count as all others do."""
+        return self._clock.unit and unit_as_heading(table.headings[column])
 
     def _rate_parser(self, table: Table, column: int, context: str) -> Callable[[Cell], float]:
         self._doubt_percent(table, column, context)

@@ -26,14 +26,14 @@ def take_lags(data: JobData, found: ShopTable, skips: Flags) -> None:
     entries = (
         list(read_entries(replace(data, clock=replace(data.clock, unit=unit)), found)) if data.wants(Role.LAG) else []
     )
-    between = np.zeros((stages, stages + 1))  # the last column is for a job's last stage
+    between = np.full((stages, stages + 1), np.nan)  # the last column is for a job's last stage
     for entry in entries:
         ends = [stage_of(data.shop, name) for name in (entry.previous, entry.following)]
         if ends[0] is None or ends[1] is None:
             cause = no_such_machine(data.shop, entry.previous if ends[0] is None else entry.following)
             data.ledger.reject(table, f"Lags go from stage to stage, but the reader {cause}")
             return
-        if between[ends[0], ends[1]] not in (0, entry.time):
+        if np.nan_to_num(between[ends[0], ends[1]]) not in (0, entry.time):
             data.ledger.reject(
                 table, "It has several times from one stage to another; lags of single machines are not modelled"
             )
@@ -44,7 +44,13 @@ def take_lags(data: JobData, found: ShopTable, skips: Flags) -> None:
     visited = np.where(skips, stages, np.arange(stages))
     following = np.minimum.accumulate(np.c_[visited[:, 1:], np.full(len(skips), stages)][:, ::-1], axis=1)[:, ::-1]
     columns = sorted({column for entry in entries for column in entry.columns})
-    data.add(Role.LAG, between[np.arange(stages), following], table, columns, "from stage to stage")
+    lags = between[np.arange(stages), following]
+    data.add(Role.LAG, lags, table, columns, "from stage to stage")
+    jumps = ~skips & (following > np.arange(stages) + 1) & (following < stages)
+    for job, stage in np.argwhere(jumps & np.isnan(lags))[:1]:
+        names = data.shop.stage_names
+        move = f"from {names[stage]!r} to {names[following[job, stage]]!r}, as job {data.shop.job_names[job]!r} goes"
+        data.notes.append(warning(f"There is no lag {move}, in {table.place}; 0 is used."))
     if unit != data.clock.unit:
         data.notes.append(
             warning(f"The lags in {table.place} count {unit}, so the processing times are taken to do so too.")

@@ -17,6 +17,7 @@ from ampmoga_torch.formats.tables.layout.rows import Parsed
 from ampmoga_torch.formats.tables.shop.matching import shares_machines
 from ampmoga_torch.formats.tables.shop.operations import Operations, names_in, told_apart
 from ampmoga_torch.limits import check_shop_size
+from ampmoga_torch.problem.names import NameFinder
 
 
 class Orders(NamedTuple):
@@ -49,14 +50,13 @@ def apply_routings(routings: Operations, orders: Orders) -> Operations:
     """A job for each order, with the rows of its product."""
     columns, known = orders.parsed.columns, routings.job_names
     check_shop_size(columns.table.body.height, routings.stage_count)
-    places = {loosely(name): place for place, name in enumerate(known)} | {name: i for i, name in enumerate(known)}
+    finder = NameFinder(known, loosely)
     chosen = []
     for row, product in enumerate(names_in(columns, orders.column)):
-        place = places.get(product, places.get(loosely(product), 0 if row in columns.closed_rows else None))
-        if place is None:
+        if (place := finder.find(product)) is None and row not in columns.closed_rows:
             cause = f"{product!r:.60} has no routing; {routings.columns.table.place} has {shortlist(known)}"
             raise columns.table.body.fault(row, orders.column, cause)
-        chosen.append(place)
+        chosen.append(place or 0)
     products = [known[place] for place in chosen]
     job = columns.first(Role.JOB)
     names = (

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, time
+from itertools import chain
 from typing import NamedTuple
 
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.facts import Role
-from ampmoga_torch.formats.tables.cells.grid import filled, text_of
+from ampmoga_torch.formats.tables.cells.grid import Cell, filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock, spans_in
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
-from ampmoga_torch.formats.tables.cells.units import unit_named
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import (
     OF_HOURS,
@@ -73,16 +73,14 @@ def read_closures(data: JobData, table: Table, kind: Kind, places: list[Place]) 
     blank: Values = [None] * body.height
     firsts, lasts = [*(reader.column(column, Role.AVAILABLE) for column in dated), blank][:2]
     durations = reader.column(lasting[0], Role.SETUP) if lasting else blank
-    if lasting and data.clock.unit and (unit := unit_named(table.headings[lasting[0]])) in UNIT_SECONDS:
-        durations = [d and d * UNIT_SECONDS[unit] / UNIT_SECONDS[data.clock.unit] for d in durations]
     day = DAY / UNIT_SECONDS[calendar.unit] if calendar else 0
 
     def is_midnight(moment: float | None) -> bool:
         found = None if moment is None or calendar is None else calendar.to_moment(moment)
         return moment is None or (found is not None and found.time() == time())
 
-    who = stage_columns(table) or _columns_of_stages(data, table)
-    data.ledger.use(table, [*dated, *clocks, *lasting[:1], *who])
+    of_places = stage_columns(table) or _columns_of_stages(data, table)
+    data.ledger.use(table, [*dated, *clocks, *lasting[:1], *of_places])
     has_whole_days = needs_calendar(table) and (kind is Kind.HOLIDAYS or all(map(is_midnight, firsts + lasts)))
     for row, (first, last, duration) in enumerate(zip(firsts, lasts, durations, strict=True)):
         if first is None:
@@ -90,22 +88,24 @@ def read_closures(data: JobData, table: Table, kind: Kind, places: list[Place]) 
         hours = [day * seconds / DAY for seconds in _times_of_day(table, row, clocks)]
         start = first + sum(hours[:1])
         if hours[1:]:
-            end = (first if last is None else last) + hours[1] + day * (last is None and hours[1] <= hours[0])
+            spans = [
+                (first + begin, first + end + day * (end <= begin) if last is None else last + end)
+                for begin, end in zip(hours[::2], hours[1::2], strict=False)
+            ]
         elif last is not None:
-            end = last + day * (is_midnight(last) and (has_whole_days or last == first))
+            spans = [(start, last + day * (is_midnight(last) and (has_whole_days or last == first)))]
         elif duration is not None:
-            end = start + duration
+            spans = [(start, start + duration)]
         elif day and is_midnight(start):
-            end = start + day
+            spans = [(start, start + day)]
         else:
             raise body.fault(row, dated[0], "this start has no end; add a column 'End' or 'Duration'")
-        if end < start:
-            raise body.fault(row, dated[-1], "the end lies before the start")
-        if end > start:
-            named = _who(data, table, row, who)
-            yield from [Closure(start, end, *place) for place in ([named] if named else places)] or [
-                Closure(start, end)
-            ]
+        for start, end in spans:
+            if end < start:
+                raise body.fault(row, dated[-1], "the end lies before the start")
+            if end > start:
+                stopped = [named] if (named := _place_in_row(data, table, row, of_places)) else places
+                yield from [Closure(start, end, *place) for place in stopped] or [Closure(start, end)]
 
 
 def _duration_columns(table: Table) -> list[int]:
@@ -127,15 +127,15 @@ def _moment_columns(table: Table) -> list[int]:
 
 
 def _times_of_day(table: Table, row: int, columns: list[int]) -> list[int]:
-    seconds: list[int] = []
-    for column in columns:
-        if (cell := table.body.cells[row][column]) is not None:
-            for end in next(iter(spans_in(cell)), (cell,)):
-                seconds.append(table.body.parse(row, column, lambda _, end=end: read_clock(end)))  # type: ignore[misc]
-    return seconds
+    """The seconds since midnight of a row's starts and ends, in turn."""
+
+    def read(cell: Cell) -> list[int]:
+        return [read_clock(end) for end in list(chain(*spans_in(cell))) or filled([cell])]
+
+    return [seconds for column in columns for seconds in table.body.parse(row, column, read)]
 
 
-def _who(data: JobData, table: Table, row: int, columns: list[int]) -> Place | None:
+def _place_in_row(data: JobData, table: Table, row: int, columns: list[int]) -> Place | None:
     """What a row names, as `Oven`, as `Oven 2`, or as `Oven` and `2` in two columns."""
     names = [text_of(table.body.cells[row][column]) for column in columns]
     if not (names := [name for name in names if not set(normal(name).split()) <= _ALL]):

@@ -46,23 +46,22 @@ def read_shifts(data: JobData, table: Table, places: list[Place]) -> list[Period
     has_only_breaks = any(says_only(text, BREAKS, _OF_A_BREAK) for text in (title, headings[0]))
     hours, pauses = _hour_columns(table, [c for c in range(body.width) if c not in marks], has_only_breaks)
     day_column = _day_column(table, [c for c in range(body.width) if c not in (*marks, *stage_columns(table))], hours)
-    read_days = partial(
-        _days, order=data.options.date_order or evident_order(cell for cells in body.cells for cell in cells)
-    )
+    order = data.options.date_order or evident_order(cell for cells in body.cells for cell in cells)
+    read_days, read_spans = partial(_days, order=order), partial(_spans, table, order=order)
     by_stage: dict[str, list[Period]] = defaultdict(list)
     days: Sequence[Day] = range(7)
     for row, cells in enumerate(body.cells):
         if day_column is not None and (cells[day_column] is not None or not row):  # a blank repeats the days above
             days = body.parse(row, day_column, read_days)
-        spans = _spans(table, row, hours)
+        spans = read_spans(row, hours)
         found = [] if marks else [(day, span) for day in days for span in spans]
         for column in (column for column in marks if not _is_off(cells[column])):
-            if not (own := spans if spans and not spans_in(cells[column]) else _spans(table, row, [(column,)])):
+            if not (own := spans if spans and not spans_in(cells[column]) else read_spans(row, [(column,)])):
                 raise body.fault(row, column, f"{text_of(cells[column])!r:.60} is not like 06:00-14:00")
             found += [(day, span) for day in marks[column] for span in own]
         is_break = has_only_breaks or any(says_only(cell, BREAKS, _OF_A_BREAK) for cell in cells)
         stage = next((text_of(cells[c]) for c in stage_columns(table) if cells[c] and not says(cells[c], _ALL)), "")
-        source, breaks = body.locate(body.name_row(row)), tuple(_spans(table, row, pauses))
+        source, breaks = body.locate(body.name_row(row)), tuple(read_spans(row, pauses))
         by_stage[stage] += [Period(day, span, source, is_break, breaks) for day, span in found]
     periods = _common_periods(data, table, by_stage, places)
     names = [0] if kinds_named(headings[0]) and not any(map(is_date, body.column(0))) else []
@@ -120,14 +119,14 @@ def _is_off(cell: Cell) -> bool:
     return is_placeholder(cell) or answer_in(cell) is False
 
 
-def _spans(table: Table, row: int, hours: Hours) -> list[Span]:
+def _spans(table: Table, row: int, hours: Hours, order: str | None) -> list[Span]:
     body, cells = table.body, table.body.cells[row]
     ends: list[Sequence[int]] = []
     for columns in hours:
         if len(columns) == 2 and not all(_is_off(cells[c]) and normal(cells[c]) != "0" for c in columns):
-            ends.append([body.parse(row, column, _time_of_day) for column in columns])
+            ends.append([body.parse(row, column, partial(_time_of_day, order=order)) for column in columns])
             if all(_has_date(cells[column]) for column in columns):
-                first, last = (read_date(cells[column], None).replace(tzinfo=None) for column in columns)
+                first, last = (read_date(cells[column], order).replace(tzinfo=None) for column in columns)
                 if not 0 < (last - first).total_seconds() <= DAY:
                     raise body.fault(row, columns[1], "a shift ends within a day of its start; give each day a row")
         elif len(columns) == 1 and not _is_off(cells[columns[0]]):
@@ -135,8 +134,8 @@ def _spans(table: Table, row: int, hours: Hours) -> list[Span]:
     return [(start % DAY, end % DAY + DAY * (end % DAY <= start % DAY)) for start, end in ends]
 
 
-def _time_of_day(cell: Cell) -> int:
-    return read_clock(f"{read_date(cell, None):%H:%M:%S}" if _has_date(cell) else cell)
+def _time_of_day(cell: Cell, order: str | None) -> int:
+    return read_clock(f"{read_date(cell, order):%H:%M:%S}" if _has_date(cell) else cell)
 
 
 def _spans_in(cell: Cell) -> list[list[int]]:
