@@ -1,7 +1,10 @@
 """What nothing in the package needs any more, but released programs and stored files may."""
 
+import json
 import warnings
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import torch
@@ -18,6 +21,7 @@ _GENERATION = (
     "archive_children", "children", "duplicates_last", "leader_order", "mate_archive", "mate_other", "mate_own",
     "problems", "ranges", "similarity", "stages", "subpopulation", "weight_floor",
 )  # fmt: skip
+_NOT_IN_FORMAT_1 = {"focus", "uncertainty", "first"}  # settings that the first sweeps did not have
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,3 +92,47 @@ def stored_settings(header: dict[str, Any], instance: Instance) -> dict[str, Any
     if has_older_state(header) and "parallel" in instance.features and (settings.get("walkers") or 0) > 32:
         return settings | {"walkers": None}
     return settings
+
+
+def format_1_configs(
+    config: dict[str, Any], algorithm: str | None, changed: Collection[str], typed: Collection[str]
+) -> list[dict[str, Any]]:
+    """What the first sweeps may have hashed for the name of a job's folder.
+
+    They took the defaults too, but for those of an algorithm whose YAML file listed none.
+    """
+    if any(key.partition(".")[0] in _NOT_IN_FORMAT_1 for key in changed):
+        return []
+    kinds = {"instance": config["instance"].get("source"), "algorithm": algorithm, "stop": "stop"}
+    then = {key: value for key, value in config.items() if key not in _NOT_IN_FORMAT_1}
+    then |= {key: _format_1_section(key, str(kind), config[key], {*changed, *typed}) for key, kind in kinds.items()}
+    return [then, then | {"algorithm": config["algorithm"]}]
+
+
+def format_1_recipe(settings: Mapping[str, Any], chosen: Collection[str], warm_start: Any) -> dict[str, Any] | None:
+    """What the first sweeps hashed as the recipe of a job with these dotted `settings`; None if they had no such job."""
+    if settings.keys() & _NOT_IN_FORMAT_1:
+        return None
+
+    def section(name: str, kind: str) -> dict[str, Any]:
+        values = {key.partition(".")[2]: value for key, value in settings.items() if key.startswith(f"{name}.")}
+        return _format_1_section(name, kind, values, chosen)
+
+    values = section("algorithm", algorithm := settings["algorithm"])
+    for key, default in (("beam", 0.8), ("beam_memory_mb", 256)):  # left out while they were at their defaults
+        if algorithm == "ampmoga_ls" and values[key] == default:
+            del values[key]
+    return {
+        "instance": settings["instance"],
+        "algorithm": [algorithm, values],
+        "stop": section("stop", "stop"),
+        "warm_start": warm_start,
+        "seeds": [settings["seed"], settings["runs"]],
+        "kernels": [settings["device"], settings["backend"]],
+    }
+
+
+def _format_1_section(name: str, kind: str, values: Mapping[str, Any], chosen: Collection[str]) -> dict[str, Any]:
+    """A section's `chosen` values among the defaults that its `kind` had when format 1 was written."""
+    defaults = json.loads(Path(__file__).with_name("format_1_defaults.json").read_bytes()).get(kind, values)
+    return {**defaults, **{key: value for key, value in values.items() if f"{name}.{key}" in chosen}}

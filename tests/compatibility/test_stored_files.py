@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import torch
 
-from ampmoga_torch import Calendar, Instance, load_results, read, resume, simulate, taillard
+from ampmoga_torch import Calendar, Instance, load_results, read, resume, simulate, taillard, write_instance
 from ampmoga_torch.checkpoint import load_checkpoint
 from ampmoga_torch.cli.main import main
 from tests.command import contents
@@ -70,6 +70,15 @@ def test_a_finished_sweep_is_not_run_again(typed, jobs, tmp_path, monkeypatch, c
     Path("sweep/multirun.yaml").unlink()
     assert contents("sweep") == before
     assert len(list(Path("sweep").iterdir())) == 6
+
+
+def test_a_job_of_the_first_sweeps_is_not_one_whose_file_now_pins_jobs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_instance(SHOP.replace(first="b"), "shop.json")
+    shutil.copytree(FORMAT_2 / "sweep", "sweep")
+    with pytest.raises(SystemExit):
+        main(["shop.json", "algorithm.beam=0.5", *SWEEP])
+    assert "already holds result.json" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("algorithm", [*HEURISTICS, "exact", "mip"])

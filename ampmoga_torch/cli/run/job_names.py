@@ -2,21 +2,19 @@
 
 import re
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path, PurePath
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
 from ampmoga_torch.cli import system
-from ampmoga_torch.cli.config.algorithm import TARGET, algorithm_class
+from ampmoga_torch.cli.config.algorithm import algorithm_class
 from ampmoga_torch.cli.config.defaults import changed_settings
 from ampmoga_torch.cli.config.job import module_folders, typed_keys
-from ampmoga_torch.cli.config.uncertainty import Varying
-from ampmoga_torch.cli.run.recipe import as_in_format_1, digest
+from ampmoga_torch.cli.run.recipe import digest
 from ampmoga_torch.cli.run.sweep import DECISIVE, swept_values
+from ampmoga_torch.compatibility import format_1_configs
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.search.algorithm import Algorithm
 from ampmoga_torch.search.outside import source_digest
 
 _IN_THE_STEM = ("algorithm", "seed", "instance.jobs", "instance.machines", "instance.number", "instance.path")
@@ -31,11 +29,15 @@ def job_folder(*, _root_: DictConfig) -> str:
     changed = changed_settings(config, module_folders(hydra))
     parts = (_instance_name(config["instance"]), hydra.runtime.choices.algorithm, f"seed{config['seed']}")
     stem = "_".join(re.sub(r"[^\w-]+", "-", str(part), flags=re.ASCII)[:40].strip("-") for part in parts)
+    algorithm = None
     with suppress(InputError):  # the job will say what is wrong
-        if source := source_digest(algorithm_class(config["algorithm"], module_folders(hydra))):
+        algorithm = (kind := algorithm_class(config["algorithm"], module_folders(hydra))).name
+        if source := source_digest(kind):
             changed["source"] = source
-    ending = digest(changed)[:10]
-    for each in (ending, *_format_1_endings(config, {*changed, *typed_keys(hydra)})):
+    ending, *older = (
+        digest(each)[:10] for each in (changed, *format_1_configs(config, algorithm, changed, typed_keys(hydra)))
+    )
+    for each in (ending, *older):
         for earlier in sorted(Path(hydra.sweep.dir).glob(f"{stem}*_{each}")):
             return earlier.name
     swept = [_part(key, value) for key, value in swept_values(_root_, hydra).items() if key not in _IN_THE_STEM]
@@ -47,17 +49,6 @@ def _part(key: str, value: Any) -> str:
     name = key if key.endswith(".seed") else key.rpartition(".")[2]
     text = f"{value:.6g}" if isinstance(value, float) else str(value)
     return f"{name}=" + re.sub(r"[^\w.+-]+", "-", text, flags=re.ASCII)[:30]
-
-
-def _format_1_endings(config: dict[str, Any], chosen: set[str]) -> list[str]:
-    """The first sweeps hashed the defaults too, but for those of an algorithm whose YAML file listed none."""
-    if config["focus"] is not None or config["first"] is not None or config["uncertainty"] != asdict(Varying()):
-        return []
-    names = {f"{kind.__module__}.{kind.__name__}": name for name, kind in Algorithm.known.items()}
-    kinds = {"instance": config["instance"].get("source"), "algorithm": names.get(config["algorithm"].get(TARGET))}
-    then = {key: value for key, value in config.items() if key not in ("focus", "uncertainty", "first")}
-    then |= {key: as_in_format_1(key, str(kinds.get(key, key)), config[key], chosen) for key in (*kinds, "stop")}
-    return [digest(each)[:10] for each in (then, then | {"algorithm": config["algorithm"]})]
 
 
 def _resolved(config: DictConfig, key: str) -> Any:

@@ -7,7 +7,6 @@ So do queues that were left to the command: the instance counts as it was read.
 import hashlib
 import json
 import re
-from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from ampmoga_torch.cli.config.defaults import dotted
 from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.run.folder import HYDRA_FOLDER
 from ampmoga_torch.cli.terminal.output import warn
+from ampmoga_torch.compatibility import format_1_recipe
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
@@ -40,14 +40,13 @@ class Recipe:
         uncertainty: Uncertainty | None,
     ) -> None:
         stop = asdict(job.settings.stop.on(instance, job.settings.runs))
-        self._sections = {"algorithm": asdict(algorithm), "stop": stop}
         self._warm_start = _listed(warm_start, instance)
         fixed = {key: getattr(job.settings, key) for key in ("seed", "runs", "device", "backend")}
         fixed |= {"instance": instance.fingerprint, "algorithm": algorithm.name, "warm_start": digest(self._warm_start)}
         fixed |= {"uncertainty": uncertainty.digest} if uncertainty else {}
         fixed |= {"first": instance.first_numbers} if instance.first else {}
         fixed |= {"source": source_digest(type(algorithm))} | dotted({"stop": stop})
-        self.settings = fixed | dotted(self._sections)
+        self.settings = fixed | dotted({"algorithm": asdict(algorithm)})
         self.chosen = [key for key in self.settings if key in fixed or key in job.chosen_keys]
 
     def text(self) -> str:
@@ -57,8 +56,9 @@ class Recipe:
         """Whether the run in `folder` was begun by this recipe."""
         try:
             stored = json.loads((folder / HYDRA_FOLDER / FILE_NAME).read_bytes())
-            if stored["format"] == 1 and "uncertainty" not in self.settings:
-                if (same := stored["recipe"] == self._format_1()) and self.settings["source"]:
+            if stored["format"] == 1:
+                same = stored["recipe"] == digest(format_1_recipe(self.settings, self.chosen, self._warm_start))
+                if same and self.settings["source"]:
                     warn(f"{folder} has no record of the algorithm's code; if that was edited, use overwrite=true")
                 return same
             then, keys = stored["settings"], {*stored["chosen"], *self.chosen}
@@ -66,30 +66,12 @@ class Recipe:
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return False
 
-    def _format_1(self) -> str:
-        """Format 1 kept only a hash, which left out the beam's settings while they were at their defaults."""
-        name, get = self.settings["algorithm"], self.settings.get
-        values = as_in_format_1("algorithm", name, self._sections["algorithm"], self.chosen)
-        for key, default in (("beam", 0.8), ("beam_memory_mb", 256)):
-            if name == "ampmoga_ls" and values[key] == default:
-                del values[key]
-        stop = as_in_format_1("stop", "stop", self._sections["stop"], self.chosen)
-        pairs = {"seeds": [get("seed"), get("runs")], "kernels": [get("device"), get("backend")]}
-        parts = {"instance": get("instance"), "algorithm": [name, values], "stop": stop, "warm_start": self._warm_start}
-        return digest(parts | pairs)
-
 
 def _listed(warm_start: EarlierPlan | Tensor | None, instance: Instance) -> list[Any] | None:
     """The sequences, and their jobs' names unless those are the instance's, row by row."""
     if not isinstance(warm_start, EarlierPlan):
         return None if warm_start is None else warm_start.tolist()
     return warm_start.sequences.tolist() + [warm_start.jobs] * (warm_start.jobs != instance.jobs)
-
-
-def as_in_format_1(section: str, kind: str, values: Mapping[str, Any], chosen: Collection[str]) -> dict[str, Any]:
-    """A section's `chosen` values among the defaults that its `kind` had when format 1 was written."""
-    defaults = json.loads(Path(__file__).with_name("format_1_defaults.json").read_bytes()).get(kind, values)
-    return {**defaults, **{key: value for key, value in values.items() if f"{section}.{key}" in chosen}}
 
 
 def digest(settings: Any) -> str:
