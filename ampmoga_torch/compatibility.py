@@ -110,7 +110,7 @@ def format_1_configs(
 
 
 def format_1_recipe(settings: Mapping[str, Any], chosen: Collection[str], warm_start: Any) -> dict[str, Any] | None:
-    """What the first sweeps hashed as the recipe of a job with these dotted `settings`; None if they had no such job."""
+    """What the first sweeps hashed as the recipe of these dotted `settings`; None if they had no such job."""
     if settings.keys() & _NOT_IN_FORMAT_1:
         return None
 

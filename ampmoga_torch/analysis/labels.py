@@ -10,8 +10,6 @@ Item = TypeVar("Item")
 
 UNSET = "null"
 
-_NAMED_AT_MOST = 5
-
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
     """`items` in groups of equal key, in the order of first appearance."""
@@ -37,13 +35,6 @@ def natural(label: str) -> list[str | float]:
     """A key that puts population=50 before population=100."""
     parts = re.split(r"(\d+\.?\d*(?:e[-+]\d+)?)", label)
     return [float(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
-def listing(names: Iterable[str]) -> str:
-    """The first few of `names`, and how many more there are."""
-    shown = list(names)
-    more = len(shown) - _NAMED_AT_MOST
-    return ", ".join(shown[:_NAMED_AT_MOST]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def extent(amounts: Iterable[float]) -> str:

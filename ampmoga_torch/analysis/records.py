@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from ampmoga_torch.analysis.labels import grouped, listing
+from ampmoga_torch.analysis.labels import grouped
 from ampmoga_torch.problem.best_known import BestKnown, look_up
 from ampmoga_torch.problem.instance import Instance
+from ampmoga_torch.problem.names import listing
 from ampmoga_torch.problem.result import Result
 
 Runs = Mapping[Instance, Sequence[Result]]

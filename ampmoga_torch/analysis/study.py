@@ -7,11 +7,12 @@ from functools import cached_property
 from ampmoga_torch.analysis import budgets
 from ampmoga_torch.analysis.assumptions import NO_ASSUMPTIONS, assumptions, measure_name, problem_of
 from ampmoga_torch.analysis.comparison import EVERY_INDICATOR, Comparison, Indicator
-from ampmoga_torch.analysis.labels import extent, grouped, listing, natural, numbered, spelled
+from ampmoga_torch.analysis.labels import extent, grouped, natural, numbered, spelled
 from ampmoga_torch.analysis.records import assign_records
 from ampmoga_torch.analysis.variants import Configs, Defaults, Variant, find_variants
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.best_known import BestKnown
+from ampmoga_torch.problem.names import listing
 from ampmoga_torch.problem.result import Result
 
 USUAL_BASELINE = "ampmoga"

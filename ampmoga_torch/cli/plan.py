@@ -7,7 +7,7 @@ from pathlib import Path
 from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import RECOMMENDED, Candidates, Preference, limit_for
 from ampmoga_torch.analysis.orders import beats, changes, compare, named_jobs, score, score_head
-from ampmoga_torch.cli.config.uncertainty import SOURCES, Varying, share
+from ampmoga_torch.cli.config.uncertainty import UncertaintySettings, share
 from ampmoga_torch.cli.terminal.output import command_parser, reporting_errors, say
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.notes import is_warning
@@ -15,6 +15,7 @@ from ampmoga_torch.formats.results import load_results
 from ampmoga_torch.problem.names import some
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.schedule import Schedule
+from ampmoga_torch.problem.uncertainty import SOURCES
 from ampmoga_torch.report.forecast import Forecast, measure_each
 from ampmoga_torch.report.plan_files import Plan, describe, write_plan_of
 from ampmoga_torch.search.warm_start import followed_order
@@ -95,7 +96,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _forecast(options: argparse.Namespace, candidates: Candidates) -> Forecast | None:
     sources = {key: given[0] if len(given) == 1 else given for key in SOURCES if (given := getattr(options, key))}
-    typed = Varying(**sources, factors=options.factors, report_scenarios=options.scenarios, seed=options.seed)
+    typed = UncertaintySettings(
+        **sources, factors=options.factors, report_scenarios=options.scenarios, seed=options.seed
+    )
     stated = typed.over(candidates.uncertainty or candidates.instance.uncertainty, candidates.instance)
     if stated is None and typed.given().keys() - SOURCES:
         raise InputError("nothing varies, so there is nothing to simulate; give --time-cv or another source")

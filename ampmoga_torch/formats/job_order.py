@@ -8,7 +8,7 @@ from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.cells import csv_cell
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.tables.cells.grid import text_of
-from ampmoga_torch.formats.tables.sources.workbook import is_workbook, read_workbook
+from ampmoga_torch.formats.tables.sources.workbook import is_workbook, open_workbook
 
 _JOB_HEADINGS = ("job", "order")
 _LATEST_HEADING = 10  # rows
@@ -35,8 +35,8 @@ def read_job_order(path: PathLike) -> list[str] | None:
 def _rows(content: bytes) -> list[list[str]]:
     """The rows that hold anything; none for JSON. Of a workbook it takes the sheet Jobs, or else the first."""
     if is_workbook(content):
-        grids = sorted(read_workbook(content), key=lambda grid: grid.sheet != "Jobs")
-        return [[text_of(cell) for cell in row] for grid in grids[:1] for row in grid.cells]
+        sheets = sorted(open_workbook(content), key=lambda sheet: sheet.name != "Jobs")
+        return [[text_of(cell) for cell in row] for sheet in sheets[:1] for row in sheet.load().cells]
     text = decode(content)[0].lstrip()
     if text.startswith("{"):
         return []

@@ -22,6 +22,13 @@ def warning(text: str) -> str:
     return f"{WARNING}{text}"
 
 
+class Notes(list[str]):
+    """The notes of a reading, in the order in which they come up."""
+
+    def warn(self, text: str) -> None:
+        self.append(warning(text))
+
+
 def is_warning(note: str) -> bool:
     return note.startswith(WARNING)
 

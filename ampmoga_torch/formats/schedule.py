@@ -22,18 +22,8 @@ WORKBOOK_OPERATIONS = 50_000  # more rows than this would take longer to write t
 _DATE, _WORK_LISTS = "_date", "Work lists"
 _POINTS_IN_TIME = ("start", "end", "due", "setup_start", "setup_end")
 _OWN_HEADINGS = {
-    *(
-        "position",
-        "job",
-        "machine",
-        "stage",
-        "family",
-        "lateness",
-        "deterioration",
-        "flow_time",
-        "setup",
-        "chance_late",
-    ),
+    *("position", "job", "machine", "stage", "family"),
+    *("lateness", "deterioration", "flow_time", "setup", "chance_late"),
     *(f"{key}{ending}" for key in _POINTS_IN_TIME for ending in ("", _DATE)),
 }
 

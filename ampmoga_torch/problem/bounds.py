@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.features import PLAIN
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.step import complete
 from ampmoga_torch.problem.support import check_support
 from ampmoga_torch.problem.validation import Floats, Integers

@@ -63,10 +63,15 @@ def check_distinct(what: str, names: Iterable[str]) -> None:
             raise InputError(f"{what} names the job {name!r} {count} times")
 
 
-def some(names: Sequence[str]) -> str:
+def listing(names: Iterable[str], most: int = _NAMES_IN_MESSAGE) -> str:
     """The first few `names` for a message, and how many more there are."""
-    more = len(names) - _NAMES_IN_MESSAGE
-    return ", ".join(map(repr, names[:_NAMES_IN_MESSAGE])) + (f" and {more:,} more" if more > 0 else "")
+    listed = list(names)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
+
+
+def some(names: Iterable[str]) -> str:
+    """A `listing` with quotes around each name."""
+    return listing(map(repr, names))
 
 
 def checked_details(details: Any, jobs: int) -> dict[str, tuple[str, ...]]:

@@ -26,7 +26,7 @@ class Scenarios:
     """The first `count` scenarios of a `seed`, or the given ones from `first` on. None is drawn until it is needed.
 
     Attributes:
-        is_sample: Whether these are for a search, which has its own random streams and evens out their luck.
+        is_sample: Whether these are for a search, which has its own random streams and matches their means.
     """
 
     instance: Instance
@@ -65,7 +65,9 @@ class Scenarios:
 
     def parts(self, size: int) -> Iterator[Floats]:
         """The factors [size, n, m] in turn; the last part may be smaller. A scenario that could overflow is refused."""
-        drawn = itertools.chain.from_iterable([self._evened] if self.is_sample and self._is_drawn else self._blocks())
+        drawn = itertools.chain.from_iterable(
+            [self._moment_matched] if self.is_sample and self._is_drawn else self._blocks()
+        )
         for start in range(0, self.count, size):
             stop = min(start + size, self.count)
             if self._is_drawn:
@@ -103,8 +105,8 @@ class Scenarios:
             )
 
     @cached_property
-    def _evened(self) -> Floats:
-        """All factors, scaled to each operation's true mean, so that a search cannot count on a job being lucky."""
+    def _moment_matched(self) -> Floats:
+        """All factors, scaled to each operation's true mean, so that a search cannot exploit sampling error."""
         factors = np.concatenate(list(itertools.islice(self._blocks(), -(-self.count // self._block))))[: self.count]
         means = factors.mean(0)
         np.divide(factors, means, out=factors, where=means > 0)
@@ -112,7 +114,7 @@ class Scenarios:
         return np.multiply(factors, self.mean(), out=factors)
 
     def _blocks(self) -> Iterator[Floats]:
-        """Drawn factors without end. Each source has its own stream, so a change of one leaves the others' luck."""
+        """Drawn factors without end. Each source has its own stream, so a change of one leaves the others' draws."""
         shape = self._block, *self._shape
         for block in itertools.count():
             factors = _passes(self._stream(block, _NOISE), np.ones(()), self._spread, shape)

@@ -6,6 +6,7 @@ from torch import Tensor
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.instance import Instance, check_instance
+from ampmoga_torch.problem.names import listing
 from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.timetable import ROUNDING, cost_in_order, timetable
@@ -65,8 +66,7 @@ class Schedule:
         if self.instance.has_due_dates:
             late = self.lateness.count_nonzero().item()
             facts += f", tardiness {for_people(self.tardiness)}, {late:,} of {jobs:,} jobs late"
-        more = f" and {jobs - _NAMES_IN_SUMMARY:,} more" if jobs > _NAMES_IN_SUMMARY else ""
-        return f"{facts}\norder: {', '.join(self.order[:_NAMES_IN_SUMMARY])}{more}"
+        return f"{facts}\norder: {listing(self.order, _NAMES_IN_SUMMARY)}"
 
     def __repr__(self) -> str:
         return f"<Schedule {self.label!r}: makespan {self.makespan:.8g}, {self.instance.objective} {self.cost:.8g}>"

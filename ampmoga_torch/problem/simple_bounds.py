@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ampmoga_torch.problem.bounds import Floats, one_machine_order
+from ampmoga_torch.problem.bounds import one_machine_order
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.timetable import finish_alone, total_cost
+from ampmoga_torch.problem.validation import Floats
 
 
 def simple_bounds(instance: Instance) -> Floats:

@@ -25,8 +25,12 @@ _IN_WORDS = {
 }
 
 
+def in_words(feature: str) -> str:
+    return _IN_WORDS.get(feature, feature)
+
+
 def check_support(who: str, supported: frozenset[str], instance: "Instance") -> None:
     """Refuse an instance with a feature that `who` has not declared."""
     if lacking := sorted(instance.features - supported):
-        names = " or ".join(_IN_WORDS.get(feature, feature) for feature in lacking)
+        names = " or ".join(map(in_words, lacking))
         raise InputError(f"{who} cannot handle {names}, which {instance.name} has")

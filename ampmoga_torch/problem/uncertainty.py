@@ -16,6 +16,7 @@ from ampmoga_torch.problem.validation import Floats, as_numbers, check_amounts, 
 MOST_CV = 10.0
 MOST_REWORK = 0.99
 DEFAULT_SCENARIOS = 1000
+SOURCES = ("time_cv", "rework", "mtbf", "mttr")
 SEARCH_SETTINGS = ("worst_share", "search_scenarios", "report_scenarios")
 
 _FEWEST_SEARCHED, _MOST_SEARCHED = 32, 256
@@ -23,7 +24,6 @@ _SEARCHED_CELLS = 2**17
 _GENERAL_EFFORT = 8  # about what an operation costs where the shop is not plain
 _FEWEST_REPORTED = 100
 _REPORTED_CELLS = 10_000_000  # a larger shop gets fewer scenarios, as its operations even each other out
-_SOURCES = ("time_cv", "rework", "mtbf", "mttr")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -68,7 +68,7 @@ class Uncertainty:
             if (count := getattr(self, key)) is not None:
                 checked[key] = check_whole(key, count, 1, limits.SCENARIOS)
         self.__dict__.update(checked)
-        if self.factors is not None and (drawn := [key for key in (*_SOURCES, "seed") if key in self._chosen()]):
+        if self.factors is not None and (drawn := [key for key in (*SOURCES, "seed") if key in self._chosen()]):
             raise InputError(f"factors are scenarios of your own, on which {drawn[0]} has no effect; give only one")
 
     @cached_property
@@ -89,7 +89,7 @@ class Uncertainty:
 
     def check_shape(self, jobs: int, stages: int) -> None:
         """Refuse arrays that do not match a shop of this size."""
-        for key in _SOURCES:
+        for key in SOURCES:
             allowed = [(stages,), (jobs, stages)] if key in ("time_cv", "rework") else [(stages,)]
             if (shape := shape_of(getattr(self, key))) not in ((), *allowed):
                 wanted = " or ".join(str(list(each)) for each in allowed)

@@ -30,18 +30,18 @@ class Bars(NamedTuple):
     Attributes:
         job: [p] whose piece it is.
         operation: [p] a number that the pieces of one operation share.
-        worn: [p] where in the piece the time lost to deterioration begins.
+        deterioration_from: [p] where in the piece the time lost to deterioration begins.
         paused: The operations and setups that downtime cuts, each from its start to its end.
-        standing: Whenever a machine does not work, by the calendar or by its own downtime.
+        closed: Whenever a machine does not work, by the calendar or by its own downtime.
     """
 
     work: Spans
     job: Indices
     operation: Indices
-    worn: Times
+    deterioration_from: Times
     paused: Spans
     setups: Spans
-    standing: Spans
+    closed: Spans
 
 
 def bars_of(schedule: Schedule) -> Bars:
@@ -62,10 +62,10 @@ def bars_of(schedule: Schedule) -> Bars:
         work,
         job=done.nonzero()[:, 0].numpy()[operation],
         operation=operation,
-        worn=work.right - lost,
+        deterioration_from=work.right - lost,
         paused=Spans._make(map(np.concatenate, paused)),
         setups=setup_pieces,
-        standing=spans_of(gaps),
+        closed=spans_of(gaps),
     )
 
 

@@ -15,6 +15,7 @@ from ampmoga_torch.analysis.orders import on_paper
 from ampmoga_torch.formats.notes import IGNORED, WARNING
 from ampmoga_torch.formats.schedule import detail_columns, names_families, operation_headings
 from ampmoga_torch.problem.calendar import UNIT_SECONDS, Calendar
+from ampmoga_torch.problem.features import has_hours
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.timetable import objectives_in_order
 from ampmoga_torch.report.bars import own_downtime
@@ -50,7 +51,7 @@ def plan_page(
         shown_under=forecast and forecast.uncertainty.describe(),
         searched_under=candidates.uncertainty and candidates.uncertainty.describe(),
         found=len(candidates.sequences),
-        has_shifts=instance.calendar and (instance.calendar.shifts or instance.calendar.holidays),
+        has_shifts=has_hours(instance.calendar),
         notes=notes,
         warnings=[note.removeprefix(WARNING) for note in instance.notes if note.startswith(WARNING)],
         left_out=[note.removeprefix(IGNORED) for note in instance.notes if note.startswith(IGNORED)],

@@ -9,6 +9,7 @@ from ampmoga_torch.analysis.assumptions import measure_name
 from ampmoga_torch.analysis.choice import Candidates, Results, cost_name
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.problem.calendar import UNIT_SECONDS
+from ampmoga_torch.problem.features import has_hours
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.report.bars import Bars, Spans, Times, bars_of, own_downtime, spans_of
@@ -68,7 +69,7 @@ def plot_gantt(schedule: Schedule, ax: "Axes | None" = None) -> "Axes":
     if chart.draw(bars.setups, _SETUP_HEIGHT, **_SETUP):
         shown.append(_SETUP)
     edges = {"edgecolor": "white", "linewidth": 0.4 if instance.n_jobs <= _MOST_DISTINCT_JOBS else 0}
-    solid = bars.work._replace(right=bars.worn)
+    solid = bars.work._replace(right=bars.deterioration_from)
     for spans, colours in (bars.work, [_ON_TIME_LOST, _LATE_LOST]), (solid, [_ON_TIME, _LATE]):
         chart.draw(spans, _BAR_HEIGHT, facecolor=_rgba(colours)[late[bars.job].astype(int)], **edges)
     ends = chart.to_x(schedule.timetable.finish.numpy()[late])
@@ -145,9 +146,9 @@ def _rgba(colours: list[str]) -> Times:
 
 def _draw_standstills(chart: _Chart, instance: Instance, bars: Bars) -> list[dict[str, Any]]:
     """Returns the styles that were used."""
-    calendar, until = instance.calendar, 1.01 * bars.work.right.max()
+    until = 1.01 * bars.work.right.max()
     down = spans_of([stops[stops[:, 0] < until].clip(max=until) for stops in own_downtime(instance)])
-    layers = [(bars.standing, _CLOSED)] if calendar and (calendar.shifts or calendar.holidays) else []
+    layers = [(bars.closed, _CLOSED)] if has_hours(instance.calendar) else []
     return [style for spans, style in [*layers, (down, _DOWN)] if chart.draw(spans, 1, **style)]
 
 
@@ -164,7 +165,7 @@ def _name_rows(ax: "Axes", instance: Instance) -> None:
 
 def _name_bars(chart: _Chart, names: tuple[str, ...], bars: Bars) -> None:
     """Write a job's name on the widest piece of each of its operations, where it fits."""
-    ax, left, right = chart.ax, chart.to_x(bars.work.left), chart.to_x(bars.worn)
+    ax, left, right = chart.ax, chart.to_x(bars.work.left), chart.to_x(bars.deterioration_from)
     points = (right - left) / np.ptp(ax.get_xlim()) * ax.bbox.width * 72 / ax.figure.dpi
     needed = np.array([len(drawable(name)) for name in names]) * _NAME_POINTS * _LETTER_WIDTH
     widest = {bars.operation[piece]: piece for piece in points.argsort() if points[piece] > needed[bars.job[piece]]}

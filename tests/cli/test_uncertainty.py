@@ -11,7 +11,7 @@ import pytest
 from ampmoga_torch import Uncertainty, generate, load_results, simulate
 from ampmoga_torch.cli import plan, report
 from ampmoga_torch.cli.config.command_line import for_hydra
-from ampmoga_torch.cli.config.uncertainty import Varying
+from ampmoga_torch.cli.config.uncertainty import UncertaintySettings
 from ampmoga_torch.cli.main import main
 from tests.command import QUICK, logged, refusal, run
 
@@ -55,7 +55,10 @@ def test_a_share_may_be_a_percentage():
     found = load_results(run("shop.csv", *typed, *FEW))[0].uncertainty
     assert (found.time_cv, found.rework, found.worst_share) == (0.15, (0.025, 0.1), 0.5)
     assert for_hydra(["uncertainty.time_cv=10%,0.2,30%"]) == ["uncertainty.time_cv=0.1,0.2,0.3"]
-    assert Varying(time_cv=[["15%", 0.1]], rework="5%").given() == {"time_cv": [[0.15, 0.1]], "rework": 0.05}
+    assert UncertaintySettings(time_cv=[["15%", 0.1]], rework="5%").given() == {
+        "time_cv": [[0.15, 0.1]],
+        "rework": 0.05,
+    }
 
 
 def test_a_plan_made_on_paper_is_simulated_afterwards(capsys):
@@ -89,10 +92,10 @@ def test_bad_settings_are_refused_before_the_search(capsys, typed, message):
 
 def test_typed_values_replace_only_their_own_kind():
     own, shop = Uncertainty(time_cv=0.1, mtbf=60, mttr=5, worst_share=0.5), generate(4, 2)
-    assert Varying(mtbf=math.inf).over(own, shop) == Uncertainty(time_cv=0.1, worst_share=0.5)
-    assert Varying(rework=0.1, from_instance=False).over(own, shop) == Uncertainty(rework=0.1)
+    assert UncertaintySettings(mtbf=math.inf).over(own, shop) == Uncertainty(time_cv=0.1, worst_share=0.5)
+    assert UncertaintySettings(rework=0.1, from_instance=False).over(own, shop) == Uncertainty(rework=0.1)
     given = Uncertainty(factors=np.ones((2, 4, 2)), worst_share=0.5)
-    assert Varying(rework=0.1).over(given, shop) == Uncertainty(rework=0.1, worst_share=0.5)
+    assert UncertaintySettings(rework=0.1).over(given, shop) == Uncertainty(rework=0.1, worst_share=0.5)
 
 
 def test_settings_without_effect_get_a_warning(capsys):

@@ -8,11 +8,10 @@ from typing import Any
 
 from ampmoga_torch.cli.config.instance import DRAWN_NOTES, load_instance
 from ampmoga_torch.cli.config.job import Job
-from ampmoga_torch.cli.config.uncertainty import SOURCES
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.uncertainty import Uncertainty
+from ampmoga_torch.problem.uncertainty import SOURCES, Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm
 
 _QUICKLY_READ_BYTES = 2**20

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from ampmoga_torch.analysis.choice import RECOMMENDED, Preference
 from ampmoga_torch.checkpoint import DEFAULT_SECONDS
-from ampmoga_torch.cli.config.uncertainty import Varying
+from ampmoga_torch.cli.config.uncertainty import UncertaintySettings
 from ampmoga_torch.errors import InputError, check_choice, check_number, check_whole
 from ampmoga_torch.formats.strict_json import check_keys
 from ampmoga_torch.problem.instance import Instance
@@ -96,7 +96,7 @@ class Settings:
     instance: dict[str, Any] = field(default_factory=dict)
     algorithm: dict[str, Any] = field(default_factory=dict)
     stop: Stopping = field(default_factory=Stopping)
-    uncertainty: Varying = field(default_factory=Varying)
+    uncertainty: UncertaintySettings = field(default_factory=UncertaintySettings)
     focus: str | None = None
     seed: int = 0
     runs: int = 1
@@ -123,7 +123,7 @@ class Settings:
     def of(cls, config: Mapping[str, Any]) -> "Settings":
         """The checked settings in a resolved config."""
         sections = {"stop": Stopping, "logging": Logging, "checkpoint": Checkpointing, "plan": Planning}
-        sections |= {"uncertainty": Varying}
+        sections |= {"uncertainty": UncertaintySettings}
         built: dict[str, Any] = {name: build(kind, config.get(name, {}), name) for name, kind in sections.items()}
         return build(cls, {**config, **built}, "the config")
 

@@ -7,9 +7,8 @@ from typing import Any
 
 from ampmoga_torch.errors import check_choice
 from ampmoga_torch.problem.instance import Instance
-from ampmoga_torch.problem.uncertainty import Uncertainty
+from ampmoga_torch.problem.uncertainty import SOURCES, Uncertainty
 
-SOURCES = ("time_cv", "rework", "mtbf", "mttr")
 SHARES = ("time_cv", "rework", "worst_share")
 PERCENTAGE = re.compile(r"(?<![\w.+-])(\d+\.?\d*|\.\d+) ?%")
 
@@ -20,7 +19,7 @@ def share(text: str) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Varying:
+class UncertaintySettings:
     """The arguments of `Uncertainty`, with `factors` as a file. None keeps the instance's own, or else the default.
 
     Attributes:

@@ -34,10 +34,9 @@ def job_folder(*, _root_: DictConfig) -> str:
         algorithm = (kind := algorithm_class(config["algorithm"], module_folders(hydra))).name
         if source := source_digest(kind):
             changed["source"] = source
-    ending, *older = (
-        digest(each)[:10] for each in (changed, *format_1_configs(config, algorithm, changed, typed_keys(hydra)))
-    )
-    for each in (ending, *older):
+    ending = digest(changed)[:10]
+    older = format_1_configs(config, algorithm, changed, typed_keys(hydra))
+    for each in (ending, *(digest(then)[:10] for then in older)):
         for earlier in sorted(Path(hydra.sweep.dir).glob(f"{stem}*_{each}")):
             return earlier.name
     swept = [_part(key, value) for key, value in swept_values(_root_, hydra).items() if key not in _IN_THE_STEM]

@@ -10,7 +10,7 @@ from ampmoga_torch.cli.config.idle import idle_settings
 from ampmoga_torch.cli.config.instance import leaves_queues_open, load_instance, with_queues
 from ampmoga_torch.cli.config.job import Job
 from ampmoga_torch.cli.config.settings import naming_keys
-from ampmoga_torch.cli.config.uncertainty import Varying
+from ampmoga_torch.cli.config.uncertainty import UncertaintySettings
 from ampmoga_torch.cli.run import folder, recipe
 from ampmoga_torch.cli.run.monitor import mean_hypervolume, read_reference
 from ampmoga_torch.cli.run.supervise import run_search, save_plan
@@ -34,7 +34,7 @@ def start_job(job: Job) -> float:
     reading = load_instance(settings.instance)
     reading = reading._replace(instance=pinned(reading.instance, _as_texts(settings.first)))
     instance, queue_notes = with_queues(reading.instance)
-    with naming_keys("uncertainty", [each.name for each in fields(Varying)]):
+    with naming_keys("uncertainty", [each.name for each in fields(UncertaintySettings)]):
         stated = settings.uncertainty.over(instance.uncertainty, instance)
     notes = reading.notes + _on_uncertainty(instance.uncertainty, stated, settings.uncertainty)
     steering = stated if settings.uncertainty.search else None
@@ -77,7 +77,9 @@ def start_job(job: Job) -> float:
         return run_search(search, job, reference)
 
 
-def _on_uncertainty(own: Uncertainty | None, stated: Uncertainty | None, section: Varying) -> tuple[str, ...]:
+def _on_uncertainty(
+    own: Uncertainty | None, stated: Uncertainty | None, section: UncertaintySettings
+) -> tuple[str, ...]:
     """What becomes of the instance's `own` uncertainty, and whether the search plans for the one that is `stated`."""
     if stated is None:
         return ("As set, the instance's own uncertainty is left out.",) if own else ()

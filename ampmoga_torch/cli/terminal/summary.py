@@ -16,22 +16,13 @@ from ampmoga_torch.cli.system import quoted
 from ampmoga_torch.problem.names import some
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.problem.rounding import column_for_people, for_people
+from ampmoga_torch.problem.support import in_words
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.warm_start import carrying_on_of
 
 _TABLE_ROWS, _NARROWEST = 8, 14
-_SHOP_FEATURES = {
-    "parallel": "parallel machines",
-    "machine_times": "unequal machines",
-    "skips": "skips",
-    "setups": "setups",
-    "downtime": "downtime",
-    "lags": "lags",
-    "from_release": "deterioration from release",
-    "cap": "capped deterioration",
-    "running": "a running shop",
-}
+_SHOP_FEATURES = ("parallel", "machine_times", "skips", "setups", "downtime", "lags", "from_release", "cap", "running")
 
 
 def heading(search: Search, chosen: Collection[str] | None) -> str:
@@ -42,7 +33,7 @@ def heading(search: Search, chosen: Collection[str] | None) -> str:
         limits["seconds"] += f" for all runs ({for_people(seconds / len(seeds), 3)} each)"
     stop = " or ".join(limits.values()).replace("patience", "evaluations without a gain") or "the end"
     runs = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
-    features = [words for feature, words in _SHOP_FEATURES.items() if feature in instance.features]
+    features = [in_words(feature) for feature in _SHOP_FEATURES if feature in instance.features]
     stages = "stages" if "parallel" in instance.features else "machines"
     shop = f"{instance.n_jobs:,} jobs x {instance.n_machines:,} {stages}"
     kernels = search.kernels

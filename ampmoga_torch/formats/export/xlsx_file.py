@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping
 from enum import IntEnum
 from html import escape
 from pathlib import Path
-from string import ascii_uppercase
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 
 from ampmoga_torch.formats.atomic import replacing
 from ampmoga_torch.formats.export.columns import Columns, number_rows, text_cells
+from ampmoga_torch.formats.tables.cells.grid import letters
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
@@ -82,7 +82,7 @@ def _sheet(columns: Columns, strings: dict[str, int], is_paged: bool) -> str:
 
     cells, widths = [], ""
     for index, (heading, values) in enumerate(columns.items()):
-        letter = _letters(index).encode()
+        letter = letters(index + 1).encode()
         if values.dtype == object:
             kind, contents = b't="s"', text_cells(values, number_of)
         else:
@@ -116,11 +116,6 @@ def _pages(columns: Columns) -> str:
     ) + f'<rowBreaks count="{len(last_rows)}" manualBreakCount="{len(last_rows)}">{breaks}</rowBreaks>' * bool(breaks)
 
 
-def _letters(index: int) -> str:
-    """A column's name: A to Z, then AA."""
-    return (_letters(index // 26 - 1) if index >= 26 else "") + ascii_uppercase[index % 26]
-
-
 def _styled(values: NDArray[Any]) -> tuple[_Style, NDArray[np.float64]]:
     """How to show a column, and its numbers. Rounding is in the display alone."""
     if values.dtype.kind == "M":
@@ -137,7 +132,7 @@ def _width(heading: str, values: NDArray[Any]) -> int:
 
 
 def _area(columns: Columns) -> str:
-    return f"$A$1:${_letters(len(columns) - 1)}${len(next(iter(columns.values()))) + 1}"
+    return f"$A$1:${letters(len(columns))}${len(next(iter(columns.values()))) + 1}"
 
 
 def _shared(strings: Mapping[str, int]) -> str:

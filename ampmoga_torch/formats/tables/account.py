@@ -15,8 +15,8 @@ from ampmoga_torch.formats.tables.layout.headings import Table, gives_sizes, is_
 from ampmoga_torch.formats.tables.layout.settings import SETTINGS_TITLES
 from ampmoga_torch.formats.tables.layout.shop_tables import kinds_named
 from ampmoga_torch.formats.tables.layout.survey import Survey, way_to
-from ampmoga_torch.formats.tables.shop.bearing import Bearing, is_like_a_setting, sample, values_in
 from ampmoga_torch.formats.tables.shop.job_data import JobData
+from ampmoga_torch.formats.tables.shop.relevance import Relevance, is_like_a_setting, sample, values_in
 
 _TITLE_ROWS = 10
 _PERHAPS = {  # what a column may be meant for, and its option, by a word of its heading
@@ -39,23 +39,23 @@ class Leftover(NamedTuple):
 
 def account(found: Survey, data: JobData) -> list[str]:
     """A note on all that is harmless, and then the warnings."""
-    bearing, leftovers = Bearing(data), list[Leftover]()
+    relevance, leftovers = Relevance(data), list[Leftover]()
     for table in found.tables:
         if data.ledger.of(table).rows:
-            leftovers += [*_columns(table, data, bearing), *_rows(table, data, bearing)]
+            leftovers += [*_columns(table, data, relevance), *_rows(table, data, relevance)]
         else:
-            leftovers += _whole_table(table, found, data, bearing)
+            leftovers += _whole_table(table, found, data, relevance)
     leftovers += [*map(_hidden_sheet, found.hidden), *_settings(data)]
     harmless = [text for text, matters in leftovers if not matters]
     warnings = [warning(f"{text}.") for text, matters in leftovers if matters]
     return [f"{IGNORED}{shortlist(harmless, 40)}."] * bool(harmless) + warnings
 
 
-def _columns(whole: Table, data: JobData, bearing: Bearing) -> Iterator[Leftover]:
+def _columns(whole: Table, data: JobData, relevance: Relevance) -> Iterator[Leftover]:
     use, doubts = data.ledger.of(whole), {}
     table = whole.without({row for row, number in enumerate(whole.body.rows) if number not in use.rows})
     for column in (c for c in range(table.body.width) if c not in use.columns and filled(table.body.column(c))):
-        if column not in use.spare_columns and (content := bearing.of_column(table, column)):
+        if column not in use.spare_columns and (content := relevance.of_column(table, column)):
             doubts[column] = f"{table.label(column)} ({content})"
         else:
             yield Leftover(table.label(column) + _where(table, data))
@@ -82,11 +82,11 @@ def _way_to_use(table: Table, column: int, data: JobData) -> str | None:
     return f"If it is a machine, {advise('time_columns=[...]')}" if may_be_machine else None
 
 
-def _rows(table: Table, data: JobData, bearing: Bearing) -> Iterator[Leftover]:
+def _rows(table: Table, data: JobData, relevance: Relevance) -> Iterator[Leftover]:
     use, doubts = data.ledger.of(table), []
     for name, cells, number in _other_rows(table, use.rows):
         label = name + ("" if is_value(cells[0]) else f" ({text_of(cells[0]):.40})")
-        if number not in use.spare_rows and bearing.of_row(table, cells):
+        if number not in use.spare_rows and relevance.of_row(table, cells):
             doubts.append(label)
         elif cells[1:] or text_of(cells[0]) not in table.titles:
             yield Leftover(label + _where(table, data))
@@ -109,8 +109,8 @@ def _other_rows(table: Table, used: Collection[int]) -> Iterator[tuple[str, list
             yield source.name_row(row), filled(source.cells[row]), number
 
 
-def _whole_table(table: Table, found: Survey, data: JobData, bearing: Bearing) -> Iterator[Leftover]:
-    if data.ledger.of(table).objection or (not data.is_overridden(table.topic) and _matters(table, bearing)):
+def _whole_table(table: Table, found: Survey, data: JobData, relevance: Relevance) -> Iterator[Leftover]:
+    if data.ledger.of(table).objection or (not data.is_overridden(table.topic) and _matters(table, relevance)):
         first_row = [text_of(cell) for cell in filled(table.source.cells[0])]
         names = [*table.own_titles[:1], *filter(None, table.headings)] or first_row
         objection = data.ledger.of(table).objection or _objection(table, found)
@@ -119,11 +119,11 @@ def _whole_table(table: Table, found: Survey, data: JobData, bearing: Bearing) -
         yield Leftover(table.source.area)
 
 
-def _matters(table: Table, bearing: Bearing) -> bool:
+def _matters(table: Table, relevance: Relevance) -> bool:
     has_settings = any(says(text, SETTINGS_TITLES) for text in [*table.titles, *table.headings[:1]])
     return (
-        any(bearing.of_column(table, column, is_key=column == 0) for column in range(table.body.width))
-        or any(bearing.of_row(table, cells) for _, cells, _ in _other_rows(table, set(table.body.rows)))
+        any(relevance.of_column(table, column, is_key=column == 0) for column in range(table.body.width))
+        or any(relevance.of_row(table, cells) for _, cells, _ in _other_rows(table, set(table.body.rows)))
         or any(map(is_value, table.headings))
         or (table.source.width == 2 and is_like_a_setting(filled(table.source.cells[0])))
         or (has_settings and any(len(filled(cells)) > 1 for cells in table.body.cells))

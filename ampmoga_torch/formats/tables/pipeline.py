@@ -42,9 +42,8 @@ def _gather(found: Survey, options: ReadOptions) -> JobData:
             data.machine_names[stage] = names
     orders = _take_orders(found, data)
     rest = [parsed for parsed in (found.main, *found.others) if not any(parsed is each.parsed for each in orders)]
-    for parsed in sorted(
-        rest, key=lambda parsed: not parsed.table.body.file
-    ):  # it was named on purpose, so it counts first
+    rest.sort(key=lambda parsed: not parsed.table.body.file)  # a further file was named on purpose, so it counts first
+    for parsed in rest:
         take_job_table(data, parsed)
     data.links.sort(key=lambda link: link.columns is not (orders[0].parsed if orders else found.main).columns)
     for table in stages:

@@ -75,10 +75,9 @@ class FrontChart {
       this.add("path", { class: "grid", d: `M${toX(value)} ${top}V${bottom}` });
       this.add("text", { x: toX(value), y: bottom + 15, "text-anchor": "middle" }, label);
     }
-    const unit = data.calendar ? ` (${data.calendar.unit})` : "";
     const upright = `translate(11 ${(top + bottom) / 2}) rotate(-90)`;
-    this.add("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, measured("makespan") + unit);
-    this.add("text", { class: "cost", transform: upright, "text-anchor": "middle" }, measured(`total ${costName}`) + unit);
+    this.add("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, withUnit(measured("makespan")));
+    this.add("text", { class: "cost", transform: upright, "text-anchor": "middle" }, withUnit(measured(`total ${costName}`)));
     return { toX, toY };
   }
 

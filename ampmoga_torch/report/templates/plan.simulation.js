@@ -15,11 +15,10 @@ function chanceCell({ chanceLate, due }) {
 function showSimulation(schedule) {
   const { simulation, makespan, cost, late, jobs } = schedule;
   const against = (time) => `${inUnits(Math.abs(time - makespan))} ${time < makespan ? "sooner" : "later"} than on paper`;
-  const finish = (time) => (dateOf(time) ? moment(time) : number(time));
   const texts = {
-    median: finish(simulation.median),
+    median: moment(simulation.median),
     "median-detail": against(simulation.median),
-    ninety: finish(simulation.ninety),
+    ninety: moment(simulation.ninety),
     "ninety-detail": against(simulation.ninety),
     "mean-cost": number(simulation.meanCost),
     "mean-cost-detail": `${number(cost)} on paper`,

@@ -130,6 +130,9 @@ class Grid:
         except InputError as error:
             raise self.fault(row, column, f"{error} ({about})" if about else str(error)) from None
 
+    def parse_column(self, column: int, parser: Callable[[Cell], T]) -> list[T]:
+        return [self.parse(row, column, parser) for row in range(self.height)]
+
 
 def check_cells(cells: int) -> None:
     """Refuse a file with too many cells."""

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells import vocabulary
+from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
 from ampmoga_torch.problem.shifts import DAY
@@ -22,6 +23,16 @@ def is_clock(cell: Cell) -> bool:
         return cell.year <= 1900  # how a spreadsheet keeps 24:00
     is_written = isinstance(cell, str) and bool(re.search(r":|[ap]\.?m|\dh\d", cell, re.IGNORECASE))
     return isinstance(cell, timedelta) or (is_written and bool(re.fullmatch(_CLOCK, text_of(cell), re.IGNORECASE)))
+
+
+def has_date(cell: Cell) -> bool:
+    """Whether the cell names a day, unlike a time of day that a spreadsheet keeps as a date in 1900."""
+    return is_date(cell) and not is_clock(cell)
+
+
+def is_moment(cell: Cell) -> bool:
+    """Whether the cell holds a date, a time of day, or spans such as `06:00-14:00`."""
+    return is_date(cell) or is_clock(cell) or bool(spans_in(cell))
 
 
 def read_clock(cell: Cell) -> int:

@@ -5,12 +5,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ampmoga_torch.formats.tables.cells import vocabulary
-from ampmoga_torch.formats.tables.cells.facts import (
-    FOR_ALL,
-    JOB_FACTS,
-    STAGE_FACTS,
-    Role,
-)
+from ampmoga_torch.formats.tables.cells.facts import FOR_ALL, JOB_FACTS, STAGE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
 from ampmoga_torch.formats.tables.cells.numbering import stem_of
 from ampmoga_torch.formats.tables.cells.spelling import BRACKETS, LONGEST_HEADING, normal, says, says_only, word_set
@@ -117,7 +112,7 @@ def _role_of(heading: str) -> Role:
     for role, keywords, companions in _LABELS:
         if says_only(bare, keywords, companions) and not (role is Role.TIME and remark & (_OTHER | _SETUP)):
             return role
-    return _length_role(words, remark) or _minor_role(heading, words, remark)
+    return _length_role(words, remark) or _role_by_one_word(heading, words, remark)
 
 
 def _remark(heading: str) -> set[str]:
@@ -175,7 +170,7 @@ def _length_role(words: list[str], remark: set[str]) -> Role | None:
     return Role.OTHER if is_other else role
 
 
-def _minor_role(heading: str, words: list[str], remark: set[str]) -> Role:
+def _role_by_one_word(heading: str, words: list[str], remark: set[str]) -> Role:
     """Whether a heading that is not understood has a word which no machine has in its name."""
     present, last = set(words), words[-1] if words else ""
     if present & (_DUE | _TOTAL | _QUANTITY) or says_only(" ".join(words), _OTHER_TIME, _QUALIFIERS | _PLANNED):

@@ -9,7 +9,7 @@ from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled
 from ampmoga_torch.formats.tables.cells.hours import spans_in
 from ampmoga_torch.formats.tables.cells.labels import heads_names, role_of
 from ampmoga_torch.formats.tables.cells.spelling import says
-from ampmoga_torch.formats.tables.layout.headings import counts_machines, is_heading_row, is_value
+from ampmoga_torch.formats.tables.layout.headings import is_heading_row, is_row_of_counts, is_value
 from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, kinds_named
 
 _TITLE_ROWS = 3
@@ -75,7 +75,7 @@ def _opens_table(grid: Grid, row: int) -> bool:
         return False
     if after_gap and row + 1 < grid.height and _announces_shop_table(cells, grid.cells[row + 1 : row + 3]):
         return True
-    if not is_heading_row(cells) or counts_machines(cells):
+    if not is_heading_row(cells) or is_row_of_counts(cells):
         return False
     if after_gap:
         return _header(grid, list(range(row, min(row + _TITLE_ROWS + 1, grid.height - 1)))) is not None

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
+from ampmoga_torch.formats.notes import Notes
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, Role
@@ -34,7 +35,7 @@ class Columns:
     chosen: dict[int, Role]
     labels: dict[str, int]
     is_main: bool
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     derived: dict[int, str] = field(default_factory=dict)
     route: list[int] | None = None  # the columns of times, if the machines' order is not theirs
 
@@ -124,7 +125,7 @@ def counts_rows(columns: Columns, column: int) -> bool:
     return values[0] >= 100 or (values[0] in (0, 1) and len(values) >= (5 if column else 3))
 
 
-def towers(columns: Columns, column: int, others: list[int]) -> bool:
+def is_far_larger(columns: Columns, column: int, others: list[int]) -> bool:
     """Whether the column's values are far above all of the others."""
     values, rest = numbers_in(columns, column), np.nan_to_num(columns.numbers[:_SAMPLE_CELLS, others])
     return bool(len(values) and rest.any() and np.median(values) > _OUTLIER_FACTOR * np.median(rest[rest != 0]))

@@ -114,7 +114,7 @@ def is_heading_row(cells: Sequence[Cell]) -> bool:
     return not any(is_value(cell) or is_placeholder(cell) for cell in present) or heads_names(present[0])
 
 
-def counts_machines(cells: Sequence[Cell]) -> bool:
+def is_row_of_counts(cells: Sequence[Cell]) -> bool:
     """Whether the row is like `Machines, 1, 3, 2`, which below a row of headings is no other one."""
     first, *others = filled(cells) or [None]
     return says_parallel(first) and any(map(is_amount, others))
@@ -195,7 +195,7 @@ def _find_header(grid: Grid) -> int | None:
                 return row
             is_preamble = 2 * sum(map(is_amount, top[row])) <= size
             widest_data = max(widest_data, size // 2 if is_preamble else size)
-        elif candidates and sizes[candidates[-1]] >= size - 1 and counts_machines(top[row]):
+        elif candidates and sizes[candidates[-1]] >= size - 1 and is_row_of_counts(top[row]):
             break
         elif grid.separator == " " and size < width and stem_of(filled(top[row])[-1]) is None:
             continue  # a title, cut at its spaces

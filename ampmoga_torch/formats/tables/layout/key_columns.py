@@ -18,10 +18,10 @@ from ampmoga_torch.formats.tables.layout.columns import (
     Columns,
     counts_rows,
     has_repeats,
+    is_far_larger,
     is_in_series,
     is_text,
     numbers_in,
-    towers,
 )
 
 _NAMING = (Role.JOB, Role.NAME, Role.UNKNOWN, Role.SERIAL, Role.FAMILY)  # the best first
@@ -35,22 +35,13 @@ def find_long_form(columns: Columns, layout: str | None) -> None:
     lists_jobs = not {Role.UNKNOWN, Role.DUE, Role.QUANTITY}.isdisjoint(roles)
     has_value = Role.TIME in roles or not (lists_jobs or set(OPERATION_FACTS).isdisjoint(roles))
     is_long = layout == "long" or Role.MACHINE in columns.chosen.values()
-    if (
-        keys
-        and layout in (None, "long")
-        and (is_long or has_value or has_repeats(columns, columns.first(Role.JOB) or 0))
-    ):
+    has_operations = keys and (is_long or has_value or has_repeats(columns, columns.first(Role.JOB) or 0))
+    if layout in (None, "long") and has_operations:
         counts = {column for column in keys if says_parallel(columns.table.headings[column])}
-        keys.sort(
-            key=lambda c: (
-                c not in columns.chosen,
-                c in counts and not is_text(columns, c),
-                roles[c] is Role.STEP,
-                not is_text(columns, c),
-            )
-        )
+        numeric = {column for column in keys if not is_text(columns, column)}
+        keys.sort(key=lambda c: (c not in columns.chosen, c in counts & numeric, roles[c] is Role.STEP, c in numeric))
         for column in keys[1:]:
-            roles[column] = Role.OTHER if is_text(columns, column) else Role.PARALLEL if column in counts else Role.STEP
+            roles[column] = Role.OTHER if column not in numeric else Role.PARALLEL if column in counts else Role.STEP
         roles[keys[0]] = Role.MACHINE
         return
     for column in keys:
@@ -81,7 +72,7 @@ def find_job_column(columns: Columns) -> None:
     candidates = [column for column in open_columns if _may_name_jobs(columns, column)]
 
     def rank(column: int) -> tuple[object, ...]:
-        fit = _long_misfits(columns, column) if Role.MACHINE in roles else [has_repeats(columns, column)]
+        fit = _objections_in_long_table(columns, column) if Role.MACHINE in roles else [has_repeats(columns, column)]
         is_plain = "job" not in normal(headings[column])
         is_job = roles[column] is Role.JOB
         return (
@@ -108,7 +99,7 @@ def find_job_column(columns: Columns) -> None:
         roles[best] = Role.JOB
 
 
-def _long_misfits(columns: Columns, column: int) -> list[bool]:
+def _objections_in_long_table(columns: Columns, column: int) -> list[bool]:
     """What speaks against a column as the jobs of a long table: a name twice on one machine, or no name twice."""
     body = columns.table.body
     names = carried_down(body.column(column))
@@ -158,5 +149,5 @@ def _look_like_ids(columns: Columns, column: int) -> bool:
     rises = len(values) >= 8 and bool((np.diff(values) > 0).all())
     before_machines = all(is_numbered_machine(columns.table.headings[other]) for other in others[:2])
     is_padded = any(str(cell).startswith("00") for cell in columns.table.body.column(column))
-    is_huge = values.min() >= 1000 and towers(columns, column, others)
+    is_huge = values.min() >= 1000 and is_far_larger(columns, column, others)
     return is_shuffled_count or rises or is_padded or is_huge or (before_machines and len(others) > 1)

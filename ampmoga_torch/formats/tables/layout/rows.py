@@ -165,8 +165,8 @@ def _is_no_job(table: Table, row: int, label: str, jobs: Columns) -> bool:
         stands_out = _follows_gap(table, row) or label.endswith(":") or (own >= others.max(0)).all()
         return bool(sums_up or (stands_out and not has_date))
     lacks_date = bool(dates) and role_of(label) in _NEVER_JOBS
-    towers = (own > others.sum(0)).all() and (len(set(own)) == 1 < len(own) or (own > 10 * others.max(0)).all())
-    return not has_date and bool(lacks_date or towers)
+    is_far_larger = (own > others.sum(0)).all() and (len(set(own)) == 1 < len(own) or (own > 10 * others.max(0)).all())
+    return not has_date and bool(lacks_date or is_far_larger)
 
 
 def _computed_rows(columns: Columns) -> set[int]:

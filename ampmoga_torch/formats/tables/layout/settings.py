@@ -14,6 +14,7 @@ from ampmoga_torch.formats.tables.cells.labels import may_be_label, role_of, set
 from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
 from ampmoga_torch.formats.tables.cells.uncertain import mention_in
 from ampmoga_torch.formats.tables.cells.units import basis_named, unit_in, unit_named
+from ampmoga_torch.formats.tables.layout.headings import is_value
 
 
 def origin_named(cell: Cell) -> str | None:
@@ -136,8 +137,7 @@ def _stands_alone(grid: Grid, row: int, column: int) -> bool:
         return False
     above = grid.cells[row - 1][column + 1 : column + 3] if row and grid.rows[row] == grid.rows[row - 1] + 1 else []
     ends_table = sum(map(is_amount, above)) == 2 and is_amount(cells[column + 1])  # a row whose other cells are blank
+    values_follow = any(map(is_value, cells[column + 2 :]))
     if is_amount(cells[column + 1]):
-        return not ends_table and not any(is_amount(cell) or is_date(cell) for cell in cells[column + 2 :])
-    return normal(cells[column]) not in _ALSO_HEADINGS or not any(
-        is_amount(cell) or is_date(cell) for cell in cells[column + 2 :]
-    )
+        return not (ends_table or values_follow)
+    return not (normal(cells[column]) in _ALSO_HEADINGS and values_follow)

@@ -10,7 +10,7 @@ from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_placeholder
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.facts import MACHINE_FACTS, STAGE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
-from ampmoga_torch.formats.tables.cells.hours import is_clock, spans_in, weekdays_in
+from ampmoga_torch.formats.tables.cells.hours import has_date, is_clock, is_moment, spans_in, weekdays_in
 from ampmoga_torch.formats.tables.cells.labels import (
     is_total_label,
     lacking_feature,
@@ -91,13 +91,16 @@ def headed(table: Table, words: frozenset[str], companions: frozenset[str]) -> l
 
 def end_columns(table: Table, companions: frozenset[str] = frozenset()) -> tuple[list[int], list[int]]:
     """The columns of starts, and those of ends."""
-    known = (OF_HOURS | companions) - FROM - TO | {"de"}
-    return headed(table, FROM, known), headed(table, TO, known)
+    return _from_and_to(table, OF_HOURS | companions)
 
 
 def pair_columns(table: Table) -> tuple[list[int], list[int]]:
     """The columns of previous families, and those of next ones."""
-    known = OF_FAMILIES - FROM - TO | {"de"}
+    return _from_and_to(table, OF_FAMILIES)
+
+
+def _from_and_to(table: Table, companions: frozenset[str]) -> tuple[list[int], list[int]]:
+    known = companions - FROM - TO | {"de"}  # which is `from`, but also the `of` in `Date de fin`
     return headed(table, FROM, known), headed(table, TO, known)
 
 
@@ -130,7 +133,7 @@ def _plain_table(block: Grid, *, lists_names: bool = False) -> Table:
     least = max(max(sizes) - 1, min(block.width, 2))
     top = next((row for row, size in enumerate(sizes[:_TITLE_ROWS]) if size >= least), 0)
     titles = [" ".join(map(text_of, filled(cells))) for cells in reversed(block.cells[:top])]
-    has_headings = not any(is_date(cell) or is_clock(cell) or spans_in(cell) for cell in block.cells[top])
+    has_headings = not any(map(is_moment, block.cells[top]))
     headings = [text_of(cell) if has_headings else "" for cell in block.cells[top]]
     rows = [
         row
@@ -192,20 +195,11 @@ def _hours_kind(table: Table) -> Kind | None:
     cells = [cell for cells in table.body.cells[:50] for cell in cells]
     is_titled = not table.has_headings or any(map(kinds_named, [*table.own_titles, *table.headings]))
     dated = range(table.body.width) if is_titled else headed(table, _WHEN, _WHEN)  # a sheet may hold other dates too
-    has_dates = any(is_date(row[c]) and not is_clock(row[c]) for row in table.body.cells[:50] for c in dated)
+    has_dates = any(has_date(row[c]) for row in table.body.cells[:50] for c in dated)
     has_ends = all(end_columns(table, BREAKS))
     has_hours = has_ends or any(map(spans_in, cells)) or sum(map(is_clock, table.body.cells[0])) == 2
-    numeric = [column for column in range(table.body.width) if _is_numeric(table, column)]
-    if (
-        sum(
-            role_of(table.headings[c]) is Role.UNKNOWN
-            and not says(table.headings[c], FROM | TO)
-            and not weekdays_in(table.headings[c])
-            for c in numeric
-        )
-        > 2
-    ):
-        return None  # processing times
+    if _may_hold_times(table):
+        return None
     texts = [*table.own_titles, *table.headings, *table.titles]
     fits = {
         Kind.SHIFTS: has_hours
@@ -226,6 +220,14 @@ def _hours_kind(table: Table) -> Kind | None:
     return next((kind for kind in named if fits.get(kind)), None)
 
 
+def _may_hold_times(table: Table) -> bool:
+    """Whether three or more columns of numbers have headings that may be machines."""
+    numeric = [heading for column, heading in enumerate(table.headings) if _is_numeric(table, column)]
+    return (
+        sum(role_of(text) is Role.UNKNOWN and not (says(text, FROM | TO) or weekdays_in(text)) for text in numeric) > 2
+    )
+
+
 def _lists_stages(table: Table) -> bool:
     """Whether there is a row for each stage or machine, with what holds for it but without times of jobs."""
     roles = list(map(role_beside_stages if stage_columns(table) else role_of, table.headings))
@@ -234,12 +236,11 @@ def _lists_stages(table: Table) -> bool:
     keys = stage_columns(table) or [0] * (is_titled or has_counts)
     names = [column for column, role in enumerate(roles) if column in keys or (role is Role.NAME and is_titled)]
     are_distinct = any(len(set(table.body.column(column))) == table.body.height for column in names)
-    if not are_distinct or look_like_jobs(
-        [h for h, role in zip(table.headings, roles, strict=True) if role is Role.UNKNOWN]
-    ):
+    unknown = [heading for heading, role in zip(table.headings, roles, strict=True) if role is Role.UNKNOWN]
+    if not are_distinct or look_like_jobs(unknown):
         return False
     others = [column for column in range(table.body.width) if column not in keys and _is_numeric(table, column)]
-    strangers = sum(roles[column] in (Role.UNKNOWN, Role.TIME) for column in others)
+    unexplained = sum(roles[column] in (Role.UNKNOWN, Role.TIME) for column in others)
     facts = {*STAGE_FACTS, Role.QUANTITY, Role.UNMODELLED}
     has_facts = any(roles[column] in facts or counts_machines(table, column) for column in others)
     measures = [measure_of(heading) for heading, role in zip(table.headings, roles, strict=True) if role is Role.TIME]
@@ -247,4 +248,4 @@ def _lists_stages(table: Table) -> bool:
     has_facts |= not MACHINE_FACTS.keys().isdisjoint(roles) or (len(keys) > 1 and not has_times)
     if Role.TIME in roles and Role.NAME in roles and not is_titled:
         return False  # the routing of one product
-    return (has_facts and strangers <= 1 + 2 * is_titled) or not strangers
+    return (has_facts and unexplained <= 1 + 2 * is_titled) or not unexplained

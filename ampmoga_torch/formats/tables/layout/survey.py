@@ -106,11 +106,11 @@ def _choose_main(tables: dict[int, Parsed], eligible: list[int], options: ReadOp
     eligible = [index for index in eligible if has_time_columns(tables[index].table, options)] or eligible
     if not eligible:
         raise InputError("there is no table of processing times")
-    best = max(eligible, key=lambda index: _promise(tables[index].columns))
+    best = max(eligible, key=lambda index: _likeness_to_times(tables[index].columns))
     columns = tables[best].columns
     has_only_orders = Role.TIME not in columns.roles and any(map(says_product, columns.table.headings))
     if has_only_orders and options.time_columns is None:  # the user has chosen the sheet of the orders
-        return max([best, *tables], key=lambda index: _promise(tables[index].columns))
+        return max([best, *tables], key=lambda index: _likeness_to_times(tables[index].columns))
     return next((index for index, other in tables.items() if _is_routing_of(other.columns, columns)), best)
 
 
@@ -128,7 +128,7 @@ def _is_routing_of(routing: Columns, orders: Columns) -> bool:
     return any(known.intersection(map(loosely, filled(orders.table.body.column(column)))) for column in products)
 
 
-def _promise(columns: Columns) -> tuple[object, ...]:
+def _likeness_to_times(columns: Columns) -> tuple[object, ...]:
     """How much a table looks like the one with the processing times. Of equals the first is taken."""
     table, times = columns.table, columns.having(Role.TIME)
     has_machines = columns.is_long or any(is_numbered_machine(table.headings[column]) for column in times)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash, is_percentage, unit_of
 from ampmoga_torch.formats.tables.cells.dates import is_date
@@ -19,10 +18,10 @@ from ampmoga_torch.formats.tables.cells.units import measure_of, unit_in
 from ampmoga_torch.formats.tables.layout.columns import (
     Columns,
     counts_rows,
+    is_far_larger,
     is_in_series,
     is_text,
     numbers_in,
-    towers,
 )
 
 _SAMPLE_ROWS = 500
@@ -49,7 +48,7 @@ def find_setup_stage(columns: Columns) -> None:
     if has_machines and normal(BRACKETS.sub("", heading := headings[setups[0]])) == "setup":
         columns.roles[setups[0]] = Role.UNKNOWN
         advice = advise("setup_column=NAME")
-        columns.notes.append(warning(f"{heading!r} is taken as a machine. If it precedes every operation, {advice}."))
+        columns.notes.warn(f"{heading!r} is taken as a machine. If it precedes every operation, {advice}.")
 
 
 def find_times(columns: Columns, *, blanks_skip: bool) -> None:
@@ -73,7 +72,7 @@ def find_times(columns: Columns, *, blanks_skip: bool) -> None:
         if roles[column] is Role.UNKNOWN:
             roles[column] = Role.TIME if column in found else Role.OTHER
     if found:
-        _set_aside_impostors(columns)
+        _set_aside_other_numbers(columns)
         if len(plain) == 1 and len(found) > 1 and roles[plain[0]] is Role.TIME:
             roles[plain[0]] = Role.OTHER  # `Duration` beside several machines names none
 
@@ -118,8 +117,8 @@ def _numeric(columns: Columns, candidates: list[int]) -> Iterator[int]:
             yield column
 
 
-def _set_aside_impostors(columns: Columns) -> None:
-    """Find counters, totals and strangers among the columns of numbers."""
+def _set_aside_other_numbers(columns: Columns) -> None:
+    """Find counters, totals and other quantities among the columns of numbers."""
     headings = columns.table.headings
     machines = [column for column in columns.having(Role.TIME) if is_numbered_machine(headings[column])]
     suspects = [column for column in columns.guessed(Role.TIME) if not is_in_series(columns, column)]
@@ -132,14 +131,12 @@ def _set_aside_impostors(columns: Columns) -> None:
             columns.derive(column, "sums up the times")
         elif len(machines) > 1 and headings[column] and not machines[0] < column < machines[-1]:
             columns.roles[column] = Role.OTHER  # it is unlike M1, M2 ...
-        elif headings[column] and not unit_in(headings[column]) and (doubt := _oddity(columns, column, others)):
+        elif headings[column] and not unit_in(headings[column]) and (doubt := _why_no_machine(columns, column, others)):
             advice = f"If it is none, {advise('due_column=NAME')} or ignore_columns=[NAME]"
-            columns.notes.append(
-                warning(f"{columns.table.label(column)} is taken as a machine, though {doubt}. {advice}.")
-            )
+            columns.notes.warn(f"{columns.table.label(column)} is taken as a machine, though {doubt}. {advice}.")
 
 
-def _oddity(columns: Columns, column: int, others: list[int]) -> str | None:
+def _why_no_machine(columns: Columns, column: int, others: list[int]) -> str | None:
     table = columns.table
     if role_of(table.headings[column]) is Role.MACHINE:
         return "its heading may stand over the numbers of machines"
@@ -147,7 +144,7 @@ def _oddity(columns: Columns, column: int, others: list[int]) -> str | None:
     if len(others) >= (1 if has_remark else 2) and all(unit_in(table.headings[other]) for other in others):
         return "it has no unit like the other times"
     are_plain = not any(is_clock(cell) or unit_of(cell) for cell in table.body.column(column)[:1])
-    if are_plain and len(others) > 1 and towers(columns, column, others):
+    if are_plain and len(others) > 1 and is_far_larger(columns, column, others):
         return "its numbers are far larger than the other times"
     values = numbers_in(columns, column)
     return "it holds only 0 and 1" if len(values) > 2 and set(np.unique(values)) == {0, 1} else None

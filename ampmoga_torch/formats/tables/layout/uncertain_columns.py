@@ -1,6 +1,5 @@
 """Telling a column of uncertainty from a machine with a name such as `Rework`."""
 
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.amounts import is_percentage, is_placeholder
 from ampmoga_torch.formats.tables.cells.facts import UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.cells.labels import subject_of
@@ -28,7 +27,7 @@ def find_uncertain(columns: Columns) -> None:
             columns.roles[column] = Role(mention.key)
         elif is_share and columns.is_main and 0 < numbers.max() < 1:
             advice = f"If it holds the {UNCERTAIN_FACTS[Role(mention.key)]}, write its numbers as percentages"
-            columns.notes.append(warning(f"{table.label(column)} is taken as a machine. {advice}."))
+            columns.notes.warn(f"{table.label(column)} is taken as a machine. {advice}.")
 
 
 def _role_of_a_namesake(columns: Columns, column: int) -> Role | None:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.amounts import NumberReader, is_placeholder
 from ampmoga_torch.formats.tables.cells.facts import FOR_ALL, Role
 from ampmoga_torch.formats.tables.cells.labels import says_deterioration
@@ -74,7 +73,7 @@ def _lags(data: JobData) -> dict[str, Any]:
     if (lags := data.arrays.get(Role.LAG)) is None:
         return {}
     if lags[:, -1].any() and (lags.shape[1] == 1 or (lags != lags[:, -1:]).any()):
-        data.notes.append(warning(f"The lag after the last stage, {data.shop.stage_names[-1]!r}, has no effect."))
+        data.notes.warn(f"The lag after the last stage, {data.shop.stage_names[-1]!r}, has no effect.")
     return {"lags": lags[:, :-1]} if lags[:, :-1].any() else {}
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ampmoga_torch.formats.notes import shortlist, warning
+from ampmoga_torch.formats.notes import shortlist
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_amount, is_dash
 from ampmoga_torch.formats.tables.cells.facts import Role
@@ -129,15 +129,13 @@ def _title_places(data: JobData, table: Table, corner: str) -> list[Place | None
     titles = {text: read_title(data, text, known) for text in texts}
     speaking = [text for text in texts if says(text, _KINDS)]
     title = next(iter(speaking or [text for text in texts if text != corner]), None)
-    named = (titles[text].places for text in texts if text in speaking or not titles[text].strange_words)
+    named = (titles[text].places for text in texts if text in speaking or not titles[text].unknown_words)
     places: list[Place | None] = [*next(filter(None, named), [])]
-    if title and (strange := titles[title].strange_words):
-        cause = f"{title!r:.80} has words that name no stage and are not understood: {shortlist(strange)}"
+    if title and (unknown := titles[title].unknown_words):
+        cause = f"{title!r:.80} has words that name no stage and are not understood: {shortlist(unknown)}"
         advice = f"Write it like 'Changeover at {data.shop.stage_names[-1]}', or just 'Changeovers' for all stages"
         if title in (corner, *table.own_titles):
             data.ledger.reject(table, f"{cause}. {advice}")
             return None
-        data.notes.append(
-            warning(f"{cause}. Its times hold at {'the stages named' if places else 'all stages'}. {advice}.")
-        )
+        data.notes.warn(f"{cause}. Its times hold at {'the stages named' if places else 'all stages'}. {advice}.")
     return places or [None]

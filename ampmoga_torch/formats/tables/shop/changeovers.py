@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import count, sentence, shortlist, warning
+from ampmoga_torch.formats.notes import count, sentence, shortlist
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
@@ -19,7 +19,7 @@ from ampmoga_torch.formats.tables.layout.shop_tables import ShopTable
 from ampmoga_torch.formats.tables.shop.changeover_tables import Entry, read_entries
 from ampmoga_torch.formats.tables.shop.families import NO_FAMILY, find_families
 from ampmoga_torch.formats.tables.shop.job_data import JobData
-from ampmoga_torch.formats.tables.shop.machines import per_machine
+from ampmoga_torch.formats.tables.shop.machines import first_units, per_machine
 from ampmoga_torch.limits import check_setup_size
 
 _FIRST, _ALL = word_set(vocabulary.FIRST), word_set(vocabulary.ALL)
@@ -31,13 +31,11 @@ def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.b
     flat = data.arrays.pop(Role.CHANGEOVER, None)
     families = find_families(data, entries) if entries or flat is not None else None
     if families is None:
-        _do_without(data, entries, flat)
+        _take_without_families(data, entries, flat)
         return {}
     if families.link:
         data.ledger.use(families.link.table, [families.column], "families")
-    known = {name for entry in entries for name in (entry.previous, entry.following)} | set(
-        map(loosely, families.names)
-    )
+    known = {*map(loosely, families.names), *(name for entry in entries for name in (entry.previous, entry.following))}
     last = per_machine(data, Role.LAST_FAMILY, partial(_last_families, known=known if flat is None else None))
     all_names = families.names + list(filter(None, last))
     spellings = {loosely(name): name for name in reversed(all_names)}
@@ -45,30 +43,23 @@ def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.b
     names, of_jobs = [spellings[key] for key in numbers], np.array([numbers[loosely(name)] for name in families.names])
     check_setup_size(data.shop.stage_count, len(names))
     times = np.zeros((data.shop.stage_count, len(names) + 1, len(names)))  # the last row is for a first job
-    units = np.cumsum([0, *data.counts])
+    current, units = [numbers[loosely(name)] if name else None for name in last], first_units(data)
+    common = [entry for entry in entries if entry.stage is None]
     for stage, machine in enumerate(data.shop.stage_names):
         own = [entry for entry in entries if entry.stage == stage]
         if flat is not None and flat[0, stage] and not own:
             times[stage, :-1] = flat[0, stage] * (1 - np.eye(len(names)))
-        elif layers := [layer for layer in ([entry for entry in entries if entry.stage is None], own) if layer]:
-            table = np.full(times.shape[1:], np.nan)
-            for layer in layers:
-                table = np.where(np.isnan(given := _as_table(layer, numbers)), table, given)
-            before = [numbers[loosely(name)] for name in last[units[stage] : units[stage + 1]] if name]
-            _check_pairs(
-                data,
-                table,
-                np.unique([*of_jobs[~skips[:, stage]], *before]).astype(int),
-                names,
-                layers[-1][0].table,
-                machine,
-            )
+        elif own or common:
+            table = np.where(np.isnan(given := _as_table(own, numbers)), _as_table(common, numbers), given)
+            before = [family for family in current[units[stage] : units[stage + 1]] if family is not None]
+            met = np.unique([*of_jobs[~skips[:, stage]], *before]).astype(int)
+            _check_pairs(data, table, met, names, (own or common)[0].table, machine)
             times[stage] = np.nan_to_num(table)
     for _, source in tables:
         if own := [entry for entry in entries if entry.table is source]:
-            _enter(data, source, own)
-    current = {"current_families": [numbers[loosely(name)] if name else None for name in last]} if any(last) else {}
-    return {"setups": times[:, :-1], "first_setups": times[:, -1], "families": of_jobs, "family_names": names} | current
+            _record_use(data, source, own)
+    arguments = {"setups": times[:, :-1], "first_setups": times[:, -1], "families": of_jobs, "family_names": names}
+    return arguments | {"current_families": current}
 
 
 def _last_families(table: Table, column: int, known: set[str] | None) -> list[str | None]:
@@ -82,14 +73,14 @@ def _last_families(table: Table, column: int, known: set[str] | None) -> list[st
     return names
 
 
-def _enter(data: JobData, table: Table, entries: list[Entry]) -> None:
+def _record_use(data: JobData, table: Table, entries: list[Entry]) -> None:
     data.ledger.use(table, {column for entry in entries for column in entry.columns})
     stages = dict.fromkeys(entry.stage for entry in entries)
     names = ("all stages" if stage is None else data.shop.stage_names[stage] for stage in stages)
     data.ledger.say(table, f"changeovers at {shortlist(names)}")
 
 
-def _do_without(data: JobData, entries: list[Entry], flat: Any) -> None:
+def _take_without_families(data: JobData, entries: list[Entry], flat: Any) -> None:
     if data.options.family_column is not None:
         raise InputError("family_column needs changeovers: a table from family to family, or a time for each stage")
     if flat is not None:
@@ -107,9 +98,9 @@ def _as_table(entries: list[Entry], numbers: dict[str, int]) -> NDArray[np.float
     table, given = np.full((size + 1, size), np.nan), dict[tuple[str, str], Entry]()
 
     def places(label: str) -> list[int]:
-        return (
-            [numbers[label]] if label in numbers else list(range(size)) if label == "*" or normal(label) in _ALL else []
-        )
+        if label in numbers:
+            return [numbers[label]]
+        return list(range(size)) if label == "*" or normal(label) in _ALL else []
 
     for entry in sorted(entries, key=lambda entry: (entry.previous in numbers) + (entry.following in numbers)):
         if (first := given.setdefault((entry.previous, entry.following), entry)).time != entry.time:
@@ -141,4 +132,4 @@ def _check_pairs(
     previous, following = (names[family] for family in met[np.argwhere(missing)[0]])
     pairs = count(int(missing.sum()), "pair")
     note = f"{source.source.area} has no time for {pairs} of families, such as {previous!r} to {following!r}; 0 is used"
-    data.notes.append(warning(sentence(note)))
+    data.notes.warn(sentence(note))

@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta, timezone
 from functools import partial
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import warning
+from ampmoga_torch.formats.notes import Notes
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.amounts import unit_of
 from ampmoga_torch.formats.tables.cells.dates import (
@@ -51,7 +51,7 @@ class Clock:
     ages_from_release: bool = False
     has_dates: bool = False
     whole_days: set[Role] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
 
     def plan_time(self, cell: Cell, order: str | None, role: Role) -> float:
         """The plan time of a date, whose `order` of day and month may be known."""
@@ -65,11 +65,9 @@ class Clock:
             self.whole_days.add(role)
             moment += timedelta(seconds=self.due_time if role is Role.DUE and moment.year < datetime.max.year else 0)
         if moment.tzinfo and isinstance(start.tzinfo, timezone) and moment.utcoffset() != start.utcoffset():
-            self.notes.append(
-                warning(
-                    f"Some dates have another offset than the start, and are shown in the start's, {start.tzname()}. "
-                    f"If the shop's clocks change, name its zone: for Berlin, {advise('time_zone=Europe/Berlin')}."
-                )
+            self.notes.warn(
+                f"Some dates have another offset than the start, and are shown in the start's, {start.tzname()}. "
+                f"If the shop's clocks change, name its zone: for Berlin, {advise('time_zone=Europe/Berlin')}."
             )
         return plan_time(moment, self.calendar)
 

@@ -8,7 +8,6 @@ from functools import lru_cache, partial
 
 from ampmoga_torch import limits
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.amounts import (
     NumberReader,
@@ -76,12 +75,13 @@ class ValueReader:
         table = table or self._table
         parser = lru_cache(maxsize=None, typed=True)(self._parser(table, column, role))
         unread = self._unread if table is self._table else ()
+
+        def is_blank(cell: Cell) -> bool:
+            return is_placeholder(cell) and (role in (Role.DUE, Role.CAP) or not is_infinite(cell))
+
         return [
-            None
-            if row in unread
-            or (is_placeholder(cells[column]) and (role in (Role.DUE, Role.CAP) or not is_infinite(cells[column])))
-            else table.body.parse(row, column, parser, table.headings[column])
-            for row, cells in enumerate(table.body.cells)
+            None if row in unread or is_blank(cell) else table.body.parse(row, column, parser, table.headings[column])
+            for row, cell in enumerate(table.body.column(column))
         ]
 
     def times(self, column: int, *, may_be_blank: bool = False) -> Values:
@@ -110,12 +110,12 @@ class ValueReader:
         heading = table.headings[column]
         label = "" if table is self._table else text_of(table.body.cells[0][0])
         match role:
-            case Role.RATE:
+            case Role.RATE | Role.SPREAD | Role.REWORK:
                 titles = [title for title in table.titles if topic_of(title) is role]
-                return self._rate_parser(table, column, " ".join(filter(None, [heading, label, *titles])))
-            case Role.SPREAD | Role.REWORK:
-                titles = [title for title in table.titles if topic_of(title) is role]
-                self._doubt_percent(table, column, context := " ".join([heading, label, *titles]))
+                self._doubt_percent(table, column, context := " ".join(filter(None, [heading, label, *titles])))
+                if role is Role.RATE:
+                    is_certain = column in self._chosen or says_deterioration(context)
+                    return partial(read_rate, self._numbers, context=context, is_certain=is_certain)
                 return partial(read_share, self._numbers, role=role, context=context)
             case Role.SETUP | Role.CHANGEOVER | Role.LAG | Role.CAP | Role.MTBF | Role.MTTR:
                 own = label or heading * (role_beside_stages(heading) is role)  # the H of `MTBF (H)` names no machine
@@ -139,30 +139,19 @@ class ValueReader:
         """A plan without a unit takes a column `Hours` to count as all others do."""
         return self._clock.unit and unit_as_heading(table.headings[column])
 
-    def _rate_parser(self, table: Table, column: int, context: str) -> Callable[[Cell], float]:
-        self._doubt_percent(table, column, context)
-        is_certain = column in self._chosen or says_deterioration(context)
-        return partial(read_rate, self._numbers, context=context, is_certain=is_certain)
-
     def _doubt_row_units(self, table: Table, column: int) -> None:
         """A column of units speaks of the processing times, and may or may not be meant for a setup beside them."""
-        units = (
-            set(map(unit_named, filled(table.body.column(table.unit_column))))
-            if table.unit_column is not None
-            else set()
-        )
-        if units - {self._clock.unit}:
+        cells = [] if table.unit_column is None else filled(table.body.column(table.unit_column))
+        if set(map(unit_named, cells)) - {self._clock.unit}:
             cause = f"{table.label(column)} is taken to count {self._clock.unit}, whatever the column of units says"
-            self._clock.notes.append(warning(f"{cause}. Name its unit in its heading."))
+            self._clock.notes.warn(f"{cause}. Name its unit in its heading.")
 
     def _doubt_percent(self, table: Table, column: int, context: str) -> None:
         cells = [cell for cell in table.body.column(column) if isinstance(cell, float)]
         if not table.body.has_formats and "%" in context and cells and 0 < max(cells) < 1:
-            self._clock.notes.append(
-                warning(
-                    f"{max(cells):g} in {table.label(column)} is read as {max(cells):g}%. If the cell shows "
-                    f"{100 * max(cells):g}%, take the % out of the heading or save the workbook as xlsx."
-                )
+            self._clock.notes.warn(
+                f"{max(cells):g} in {table.label(column)} is read as {max(cells):g}%. If the cell shows "
+                f"{100 * max(cells):g}%, take the % out of the heading or save the workbook as xlsx."
             )
 
     def _time(self, cell: Cell, unit: str | None, measure: Measure | None, may_be_blank: bool) -> float | None:
@@ -216,7 +205,7 @@ class ValueReader:
             return self._clock.plan_time(cell, self._date_order, role)
         if calendar and calendar.start.time() != time() and is_clock(cell) and unit != HOURS_AND_MINUTES:
             cause = "A time such as 14:00 without a date counts from the plan's start, and is no time of day"
-            self._clock.notes.append(warning(f"{cause}, in {self._table.place}. Add the date."))
+            self._clock.notes.warn(f"{cause}, in {self._table.place}. Add the date.")
         may_be_past = role is not Role.RELEASE or self._clock.ages_from_release
         return self._numbers.duration(cell, unit, self._clock.unit, signed=may_be_past)
 
@@ -243,7 +232,7 @@ def read_share(numbers: NumberReader, cell: Cell, *, role: Role, context: str) -
 
 
 def read_length(numbers: NumberReader, cell: Cell, *, role: Role, given_unit: str | None, unit: str | None) -> float:
-    """A setup, or a mean time between failures or to repair, in `unit`."""
+    """A setup, a lag, a cap, or a mean time between failures or to repair, in `unit`."""
     if role is Role.MTBF and is_infinite(cell):
         return math.inf
     if not (length := numbers.duration(cell, given_unit, unit)) and role is Role.MTBF:

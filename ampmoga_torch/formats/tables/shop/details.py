@@ -6,9 +6,9 @@ from itertools import compress
 
 from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
-from ampmoga_torch.formats.tables.shop.bearing import Bearing
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Link
 from ampmoga_torch.formats.tables.shop.matching import own_times
+from ampmoga_torch.formats.tables.shop.relevance import Relevance
 from ampmoga_torch.problem.validation import Flags
 
 _DESCRIBING = (Role.OTHER, Role.FAMILY, Role.QUANTITY, Role.STATUS)
@@ -16,7 +16,7 @@ _DESCRIBING = (Role.OTHER, Role.FAMILY, Role.QUANTITY, Role.STATUS)
 
 def read_details(data: JobData, is_planned: Flags) -> dict[str, list[str]]:
     """The planned jobs' texts, from the columns that are harmless or in use, and have one value for each job."""
-    bearing, details = Bearing(data), dict[str, list[str]]()
+    relevance, details = Relevance(data), dict[str, list[str]]()
     for link in data.links:
         table, used, carried = link.table, data.ledger.of(link.table).columns, []
         of_the_plan = {table.unit_column, *link.operations.key_columns, *own_times(data.shop, link.columns)}
@@ -24,8 +24,8 @@ def read_details(data: JobData, is_planned: Flags) -> dict[str, list[str]]:
             is_new = heading and heading not in details and role in _DESCRIBING and column not in of_the_plan
             if (
                 not is_new
-                or bearing.is_unwanted(table, column)
-                or (column not in used and bearing.of_column(table, column))
+                or relevance.is_unwanted(table, column)
+                or (column not in used and relevance.of_column(table, column))
             ):
                 continue
             if any(texts := list(compress(_of_jobs(link, column), is_planned))):

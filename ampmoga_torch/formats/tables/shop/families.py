@@ -28,12 +28,9 @@ def _candidates(data: JobData) -> Iterator[tuple[Families, Role]]:
         for column, role in enumerate(link.columns.roles):
             if role in (Role.FAMILY, Role.OTHER, Role.JOB):
                 cells = [text_of(cell) or None for cell in link.table.body.column(column)]
-                of_jobs = [
-                    {cells[row] for row in link.operations.rows_of(job)} - {None}
-                    for job in range(len(link.operations.rows))
-                ]
+                of_jobs = [{cells[row] for row in rows} - {None} for rows in link.job_rows()]
                 if all(len(found) <= 1 for found in of_jobs):
-                    names = link.by_job([next(iter(found), None) for found in of_jobs])
+                    names = [next(iter(found), None) for found in of_jobs]
                     heading_role = role_of(link.table.headings[column])
                     role = Role.FAMILY if heading_role is Role.FAMILY else role
                     yield Families([name or NO_FAMILY for name in names], link, column), role

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ampmoga_torch.formats.notes import shortlist
+from ampmoga_torch.formats.notes import Notes, shortlist
 from ampmoga_torch.formats.options import ReadOptions
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, STAGE_FACTS, UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.cells.labels import subject_of
@@ -105,7 +105,7 @@ class JobData:
     uncertain: dict[Role, list[Statement]] = field(default_factory=dict)
     machine_names: dict[int, list[str]] = field(default_factory=dict)
     machine_columns: dict[Role, list[MachineColumn]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
 
     @property
     def main(self) -> Link:

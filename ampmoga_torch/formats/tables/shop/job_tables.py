@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
 from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock
@@ -23,7 +22,7 @@ _OF_A_JOB = (Role.DUE, Role.RELEASE, Role.RESUME, Role.ORIGIN, Role.WEIGHT)
 def take_job_table(data: JobData, parsed: Parsed, *, lists_the_jobs: bool = False) -> None:
     """Add what a table knows, if it is about this shop. One of orders `lists_the_jobs` row by row."""
     columns, jobs = parsed.columns, range(len(data.shop.rows))
-    _drop_strange_facts(data, columns)
+    _drop_facts_of_no_stage(data, columns)
     link = None
     if columns.is_main:
         link = Link(data.shop, jobs, _reader(data, columns))
@@ -44,7 +43,7 @@ def _reader(data: JobData, columns: Columns) -> ValueReader:
     return ValueReader.of(columns, data.clock, data.options)
 
 
-def _drop_strange_facts(data: JobData, columns: Columns) -> None:
+def _drop_facts_of_no_stage(data: JobData, columns: Columns) -> None:
     """`Saw rate` counts if there is a saw, and so `Defect rate` does not."""
     for column in columns.guessed(*OPERATION_FACTS):
         heading = columns.table.headings[column]
@@ -144,7 +143,7 @@ def _take_operation_fact(data: JobData, link: Link, role: Role, found: list[int]
         has_general = None in stages and not columns.is_long
         values = np.where(np.isnan(own), values[:, [stages.index(None)]], own) if has_general else own
     if role not in columns.roles and table.topic is not role:
-        data.notes.append(warning(f"{table.place} holds only fractions, so they are taken as deterioration rates."))
+        data.notes.warn(f"{table.place} holds only fractions, so they are taken as deterioration rates.")
     data.add(role, link.by_job(list(values), np.full(values.shape[1], np.nan)), table, found)
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.units import plan_unit, unit_in
@@ -50,8 +49,6 @@ def take_lags(data: JobData, found: ShopTable, skips: Flags) -> None:
     for job, stage in np.argwhere(jumps & np.isnan(lags))[:1]:
         names = data.shop.stage_names
         move = f"from {names[stage]!r} to {names[following[job, stage]]!r}, as job {data.shop.job_names[job]!r} goes"
-        data.notes.append(warning(f"There is no lag {move}, in {table.place}; 0 is used."))
+        data.notes.warn(f"There is no lag {move}, in {table.place}; 0 is used.")
     if unit != data.clock.unit:
-        data.notes.append(
-            warning(f"The lags in {table.place} count {unit}, so the processing times are taken to do so too.")
-        )
+        data.notes.warn(f"The lags in {table.place} count {unit}, so the processing times are taken to do so too.")

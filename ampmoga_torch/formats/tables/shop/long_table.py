@@ -26,11 +26,7 @@ def find_operations(columns: Columns, listed: dict[str, str]) -> Operations:
     if not columns.is_long:
         return wide_operations(columns, listed)
     table, step = columns.table, columns.first(Role.STEP)
-    named = [
-        c
-        for c, heading in enumerate(table.headings)
-        if role_of(heading) is Role.STEP and c in columns.guessed(Role.STEP, Role.OTHER)
-    ]
+    named = [c for c in columns.guessed(Role.STEP, Role.OTHER) if role_of(table.headings[c]) is Role.STEP]
     label = min(named, key=lambda column: column == step, default=None)
     routes = _routes(columns, _machine_names(columns, label))
     stage_of = _stages(columns, routes, label, listed)
@@ -53,15 +49,11 @@ def _machine_names(columns: Columns, label: int | None) -> list[str]:
     if label is None or not all(map(str.isdecimal, spellings)):
         return names
     stages = carried_down(columns.table.body.column(label))
-    are_stages = says(columns.table.headings[label], _STAGE) or not any(
-        any(map(str.isdecimal, stage)) for stage in set(stages)
-    )
+    has_digits = any(any(map(str.isdecimal, stage)) for stage in set(stages))
     pairs = list(zip(stages, names, strict=True))
-    return (
-        [f"{stage}{'.' if stage.isdecimal() else ' '}{name}" for stage, name in pairs]
-        if are_stages and len(set(pairs)) > len(spellings)
-        else names
-    )
+    if (has_digits and not says(columns.table.headings[label], _STAGE)) or len(set(pairs)) <= len(spellings):
+        return names
+    return [f"{stage}{'.' if stage.isdecimal() else ' '}{name}" for stage, name in pairs]
 
 
 def _routes(columns: Columns, machines: list[str]) -> Routes:
@@ -90,11 +82,12 @@ def _stages(columns: Columns, routes: Routes, label: int | None, listed: dict[st
     if label is not None and (named := _named_stages(columns, routes, label)):
         return named
     members = {machine: [machine] for machine in machines}
-    steps = carried_down(body.column(column)) if (column := label if step is None else step) is not None else None
+    column = label if step is None else step
+    steps = [] if column is None else carried_down(body.column(column))
     for route in routes.values() if steps else ():
         first_at: dict[str, str] = {}
         for machine, row in route.items():
-            if (first := members[first_at.setdefault(steps[row] or machine, machine)]) is not members[machine]:  # type: ignore[index]
+            if (first := members[first_at.setdefault(steps[row] or machine, machine)]) is not members[machine]:
                 first += members[machine]
                 members |= dict.fromkeys(members[machine], first)
     return {machine: " / ".join(members[machine]) for machine in machines}
@@ -116,14 +109,12 @@ def _named_stages(columns: Columns, routes: Routes, label: int) -> dict[str, str
 
 
 def _by_stage(columns: Columns, routes: Routes, stage_of: dict[str, str]) -> Routes:
-    step, by_stage = columns.first(Role.STEP), defaultdict[str, dict[str, int]](dict)
+    step, cells = columns.first(Role.STEP), columns.table.body.cells
+    by_stage: Routes = defaultdict(dict)
     for job, route in routes.items():
         for machine, row in route.items():
             first = by_stage[job].setdefault(stage_of[machine], row)
-            if step is not None and columns.table.body.cells[row][step] not in (
-                None,
-                columns.table.body.cells[first][step],
-            ):
+            if step is not None and cells[row][step] not in (None, cells[first][step]):
                 cause = f"job {job!r} comes to {stage_of[machine]!r:.60} in two steps, so this is no flow shop"
                 raise columns.table.body.fault(row, step, cause)
     return by_stage

@@ -19,6 +19,7 @@ from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.settings import queue_named
 from ampmoga_torch.formats.tables.shop.conversion import ValueReader
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Place
+from ampmoga_torch.problem.names import numbered_machines
 from ampmoga_torch.problem.validation import Flags, Floats
 
 _ALL = word_set(vocabulary.ALL)
@@ -40,7 +41,7 @@ def read_machines(data: JobData, times: Floats, skips: Flags) -> dict[str, Any]:
     limits.check_shop_size(len(times), sum(counts))
     sources = [c for own, many in zip(data.shop.members, counts, strict=True) for c in (own if own[1:] else own * many)]
     own_times = np.where(_allowed(data), times[:, sources] * factors / speeds, np.inf)
-    least = np.minimum.reduceat(own_times, _first_units(data)[:-1], axis=1)
+    least = np.minimum.reduceat(own_times, first_units(data)[:-1], axis=1)
     for job, stage in np.argwhere(np.isinf(least) & ~skips)[:1]:
         raise InputError(
             f"job {data.shop.job_names[job]!r} has no time on its allowed machines in {data.shop.stage_names[stage]!r}"
@@ -51,62 +52,59 @@ def read_machines(data: JobData, times: Floats, skips: Flags) -> dict[str, Any]:
 
 def machine_names(data: JobData) -> list[str]:
     """[U]"""
+    stages = enumerate(zip(data.shop.stage_names, data.counts, strict=True))
     return [
-        name
-        for stage, (label, many) in enumerate(zip(data.shop.stage_names, data.counts, strict=True))
-        for name in data.machine_names.get(stage)
-        or ([f"{label} {unit + 1}" for unit in range(many)] if many > 1 else [label])
+        name for k, (stage, many) in stages for name in data.machine_names.get(k) or numbered_machines([stage], [many])
     ]
 
 
 def per_machine(data: JobData, role: Role, read: Callable[[Table, int], Sequence[Any]] | None = None) -> list[Any]:
     """[U] what the tables of machines say in `role`, or `None`. `read` gives the values of a column of words."""
-    first_units = _first_units(data)
-    found: list[Any] = [None] * first_units[-1]
+    firsts = first_units(data)
+    found: list[Any] = [None] * firsts[-1]
     for table, column, places in data.machine_columns.get(role, ()):
         values = (
             read(table, column) if read else ValueReader(table, [column], data.clock, data.options).column(column, role)
         )
         data.ledger.use(table, [column], MACHINE_FACTS[role])
         for row, value in enumerate(values):
-            for unit in (unit for place in places[row] for unit in _units(place, first_units) if value is not None):
+            for unit in (unit for place in places[row] for unit in _units(place, firsts) if value is not None):
                 if found[unit] not in (None, value):
                     raise table.body.fault(row, column, "another row gives this machine another value")
                 found[unit] = value
     return found
 
 
-def _first_units(data: JobData) -> list[int]:
+def first_units(data: JobData) -> list[int]:
     """[m + 1] where each stage's machines begin."""
     return [0, *accumulate(data.counts)]
 
 
-def _units(place: Place, first_units: list[int]) -> range:
-    of_stage = range(first_units[place.stage], first_units[place.stage + 1])
+def _units(place: Place, firsts: list[int]) -> range:
+    of_stage = range(firsts[place.stage], firsts[place.stage + 1])
     return of_stage if place.machine is None else of_stage[place.machine : place.machine + 1]
 
 
 def _queues(data: JobData) -> dict[str, Any]:
-    def rule(cell: Cell) -> str | None:
-        if not (is_placeholder(cell) or queue_named(cell)):
-            raise InputError(f"{text_of(cell)!r:.60} should be arrival or sequence")
-        return queue_named(cell)
-
-    own = per_machine(
-        data, Role.QUEUE, lambda table, c: [table.body.parse(row, c, rule) for row in range(table.body.height)]
-    )
+    own = per_machine(data, Role.QUEUE, lambda table, column: table.body.parse_column(column, _queue))
     if setting := data.ledger.setting("queues"):
-        data.ledger.phrases[setting.place].append(f"queues by {setting.parse(rule)}")
+        data.ledger.phrases[setting.place].append(f"queues by {setting.parse(_queue)}")
     elif not any(own):
         return {}
-    for_all, units = setting.parse(rule) if setting else "arrival", _first_units(data)
+    for_all, units = setting.parse(_queue) if setting else "arrival", first_units(data)
     return {"queues": [next(filter(None, own[units[k] : units[k + 1]]), for_all) for k in range(data.shop.stage_count)]}
+
+
+def _queue(cell: Cell) -> str | None:
+    if not (is_placeholder(cell) or queue_named(cell)):
+        raise InputError(f"{text_of(cell)!r:.60} should be arrival or sequence")
+    return queue_named(cell)
 
 
 def _allowed(data: JobData) -> Flags:
     """[n, U]. A job's list limits it in the stages of which it names a machine."""
-    places, first_units = data.places, _first_units(data)
-    allowed = np.ones((len(data.shop.rows), first_units[-1]), dtype=bool)
+    places, firsts = data.places, first_units(data)
+    allowed = np.ones((len(data.shop.rows), firsts[-1]), dtype=bool)
 
     def named(cell: Cell) -> list[Place]:
         """A name may hold a space or a slash itself, so a text is split only as far as it must be."""
@@ -126,7 +124,7 @@ def _allowed(data: JobData) -> Flags:
             data.ledger.use(link.table, [column], JOB_STATE[Role.ALLOWED])
             for job, rows in enumerate(link.job_rows()):
                 own = [place for row in rows for place in link.table.body.parse(row, column, named)]
-                units = {unit for place in own for unit in _units(place, first_units)}
-                barred = {unit for place in own for unit in _units(Place(place.stage), first_units)} - units
+                units = {unit for place in own for unit in _units(place, firsts)}
+                barred = {unit for place in own for unit in _units(Place(place.stage), firsts)} - units
                 allowed[job, list(barred)] = False
     return allowed

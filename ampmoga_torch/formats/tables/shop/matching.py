@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import count, shortlist, warning
+from ampmoga_torch.formats.notes import Notes, count, shortlist
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, STAGE_FACTS, Role
 from ampmoga_torch.formats.tables.cells.labels import role_of, subject_of
@@ -36,7 +36,7 @@ def no_such_machine(shop: Operations, name: str) -> str:
 
 
 def stages_named(shop: Operations, names: Sequence[str], table: Table, role: Role) -> list[int | None]:
-    """The stage of each of `names`, which stand for its rate or another fact. A stranger may stand beside them all."""
+    """The stage of each of `names`, which head a rate or another fact. One may name none, if all stages are named."""
     if not any(names) and len(names) == shop.stage_count:
         return list(range(len(names)))
     stages = [stage_of(shop, name) for name in names]
@@ -85,7 +85,7 @@ def names_to_match(shop: Operations, columns: Columns) -> list[str] | None:
     return next((names for names in (shop.jobs, shop.products or []) if listed & set(map(loosely, names))), [])
 
 
-def match_jobs(shop: Operations, side: Operations, notes: list[str]) -> Sequence[int | None]:
+def match_jobs(shop: Operations, side: Operations, notes: Notes) -> Sequence[int | None]:
     """For each job, its place in a side table."""
     place, count_here = side.columns.table.place, len(shop.rows)
     if side.jobs is None or shop.jobs is None:
@@ -101,13 +101,13 @@ def match_jobs(shop: Operations, side: Operations, notes: list[str]) -> Sequence
     places = [exact.get(name, loose.get(loosely(name))) for name in names]
     missing = [name for name, index in zip(names, places, strict=True) if index is None]
     closed = side.columns.closed_rows
-    strangers = [i for i in sorted(set(range(len(side.jobs))) - set(places)) if not closed.issuperset(side.rows_of(i))]
-    if missing and strangers:
-        cause = f"there is no job {side.jobs[strangers[0]]!r} with times, and this table lacks {shortlist(missing, 5)}"
-        raise side.columns.table.body.fault(side.rows_of(strangers[0])[0], side.columns.having(Role.JOB)[0], cause)
-    if strangers and names is shop.jobs:
-        left_out = shortlist([side.jobs[index] for index in strangers], 5)
-        notes.append(warning(f"These jobs of {place} have no times and are left out: {left_out}."))
+    unmatched = [i for i in sorted(set(range(len(side.jobs))) - set(places)) if not closed.issuperset(side.rows_of(i))]
+    if missing and unmatched:
+        cause = f"there is no job {side.jobs[unmatched[0]]!r} with times, and this table lacks {shortlist(missing, 5)}"
+        raise side.columns.table.body.fault(side.rows_of(unmatched[0])[0], side.columns.having(Role.JOB)[0], cause)
+    if unmatched and names is shop.jobs:
+        left_out = shortlist([side.jobs[index] for index in unmatched], 5)
+        notes.warn(f"These jobs of {place} have no times and are left out: {left_out}.")
     return places
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import count, shortlist, warning
+from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder, rough_value
 from ampmoga_torch.formats.tables.cells.facts import JOB_STATE, Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
@@ -30,11 +30,9 @@ def read_progress(data: JobData) -> Progress:
     is_placed = _take_stages_reached(data, progress)
     started = _take_status(data, progress)
     if unplaced := [data.shop.job_names[job] for job in started if not (is_placed[job] or progress.passed[job].any())]:
-        data.notes.append(
-            warning(
-                f"These jobs are under way, but are planned from their first stage: {shortlist(unplaced, 8)}. "
-                "Say where they are in a column 'Next stage'."
-            )
+        data.notes.warn(
+            f"These jobs are under way, but are planned from their first stage: {shortlist(unplaced, 8)}. "
+            "Say where they are in a column 'Next stage'."
         )
     return progress
 
@@ -55,10 +53,8 @@ def planned_jobs(data: JobData, progress: Progress, skips: Flags) -> Flags:
     if parts:
         data.notes.append(f"Left out: {'; '.join(parts)}.")
     if (is_empty := is_idle & ~is_done & ~progress.cancelled).any():
-        data.notes.append(
-            warning(
-                f"These jobs have no work on any machine, and are not in the plan: {shortlist(names[is_empty], 8)}."
-            )
+        data.notes.warn(
+            f"These jobs have no work on any machine, and are not in the plan: {shortlist(names[is_empty], 8)}."
         )
     return np.asarray(~is_idle)
 
@@ -74,13 +70,8 @@ def read_pins(data: JobData, progress: Progress, is_planned: Flags) -> list[str]
             if (rank := link.table.body.parse(row, column, _rank)) is None:
                 continue
             if not is_planned[job]:
-                state = (
-                    "is cancelled"
-                    if progress.cancelled[job]
-                    else "is done"
-                    if progress.passed[job].any()
-                    else "has no work"
-                )
+                state = "is done" if progress.passed[job].any() else "has no work"
+                state = "is cancelled" if progress.cancelled[job] else state
                 cause = f"job {data.shop.job_names[job]!r} is pinned, but it {state}; clear the pin"
                 raise link.table.body.fault(row, column, cause)
             pins[data.shop.job_names[job]] = rank, row
@@ -101,9 +92,9 @@ def _take_stages_reached(data: JobData, progress: Progress) -> Flags:
     is_placed = np.zeros(len(data.shop.rows), dtype=bool)
 
     def stage(cell: Cell) -> int:
-        if (
-            found := places[normal(cell)].stage if normal(cell) in places else stage_of(data.shop, text_of(cell))
-        ) is not None:
+        if place := places.get(normal(cell)):
+            return place.stage
+        if (found := stage_of(data.shop, text_of(cell))) is not None:
             return found
         if status_named(cell) == "done":
             return stages
@@ -132,7 +123,7 @@ def _take_status(data: JobData, progress: Progress) -> list[int]:
         return []
     link, column = found
     data.ledger.use(link.table, [column], JOB_STATE[Role.STATUS])
-    statuses, started, strange = link.columns.statuses, [], dict[str, int]()
+    statuses, started, unknown = link.columns.statuses, [], dict[str, int]()
     stages = [stage_of(data.shop, name) for name in link.operations.machine_names] if link.columns.is_long else []
     for job, rows in enumerate(link.job_rows()):
         own = {statuses[row] for row in rows} - {""}
@@ -144,10 +135,8 @@ def _take_status(data: JobData, progress: Progress) -> list[int]:
                 if stage is not None and row in link.columns.closed_rows:
                     progress.passed[job, stage] = True
         started += [job] * ("started" in own and not stages)
-        strange |= {text_of(link.table.body.cells[row][column]): job for row in rows if statuses[row] is None}
-    if strange:
-        listing = shortlist((f"{text!r:.40} (job {data.shop.job_names[job]})" for text, job in strange.items()), 8)
-        data.notes.append(
-            warning(f"Jobs with an unknown status in {link.label(column)} are planned as open: {listing}.")
-        )
+        unknown |= {text_of(link.table.body.cells[row][column]): job for row in rows if statuses[row] is None}
+    if unknown:
+        listing = shortlist((f"{text!r:.40} (job {data.shop.job_names[job]})" for text, job in unknown.items()), 8)
+        data.notes.warn(f"Jobs with an unknown status in {link.label(column)} are planned as open: {listing}.")
     return started

@@ -16,6 +16,7 @@ from ampmoga_torch.formats.tables.shop.conversion import ValueReader, Values
 from ampmoga_torch.formats.tables.shop.job_data import JobData, MachineColumn, Place
 from ampmoga_torch.formats.tables.shop.matching import no_such_machine, stage_of
 from ampmoga_torch.formats.tables.shop.operations import agreed
+from ampmoga_torch.problem.names import numbered_machines
 
 
 def listed_stages(tables: list[Table]) -> dict[str, str]:
@@ -27,10 +28,9 @@ def listed_stages(tables: list[Table]) -> dict[str, str]:
         stages = next((names for names in keys if len(set(names)) < len(names)), None)
         for machine, stage in zip(machines, stages, strict=True) if machines and stages else ():
             listed[normal(machine)] = f"Stage {stage}" if stage.isdecimal() else stage or machine
-        for column in (
-            column for column in range(table.body.width) if machines and _role(table, column) is Role.PARALLEL
-        ):
-            for stage, many in zip(machines or (), map(rough_value, table.body.column(column)), strict=True):
+        counts = [column for column in range(table.body.width) if _role(table, column) is Role.PARALLEL]
+        for column in counts:
+            for stage, many in zip(machines or (), map(rough_value, table.body.column(column)), strict=False):
                 units = range(int(many)) if 1 < many <= limits.PARALLEL_MACHINES else ()
                 listed |= {f"{normal(stage)} {unit + 1}": stage for unit in units}  # as in `Saw 1` and `Saw 2`
     return listed
@@ -47,23 +47,22 @@ def take_stages(data: JobData, whole: Table) -> None:
     chosen = chosen_columns(whole, data.options, by_position=False)
     roles = [chosen.get(column) or _role(whole, column) for column in range(whole.body.width)]
     places = data.places
-    keys = _key_columns(whole) + [
-        column for column, role in enumerate(roles) if role is Role.FAMILY
-    ]  # a machine's type
+    machine_types = [column for column, role in enumerate(roles) if role is Role.FAMILY]
+    keys = _key_columns(whole) + machine_types
     found = {key: [_stage_of(data, places, name) for name in _names(whole, key)] for key in keys}
     key = max(
         found, key=lambda key: (len(set(found[key]) - {None}), -found[key].count(None), -len(set(_names(whole, key))))
     )
-    strangers = [row for row, stage in enumerate(found[key]) if stage is None]
+    unmatched = [row for row, stage in enumerate(found[key]) if stage is None]
     is_complete = len(set(found[key]) - {None}) == data.shop.stage_count
     has_rates = Role.RATE in roles and data.wants(Role.RATE)
-    if len(strangers) == whole.body.height and not has_rates and UNCERTAIN_FACTS.keys().isdisjoint(roles):
+    if len(unmatched) == whole.body.height and not has_rates and UNCERTAIN_FACTS.keys().isdisjoint(roles):
         return
-    if strangers and not is_complete:
-        cause = no_such_machine(data.shop, _names(whole, key)[strangers[0]])
-        way_out = f". To leave rates out, {advise('rate=0')}" * (has_rates and len(strangers) == whole.body.height)
-        raise whole.body.fault(strangers[0], key, cause + way_out)
-    table, stages = whole.without(set(strangers)), [stage for stage in found[key] if stage is not None]
+    if unmatched and not is_complete:
+        cause = no_such_machine(data.shop, _names(whole, key)[unmatched[0]])
+        way_out = f". To leave rates out, {advise('rate=0')}" * (has_rates and len(unmatched) == whole.body.height)
+        raise whole.body.fault(unmatched[0], key, cause + way_out)
+    table, stages = whole.without(set(unmatched)), [stage for stage in found[key] if stage is not None]
     rows = [[row for row, own in enumerate(stages) if own == stage] for stage in range(data.shop.stage_count)]
     facts = {role: roles.index(role) for role in STAGE_FACTS if role in roles and data.wants(role)}
     reader = ValueReader(table, facts.values(), data.clock, data.options, chosen)
@@ -127,25 +126,27 @@ def _take_machines(data: JobData, table: Table, key: int, rows: list[list[int]],
                 f"{table.place}: a stage has several rows; give each stage one, or each machine its own name"
             )
         found = {row: place for row in own if (place := known.get(normal(called[row]))) and place.stage == stage}
-        if len(own) == 1 and (
-            found or (counts[own[0]] or 1) > 1 or (column == key and stage_of(data.shop, names[own[0]]) == stage)
-        ):
-            places[own[0]] = [found.get(own[0], Place(stage)) if (counts[own[0]] or 1) == 1 else Place(stage)]
+        if len(own) == 1 and (counts[own[0]] or 1) > 1:
+            places[own[0]] = [Place(stage)]
+        elif len(own) == 1 and (found or (column == key and stage_of(data.shop, names[own[0]]) == stage)):
+            places[own[0]] = [found.get(own[0], Place(stage))]
         elif len(found) == len(own) and Place(stage) not in found.values():
             places |= {row: [place] for row, place in found.items()}
         else:
-            places |= _introduce(data, table, column, stage, {row: (called[row], int(counts[row] or 1)) for row in own})
+            places |= _add_machines(
+                data, table, column, stage, {row: (called[row], int(counts[row] or 1)) for row in own}
+            )
     return [places[row] for row in range(table.body.height)]
 
 
-def _introduce(
+def _add_machines(
     data: JobData, table: Table, column: int, stage: int, rows: dict[int, tuple[str, int]]
 ) -> dict[int, list[Place]]:
     """Give a stage the machines of some `rows`, each with a name and a count."""
     machines, places = list[str](), {}
     for row, (name, many) in rows.items():
         places[row] = [Place(stage, len(machines) + unit) for unit in range(many)]
-        machines += [f"{name} {unit + 1}" for unit in range(many)] if many > 1 else [name]
+        machines += numbered_machines([name], [many])
     if stage in data.machine_names or data.counts[stage] not in (1, len(machines)):
         odd = next((row for row, (name, _) in rows.items() if normal(name) not in data.places), min(rows))
         cause = f"{data.shop.stage_names[stage]!r} has {count(data.counts[stage], 'machine')} in another table"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import count, shortlist, warning
+from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells.amounts import rough_value
 from ampmoga_torch.formats.tables.cells.facts import Role
@@ -94,14 +94,14 @@ def _note_skips(data: JobData, skips: Flags, zeros: Flags) -> None:
 def _quantities(data: JobData, written: Written, visits: Flags) -> tuple[Flags, Floats | None]:
     """Which times [n, c] are per piece, and the quantities [n] if there are any for them."""
     told, said = data.options.times_per, {basis: written.bases == code for basis, code in _CODES.items()}
-    unsaid = visits & np.isnan(written.bases)
-    per_piece = visits & (said[Basis.SPEED] | (said[Basis.PIECE] & (told != "order")) | (unsaid & (told == "piece")))
+    unstated = visits & np.isnan(written.bases)
+    per_piece = visits & (said[Basis.SPEED] | (said[Basis.PIECE] & (told != "order")) | (unstated & (told == "piece")))
     link = next((link for link in data.links if Role.QUANTITY in link.columns.roles), None)
     if link is None:
-        _do_without(data, has_speeds=bool(said[Basis.SPEED].any()), has_pieces=bool(per_piece.any()))
+        _check_without_quantities(data, has_speeds=bool(said[Basis.SPEED].any()), has_pieces=bool(per_piece.any()))
         return per_piece, None
-    if told is None and unsaid.any():
-        _warn_of_unsaid(data, link, unsaid, is_all=not per_piece.any())
+    if told is None and unstated.any():
+        _warn_of_unstated_basis(data, link, unstated, is_all=not per_piece.any())
     if not per_piece.any():
         data.ledger.use(link.table, link.columns.having(Role.QUANTITY)[:1], "quantities", " (no time is per piece)")
         return per_piece, None
@@ -112,13 +112,11 @@ def _quantities(data: JobData, written: Written, visits: Flags) -> tuple[Flags, 
         raise InputError(f"{link.label(column)} has no quantity for {names}, whose times are per piece; fill it in")
     data.ledger.use(link.table, [column], "times per piece are multiplied by")
     if unlike := (written.goods & BULK) - set(normal(link.table.headings[column]).split()):
-        data.notes.append(
-            warning(f"The times are per {min(unlike)}, so {link.label(column)} is taken to count in that.")
-        )
+        data.notes.warn(f"The times are per {min(unlike)}, so {link.label(column)} is taken to count in that.")
     return per_piece, quantities
 
 
-def _do_without(data: JobData, *, has_speeds: bool, has_pieces: bool) -> None:
+def _check_without_quantities(data: JobData, *, has_speeds: bool, has_pieces: bool) -> None:
     advice = (
         "Add a column 'Quantity', or a table of orders with a product and a quantity, on another sheet or as "
         f"second_file. If a column has them under another heading, {advise('quantity_column=NAME')}"
@@ -128,21 +126,17 @@ def _do_without(data: JobData, *, has_speeds: bool, has_pieces: bool) -> None:
     if has_pieces and data.options.times_per == "piece":
         raise InputError(f"times_per is piece, but there are no quantities. {advice}")
     if has_pieces:
-        data.notes.append(
-            warning(f"The times are per piece, but there are no quantities: each job is one piece. {advice}.")
-        )
+        data.notes.warn(f"The times are per piece, but there are no quantities: each job is one piece. {advice}.")
 
 
-def _warn_of_unsaid(data: JobData, link: Link, unsaid: Flags, *, is_all: bool) -> None:
+def _warn_of_unstated_basis(data: JobData, link: Link, unstated: Flags, *, is_all: bool) -> None:
     column = link.columns.having(Role.QUANTITY)[0]
     if all(rough_value(cell) == 1 for cell in filled(link.table.body.column(column))):
         return
-    machines = shortlist([data.shop.machine_names[machine] for machine in np.flatnonzero(unsaid.any(0))])
-    data.notes.append(
-        warning(
-            f"There is a quantity, {link.label(column)}, but nothing says whether the times"
-            f"{'' if is_all else f' of {machines}'} are per piece. They are taken for the whole order. To multiply "
-            f"them, {advise('times_per=piece')}; to confirm this reading, "
-            f"{'times_per=order' if is_all else 'add (min/order) or the like to their headings'}."
-        )
+    machines = shortlist([data.shop.machine_names[machine] for machine in np.flatnonzero(unstated.any(0))])
+    data.notes.warn(
+        f"There is a quantity, {link.label(column)}, but nothing says whether the times"
+        f"{'' if is_all else f' of {machines}'} are per piece. They are taken for the whole order. To multiply "
+        f"them, {advise('times_per=piece')}; to confirm this reading, "
+        f"{'times_per=order' if is_all else 'add (min/order) or the like to their headings'}."
     )

@@ -20,7 +20,7 @@ _OF_ANY_TITLE = set(UNITS) | word_set(
 
 class Title(NamedTuple):
     places: list[Place]
-    strange_words: list[str]
+    unknown_words: list[str]
 
 
 def read_title(data: JobData, text: str, known: frozenset[str]) -> Title:

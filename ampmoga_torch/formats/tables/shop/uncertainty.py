@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.tables.cells.facts import UNCERTAIN_FACTS, Role
 from ampmoga_torch.formats.tables.shop.job_data import JobData, Statement
 from ampmoga_torch.problem.uncertainty import Uncertainty
@@ -30,7 +29,7 @@ def _merged(data: JobData, role: Role) -> Floats:
         fills = np.isnan(merged) & ~np.isnan(values)
         merged = np.where(fills, values, merged)
         if not fills.any() and not np.isnan(values).all():
-            data.notes.append(warning(f"Other cells override the {UNCERTAIN_FACTS[role]} given as {source}."))
+            data.notes.warn(f"Other cells override the {UNCERTAIN_FACTS[role]} given as {source}.")
     return merged
 
 
@@ -58,7 +57,7 @@ def _failures(data: JobData, values: dict[Role, Floats]) -> dict[str, Any]:
         return {"mtbf": _narrowest(np.where(fails, mtbf, np.inf)[None]), "mttr": _narrowest(np.nan_to_num(mttr)[None])}
     if (repaired := ~np.isnan(mttr)).any():
         source = _source(data, Role.MTTR, int(repaired.argmax()))
-        data.notes.append(warning(f"Nothing fails without an MTBF, so the MTTR has no effect: {source}."))
+        data.notes.warn(f"Nothing fails without an MTBF, so the MTTR has no effect: {source}.")
     return {}
 
 

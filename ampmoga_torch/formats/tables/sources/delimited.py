@@ -35,7 +35,7 @@ def read_delimited(text: str, separator_name: str | None) -> Grid:
     lines = text.split("\n")
     comments = _comment_lines(lines)
     plain = "\n".join("" if number in comments else line for number, line in enumerate(lines))
-    separator = separator or max(SEPARATORS.values(), key=lambda candidate: _merit(plain, candidate))
+    separator = separator or max(SEPARATORS.values(), key=lambda candidate: _separator_score(plain, candidate))
     text = _with_marked_rows(lines, comments, separator) if comments else text
     if separator == " ":
         text = _CLOSING_COMMENT.sub("", _LABEL_COLON.sub(r"\1 ", text))
@@ -97,7 +97,7 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _merit(text: str, separator: str) -> int:
+def _separator_score(text: str, separator: str) -> int:
     """The right separator sets numbers free; a wrong one leaves them stuck to the right one."""
     merit = 0
     with suppress(csv.Error):

@@ -10,7 +10,7 @@ from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import Cell, filled, text_of
-from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock, spans_in
+from ampmoga_torch.formats.tables.cells.hours import has_date, is_clock, is_moment, read_clock, spans_in
 from ampmoga_torch.formats.tables.cells.spelling import normal, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import (
@@ -116,9 +116,9 @@ def _moment_columns(table: Table) -> list[int]:
     """The columns of starts and then of ends, be they dates, times of day or plan times."""
     body = table.body
     starts, ends = end_columns(table)
-    timed = [c for c in range(body.width) if any(is_date(x) or is_clock(x) or spans_in(x) for x in body.column(c))]
+    timed = [c for c in range(body.width) if any(map(is_moment, body.column(c)))]
     timed = [column for column in timed if column not in (*starts, *ends, *_duration_columns(table))]
-    if any(is_date(cell) and not is_clock(cell) for column in starts for cell in body.column(column)):
+    if any(has_date(cell) for column in starts for cell in body.column(column)):
         timed = [column for column in timed if any(map(is_clock, body.column(column)))]
     named = [c for c in timed if c in headed(table, _DATE, OF_HOURS) or kinds_named(table.headings[c])]
     days = (named or timed)[:1] if table.has_headings else timed

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import warning
 from ampmoga_torch.formats.options import advise
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
 from ampmoga_torch.formats.tables.cells.dates import evident_order, is_date, read_date
 from ampmoga_torch.formats.tables.cells.grid import Cell, filled, text_of
-from ampmoga_torch.formats.tables.cells.hours import answer_in, is_clock, read_clock, spans_in, weekdays_in
+from ampmoga_torch.formats.tables.cells.hours import answer_in, has_date, is_clock, read_clock, spans_in, weekdays_in
 from ampmoga_torch.formats.tables.cells.spelling import normal, says, says_only, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import (
@@ -73,7 +72,7 @@ def read_shifts(data: JobData, table: Table, places: list[Place]) -> list[Period
             data.ledger.say(table, f"{what} {describe_periods(own_periods)}")
     if day_column is None and not marks and not has_only_breaks:
         advice = "For fewer, add a column 'Days'"
-        data.notes.append(warning(f"The shifts in {table.place} name no days, so they hold on all seven. {advice}."))
+        data.notes.warn(f"The shifts in {table.place} name no days, so they hold on all seven. {advice}.")
     return periods
 
 
@@ -95,18 +94,14 @@ def _day_column(table: Table, columns: list[int], hours: Hours) -> int | None:
     """The column of weekdays or dates. A start that has a date serves too."""
     open_columns = [c for c in columns if filled(table.body.column(c)) and not any(c in own for own in hours)]
     named = [c for c in open_columns if c in headed(table, _DAYS, _OF_SHIFTS)]
-    dated = [c for c in (*named, *(own[0] for own in hours)) if any(_has_date(cell) for cell in table.body.column(c))]
-    dated += [c for c in open_columns if not table.has_headings and any(map(_has_date, table.body.column(c)))]
+    dated = [c for c in (*named, *(own[0] for own in hours)) if any(map(has_date, table.body.column(c)))]
+    dated += [c for c in open_columns if not table.has_headings and any(map(has_date, table.body.column(c)))]
     weekly = [column for column in open_columns if all(map(weekdays_in, filled(table.body.column(column))))]
     return next(iter(dated or weekly or named), None)
 
 
-def _has_date(cell: Cell) -> bool:
-    return is_date(cell) and not is_clock(cell)
-
-
 def _days(cell: Cell, order: str | None) -> Sequence[Day]:
-    if _has_date(cell):
+    if has_date(cell):
         return [read_date(cell, order).date()]
     if not (days := weekdays_in(cell)):
         raise InputError(
@@ -125,7 +120,7 @@ def _spans(table: Table, row: int, hours: Hours, order: str | None) -> list[Span
     for columns in hours:
         if len(columns) == 2 and not all(_is_off(cells[c]) and normal(cells[c]) != "0" for c in columns):
             ends.append([body.parse(row, column, partial(_time_of_day, order=order)) for column in columns])
-            if all(_has_date(cells[column]) for column in columns):
+            if all(has_date(cells[column]) for column in columns):
                 first, last = (read_date(cells[column], order).replace(tzinfo=None) for column in columns)
                 if not 0 < (last - first).total_seconds() <= DAY:
                     raise body.fault(row, columns[1], "a shift ends within a day of its start; give each day a row")
@@ -135,7 +130,7 @@ def _spans(table: Table, row: int, hours: Hours, order: str | None) -> list[Span
 
 
 def _time_of_day(cell: Cell, order: str | None) -> int:
-    return read_clock(f"{read_date(cell, order):%H:%M:%S}" if _has_date(cell) else cell)
+    return read_clock(f"{read_date(cell, order):%H:%M:%S}" if has_date(cell) else cell)
 
 
 def _spans_in(cell: Cell) -> list[list[int]]:

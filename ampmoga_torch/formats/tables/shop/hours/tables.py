@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import count, shortlist, warning
+from ampmoga_torch.formats.notes import count, shortlist
 from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
 from ampmoga_torch.formats.tables.cells.grid import Cell, text_of
@@ -60,9 +60,7 @@ def read_working_hours(data: JobData, tables: list[ShopTable]) -> dict[str, Any]
     shifts = working_periods(periods, holidays, data.notes)
     weekdays = {day for day, *_ in shifts}
     if idle := [str(day) for day in working_days if shifts and day.weekday() not in weekdays and day not in weekdays]:
-        data.notes.append(
-            warning(f"These working days have no shift, and are not worked: {shortlist(idle, 8)}. Add their hours.")
-        )
+        data.notes.warn(f"These working days have no shift, and are not worked: {shortlist(idle, 8)}. Add their hours.")
     return {"calendar": calendar and replace(calendar, shifts=shifts or None, holidays=holidays), "downtime": downtime}
 
 
@@ -70,14 +68,12 @@ def _places_in_title(data: JobData, table: Table) -> list[Place]:
     """The stages or machines that the nearest title names. Its other words are understood, or get a warning."""
     lone_heading = table.headings if table.body.width == 1 else []  # over a bare list, it is the title
     for text in [*lone_heading, *table.titles]:
-        places, strange = read_title(data, text, _OF_A_TITLE)
-        if kinds_named(text) and strange:
-            data.notes.append(
-                warning(
-                    f"Of the title {text!r:.80}, {shortlist(strange)} is not understood: its table holds throughout."
-                )
+        places, unknown = read_title(data, text, _OF_A_TITLE)
+        if kinds_named(text) and unknown:
+            data.notes.warn(
+                f"Of the title {text!r:.80}, {shortlist(unknown)} is not understood: its table holds throughout."
             )
-        if places and (kinds_named(text) or not strange):
+        if places and (kinds_named(text) or not unknown):
             return places
     return []
 
@@ -88,7 +84,7 @@ def _active_rows(data: JobData, table: Table, kind: Kind) -> Table:
     if not columns or any(map(spans_in, table.body.column(columns[0]))):
         return table
     data.ledger.use(table, columns)
-    off = {row for row in range(table.body.height) if table.body.parse(row, columns[0], _answer) is False}
+    off = {row for row, answer in enumerate(table.body.parse_column(columns[0], _answer)) if answer is False}
     if off:
         data.ledger.say(table, f"{count(len(off), 'row')} switched off by {table.label(columns[0])}")
     return table.without(off)

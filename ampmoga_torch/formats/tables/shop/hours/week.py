@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.formats.notes import shortlist, warning
+from ampmoga_torch.formats.notes import Notes, shortlist
 from ampmoga_torch.problem.shifts import DAY, DAYS
 
 Day = int | date  # a day of every week, from Monday as 0, or a single date
@@ -22,7 +22,7 @@ class Period(NamedTuple):
     breaks: tuple[Span, ...] = ()
 
 
-def working_periods(periods: list[Period], holidays: list[date], notes: list[str]) -> list[tuple[Day, time, time]]:
+def working_periods(periods: list[Period], holidays: list[date], notes: Notes) -> list[tuple[Day, time, time]]:
     """The shifts for a `Calendar`. Breaks without any shift interrupt a shop that works round the clock."""
     shifts, breaks = ([period for period in periods if period.is_break is kind] for kind in (False, True))
     if periods and not any(isinstance(shift.day, int) for shift in shifts):
@@ -30,25 +30,18 @@ def working_periods(periods: list[Period], holidays: list[date], notes: list[str
             cause = (
                 "The hours on single dates are not used, as the shop has no weekly shifts and so works round the clock"
             )
-            notes.append(
-                warning(f"{cause}: {shortlist(dict.fromkeys(shift.source for shift in shifts), 5)}. Add those.")
-            )
+            notes.warn(f"{cause}: {shortlist(dict.fromkeys(shift.source for shift in shifts), 5)}. Add those.")
         shifts = [Period(day, (0, DAY), "") for day in range(7) if breaks]
     by_day = defaultdict(list)
     for period in (*shifts, *breaks):
         by_day[period.day, period.is_break].append(period)
     worked, useful = [], set()
     for shift in shifts:
-        cuts = [
-            ((start + DAY * later, end + DAY * later), shift.source) for start, end in shift.breaks for later in (0, 1)
-        ]
-        for day, later in (
-            (shift.day, 0),
-            (shift.day, 1),
-            (_after(shift.day), 1),
-        ):  # a night's break, listed under either day
+        cuts = [(_later(pause, days), shift.source) for pause in shift.breaks for days in (0, 1)]
+        # A night shift's break may be listed under either day.
+        for day, days in ((shift.day, 0), (shift.day, 1), (_after(shift.day), 1)):
             for pause in (pause for each in _as_listed(day) for pause in by_day[each, True]):
-                cuts.append(((pause.span[0] + DAY * later, pause.span[1] + DAY * later), pause.source))
+                cuts.append((_later(pause.span, days), pause.source))
         spans = [shift.span]
         for cut, source in cuts:
             useful |= {source} if _without([shift.span], cut) != [shift.span] else set()
@@ -61,7 +54,7 @@ def working_periods(periods: list[Period], holidays: list[date], notes: list[str
         useful |= {shift.source} if shift.day in holidays or not is_within else set()
     if idle := dict.fromkeys(period.source for period in (*shifts, *breaks) if period.source not in useful):
         advice = "Call a break 'Break', and give hours that are lost on a date as maintenance"
-        notes.append(warning(f"These rows change no working hours: {shortlist(idle, 8)}. {advice}."))
+        notes.warn(f"These rows change no working hours: {shortlist(idle, 8)}. {advice}.")
     if shifts and not any(isinstance(day, int) for day, *_ in worked):
         raise InputError("the breaks leave the shifts no working time")
     return worked
@@ -71,9 +64,8 @@ def describe_periods(periods: list[Period]) -> str:
     """Such as `Mon-Fri 06:00-14:00 less 12:00-12:30`."""
     days = defaultdict(list)
     for period in periods:
-        days[" less ".join(f"{_time(a):%H:%M}-{_time(b):%H:%M}" for a, b in (period.span, *period.breaks))].append(
-            period.day
-        )
+        spans = (f"{_time(start):%H:%M}-{_time(end):%H:%M}" for start, end in (period.span, *period.breaks))
+        days[" less ".join(spans)].append(period.day)
     return shortlist((f"{_named(own)} {hours}" for hours, own in days.items()), 8)
 
 
@@ -88,6 +80,10 @@ def _as_listed(day: Day) -> list[Day]:
 
 def _after(day: Day) -> Day:
     return (day + 1) % 7 if isinstance(day, int) else min(day, date.max - timedelta(1)) + timedelta(1)
+
+
+def _later(span: Span, days: int) -> Span:
+    return span[0] + DAY * days, span[1] + DAY * days
 
 
 def _without(spans: list[Span], cut: Span) -> list[Span]:

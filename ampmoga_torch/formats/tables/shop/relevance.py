@@ -1,4 +1,4 @@
-"""Whether cells that the plan does not use may bear on it all the same, or are harmless."""
+"""Whether cells that the plan does not use may matter to it all the same, or are harmless."""
 
 import re
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ _FACTS = JOB_FACTS | JOB_STATE | STAGE_FACTS | MACHINE_FACTS
 _GOALS, _URGENCY = word_set(vocabulary.GOALS), word_set(vocabulary.URGENCY)
 
 
-class Bearing:
+class Relevance:
     """Judges columns and rows by their cells, and by the names in the shop of `data`."""
 
     def __init__(self, data: JobData) -> None:
