@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 from unittest.mock import patch
@@ -18,6 +19,7 @@ from torch.utils._python_dispatch import TorchDispatchMode
 from ampmoga_torch import AmpMogaLs, Calendar, Instance, generate
 from ampmoga_torch.algorithms import as_algorithm
 from ampmoga_torch.kernels.interface import Kernels
+from ampmoga_torch.kernels.select import _OLDEST_TRITON
 from ampmoga_torch.search.search import Search
 from ampmoga_torch.search.stopping import Stop
 
@@ -33,6 +35,8 @@ RUN_SHOPS = {
     "200 x 5 with 3 machines a stage": lambda: generate(200, 5, max_rate=0.015, parallel=3),
 }
 META = torch.device("meta")
+_TRITON = import_module("triton").__version__ if find_spec("triton") else "0.0"
+HAS_TRITON = tuple(map(int, _TRITON.split(".")[:2])) >= _OLDEST_TRITON  # an old torch brings an old Triton
 _FREE = {"empty", "empty_like", "new_empty", "_unsafe_view"}
 _LAUNCH = "ampmoga_torch.kernels.triton_backend.jit.Kernel.launch"
 _LAYOUTS: dict[Any, Any] = {}
@@ -82,7 +86,7 @@ def _described(value: Any) -> Any:
 
 def backends() -> list[type[Kernels]]:
     """The back ends that can run on a GPU."""
-    if find_spec("triton") is None:
+    if not HAS_TRITON:
         return [Kernels]
     from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
 
@@ -93,7 +97,7 @@ def backends() -> list[type[Kernels]]:
 def recording() -> Iterator[Dispatched]:
     """Record what is dispatched. Triton kernels are noted and not run."""
     with Dispatched() as dispatched:
-        if find_spec("triton") is None:
+        if not HAS_TRITON:
             yield dispatched
             return
         with patch(_LAUNCH, lambda *call: dispatched.note_launch(*call)):

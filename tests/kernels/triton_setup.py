@@ -4,20 +4,17 @@ Importing this module installs the emulator. Tests put their tensors on `DEVICE`
 """
 
 from importlib import import_module
-from importlib.util import find_spec
 from pkgutil import walk_packages
 
 import pytest
 import torch
 
-from ampmoga_torch.kernels.select import _OLDEST_TRITON
+from scripts.count_operations import HAS_TRITON
 
 HAS_GPU = torch.cuda.is_available()
 DEVICE = torch.device("cuda", 0) if HAS_GPU else torch.device("cpu")
 KERNELS = {}  # by module and name, such as "merge.commit"
 
-_VERSION = import_module("triton").__version__ if find_spec("triton") else "0.0"
-HAS_TRITON = tuple(map(int, _VERSION.split(".")[:2])) >= _OLDEST_TRITON  # an old torch brings an old Triton
 needs_triton = pytest.mark.skipif(not HAS_TRITON, reason="Triton is not installed, or too old for the kernels")
 
 if HAS_TRITON:
