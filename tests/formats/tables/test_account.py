@@ -180,3 +180,8 @@ def test_what_is_no_flow_shop_is_refused_as_that(reading, text, message):
 def test_tagged_values_are_refused(reading, text):
     with pytest.raises(InputError, match="a layout that is not read"):
         reading(lines(text))
+
+
+@pytest.mark.parametrize("table", ["Due dates / Job,Value / a,10 / b,12", "Rates / Machine,Value / Saw,0.1 / Oven,0"])
+def test_a_harmless_heading_under_a_title_that_matters_gets_a_warning(reading, table):
+    assert "Warning: Not used" in reading(lines(f"{JOBS} /  / {table}"))[1]

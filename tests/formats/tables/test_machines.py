@@ -145,3 +145,28 @@ def test_a_heading_that_is_a_unit_counts(shop):
     assert shop(long, unit="minutes").times.tolist() == [[60, 120]]
     assert shop(long, start="2027-03-01").calendar.unit == "hours"
     assert shop("Job,First,Second / a,3,2", unit="minutes").times.tolist() == [[3, 2]]
+
+
+def test_hours_in_capitals(shop):
+    assert shop("JOB,SAW (H),OVEN (H) / a,3,2", unit="minutes").times.tolist() == [[180, 120]]
+    assert shop("JOB,SAW (MIN),DUE (H) / a,3,2").due.tolist() == [120]
+    assert shop("Job,Oven (H),Oven (V) / a,3,2", unit="minutes").times.tolist() == [[3, 2]]
+
+
+def test_a_machine_of_a_long_table_may_be_typed_in_full_width(shop):
+    table = "Job,Machine,Time / a,M1,3 / a,M2,2 / b,\uff2d\uff11,4 / b,M2,1"
+    assert shop(table).times.tolist() == [[3, 2], [4, 1]]
+
+
+def test_a_week_beside_one_machine_is_no_machine(reading):
+    instance, notes = reading(lines("Job,Saw,Week / a,3,12 / b,2,13"))
+    assert instance.machines == ("Saw",) and "Not used in rows 1 to 3: 'Week'" in notes
+
+
+def test_tables_with_the_same_headings_and_other_titles_stay_apart(shop):
+    changeovers, transport = "From,To,Time / red,blue,5 / blue,red,7", "From,To,Time / Saw,Oven,2"
+    jobs = "Job,Colour,Saw,Oven / a,red,3,2 / b,blue,4,1"
+    instance = shop(jobs, f"Changeovers / {changeovers}", f"Transport / {transport}")
+    assert (instance.setups[0].tolist(), instance.lags.tolist()) == ([[0, 5], [7, 0]], [[2], [2]])
+    instance = shop(JOBS, "Rates / Job,Saw,Oven / a,0.1,0.2", "Setups / Job,Saw,Oven / b,1,2")
+    assert (instance.rates.tolist(), instance.fixed_setups.tolist()) == ([[0.1, 0.2], [0, 0]], [[0, 0], [1, 2]])

@@ -29,6 +29,9 @@ MONDAY = {"start": "2027-03-01T08:00", "unit": "hours"}
         (f"{MORNING} /  / Holidays / Date,Working / 2027-03-01,yes / 2027-03-02,no", [49, 52]),
         (f"{MORNING} /  / Calendar / Date,Working,From,To / 2027-03-01,yes,14:00,20:00 / 2027-03-02,no,,", [7, 10]),
         (f"{MORNING} /  / Holidays of Oven / Date / 2027-03-02", [49, 50]),
+        ("Maintenance of Saw / Start,End / 50,60 /  / Maintenance of Oven / Start,End / 2,5", [7, 8]),
+        ("Maintenance of Oven / Start,End / 50,60 /  / Page 2 / Start,End / 2,5", [7, 8]),
+        ("Shifts / Days,From,To / daily,08:00,17:00 /  / Breaks / Days,From,To / Mon,12:00,13:00", [6, 9]),
         ("Maintenance of Oven / Start,End,Active / 2,5,yes / 6,99,no", [7, 8]),
     ],
 )

@@ -50,7 +50,7 @@ _LABELS = (  # the same, with any remark in brackets
     (Role.STEP, _STEP, _NAME | _SERIAL | _FILLER | {"order"}),
     (Role.FAMILY, _FAMILY, _JOB | _NAME | _SERIAL | _SETUP | _CHANGEOVER | {"paint", "steel"}),
     (Role.NAME, _NAME, _SERIAL | _FILLER),
-    (Role.TIME, frozenset(word for word in UNITS if len(word) > 3), _FILLER),
+    (Role.TIME, frozenset(word for word in UNITS if len(word) > 3) - {"week"}, _FILLER),
     (Role.TOTAL, word_set(vocabulary.EXTREME), _QUALIFIERS),
 )
 _OF_ANY_FACT = _JOB | _FILLER | set(UNITS) | word_set("operation operations each i j ij", vocabulary.PERCENT)

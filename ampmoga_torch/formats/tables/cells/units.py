@@ -113,9 +113,9 @@ def unit_in(heading: str) -> str | None:
 
 
 def unit_as_heading(heading: str) -> str | None:
-    """The time unit that is all of a heading, such as `Hours`. `H` and `Second` are more likely names."""
+    """The time unit that is all of a heading, such as `Hours`. `H`, `Second` and `Week` more likely are none."""
     word = normal(heading)
-    return UNITS.get(word) if len(word) > 3 and word != "second" else None
+    return UNITS.get(word) if len(word) > 3 and word not in ("second", "week") else None
 
 
 def plan_unit(unit: str | None) -> str | None:

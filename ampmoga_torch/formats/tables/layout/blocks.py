@@ -3,17 +3,19 @@
 from itertools import islice, pairwise
 
 from ampmoga_torch import limits
+from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.dates import is_date
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, Role
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled
+from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, filled, text_of
 from ampmoga_torch.formats.tables.cells.hours import spans_in
-from ampmoga_torch.formats.tables.cells.labels import heads_names, role_of
-from ampmoga_torch.formats.tables.cells.spelling import says
+from ampmoga_torch.formats.tables.cells.labels import heads_names, role_of, topic_of
+from ampmoga_torch.formats.tables.cells.spelling import says, word_set
 from ampmoga_torch.formats.tables.layout.headings import is_heading_row, is_row_of_counts, is_value
-from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, kinds_named
+from ampmoga_torch.formats.tables.layout.shop_tables import FROM, TO, Kind, kinds_named, recognise
 
 _TITLE_ROWS = 3
 _MOST_HEADING_ROWS = 50
+_OF_A_NEW_PAGE = word_set(vocabulary.OF_THE_FILE, "continued cont seite fortsetzung")
 
 
 def split(grid: Grid) -> list[Grid]:
@@ -44,7 +46,8 @@ def _stacked(grid: Grid) -> list[Grid]:
         header = _header(grid, rows)
         names = {filled(grid.cells[row])[0] for row in rows if header is None or row > header}
         repeats = tables and header is not None and grid.cells[header] in [grid.cells[r] for r in tables[-1][:10]]
-        if repeats and first_cells.isdisjoint(names):  # the same table goes on, as after a page break
+        if repeats and first_cells.isdisjoint(names) and not _has_own_subject(grid, rows, tables[-1]):
+            # The same table goes on, as after a page break.
             tables[-1] += [row for row in rows if row > (header or 0) or len(filled(grid.cells[row])) == 1]
             first_cells |= names
         else:
@@ -52,6 +55,15 @@ def _stacked(grid: Grid) -> list[Grid]:
             first_cells = names
     check_tables(len(tables))
     return [grid.part(rows) for rows in tables if rows]
+
+
+def _has_own_subject(grid: Grid, rows: list[int], earlier: list[int]) -> bool:
+    """Whether the title of `rows` changes what the same headings mean, as `Breaks` does below `Shifts`."""
+    title, *others = filled(top := grid.cells[rows[0]])
+    if others or says(title, _OF_A_NEW_PAGE) or top in [grid.cells[row] for row in earlier[:_TITLE_ROWS]]:
+        return False
+    found = recognise(grid.part(rows))
+    return topic_of(text_of(title)) in JOB_FACTS or (found is not None and found.kind is not Kind.STAGES)
 
 
 def _is_row_of_words(grid: Grid, row: int) -> bool:

@@ -91,7 +91,14 @@ class Table:
     def _context(self, column: int, row: int) -> list[str]:
         """The texts that speak of a cell, the nearest first."""
         of_row = [] if self.unit_column is None else [text_of(self.body.cells[row][self.unit_column])]
-        return [self.headings[column], *of_row, *self.groups[column : column + 1], *self._titles_on_times]
+        heading = self.headings[column].replace("(H)", "(h)") if self._has_capital_hours else self.headings[column]
+        return [heading, *of_row, *self.groups[column : column + 1], *self._titles_on_times]
+
+    @cached_property
+    def _has_capital_hours(self) -> bool:
+        """Whether `(H)` is a unit, as in `SAW (H), OVEN (H)`, and no name, as in `Oven (H), Oven (V)`."""
+        letters = [remark for heading in self.headings for remark in BRACKETS.findall(heading) if len(remark) == 1]
+        return len(letters) > 1 and set(letters) == {"H"}
 
     @cached_property
     def _titles_on_times(self) -> list[str]:

@@ -133,6 +133,8 @@ class ValueReader:
             case Role.PARALLEL:
                 return self._machine_count
         unit = self._unit_as_heading(table, column) or unit_in(heading)
+        if self._clock.unit and "(H)" in heading:  # over due dates and the like it names no machine
+            unit = "hours"
         return partial(self._moment, unit=unit, role=role, is_serial=not unit and self._are_serials(table, column))
 
     def _unit_as_heading(self, table: Table, column: int) -> str | None:

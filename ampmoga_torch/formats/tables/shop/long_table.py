@@ -11,7 +11,7 @@ from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import carried_down
 from ampmoga_torch.formats.tables.cells.labels import role_of
 from ampmoga_torch.formats.tables.cells.numbering import by_number
-from ampmoga_torch.formats.tables.cells.spelling import normal, says, word_set
+from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
 from ampmoga_torch.formats.tables.layout.columns import Columns
 from ampmoga_torch.formats.tables.shop.operations import Operations, names_in, wide_operations
 from ampmoga_torch.limits import check_shop_size
@@ -45,7 +45,7 @@ def find_operations(columns: Columns, listed: dict[str, str]) -> Operations:
 def _machine_names(columns: Columns, label: int | None) -> list[str]:
     """Each row's machine. Numbers that begin anew in every stage get its name in front."""
     spellings: dict[str, str] = {}
-    names = [spellings.setdefault(name.casefold(), name) for name in names_in(columns, columns.having(Role.MACHINE)[0])]
+    names = [spellings.setdefault(loosely(name), name) for name in names_in(columns, columns.having(Role.MACHINE)[0])]
     if label is None or not all(map(str.isdecimal, spellings)):
         return names
     stages = carried_down(columns.table.body.column(label))

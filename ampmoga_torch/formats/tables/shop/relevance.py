@@ -49,7 +49,8 @@ class Relevance:
     def of_column(self, table: Table, column: int, *, is_key: bool = False) -> str | None:
         """What a column holds that may matter. Names of jobs do, unless it `is_key` and so says what its rows are."""
         heading, cells = table.headings[column], sample(table.body.column(column))
-        if not cells or is_harmless(heading) or self.is_unwanted(table, column):
+        is_named_by_title = normal(heading) == "value" and table.topic in JOB_FACTS  # elsewhere it is money
+        if not cells or (is_harmless(heading) and not is_named_by_title) or self.is_unwanted(table, column):
             return None
         if feature := lacking_feature(heading):
             return f"{feature}: not modelled"
