@@ -57,6 +57,7 @@ CASES = {
     "all_features_batch": (10_000, f"{ALL_FEATURES} runs=3"),
     "running_line": (200_000, FURTHER_RULES),
     "unequal": (100_000, f"{UNEQUAL} instance.queues=sequence"),
+    "rolling_horizon": (100_000, f"instance=large instance.jobs=80 {UNEQUAL}"),
     "every_rule": (30_000, f"{ALL_FEATURES} {FURTHER_RULES} instance.machine_spread=0.4 first=[J7,J3]"),
     "uncertainty": (60_000, "uncertainty=medium uncertainty.search_scenarios=16"),
     "uncertainty_batch": (10_000, f"uncertainty=breakdowns uncertainty.search_scenarios=8 {FEATURES['setups']} runs=2"),

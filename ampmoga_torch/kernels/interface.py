@@ -96,8 +96,9 @@ class Kernels(EvolutionKernels, ReleasedKernels):
         """Anneal `sequences` [R, B, n] by P sweeps, for the sum of objectives under `weights` [R, B, 2].
 
         The `temperatures` [R, B] are shares of what it costs to delay everything by one operation. Of the `draws`
-        [R, B, P, n + 1], each position has one and the last cuts the segments. Returns the new sequences and their
-        exact objectives [R, B, 2]. These are offered to the archive, and so are the neighbours in an exact sweep.
+        [R, B, P, D], each position of the span has one, and a further, last one cuts the segments. Returns the new
+        sequences and their exact objectives [R, B, 2]. These are offered to the archive, and so are the neighbours in
+        an exact sweep.
         """
         sequences = self._anneal(archive, sequences, weights, temperatures, draws, plan)
         objectives = self.evaluate(sequences)
@@ -156,7 +157,7 @@ class Kernels(EvolutionKernels, ReleasedKernels):
         return objectives.view(*sequences.shape[:-1], 2)
 
     def _schedule(self, rows: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """Of sequences [B, L]: the objectives [B, 2], the finish [B, L], and the ends [B, c] of the last machines."""
+        """Of sequences [B, L]: the objectives [B, 2], the finish [B, L], and in a hybrid shop its stages' clocks."""
         if self._is_hybrid:
             finish, ends = hybrid.finish(self._tables, self._stages, rows)
         else:
@@ -170,13 +171,15 @@ class Kernels(EvolutionKernels, ReleasedKernels):
     ) -> Tensor:
         """The sequences after the sweeps."""
         (runs, _, jobs), shop, means = sequences.shape, self._tables, self._means
-        rows, weights, temperatures = sequences.flatten(0, 1), weights.flatten(0, 1), temperatures.flatten()
+        weights, temperatures = weights.flatten(0, 1), temperatures.flatten()
+        rows, rest = sequences.flatten(0, 1).tensor_split([plan.horizon or jobs], 1)
 
         def score(tried: Tensor) -> tuple[Tensor, ...]:
             flat = tried.flatten(0, 1)
             parts = (self._schedule(flat[part]) for part in batches(len(flat), jobs, self.memory_bytes))
             found = [torch.cat(field).unflatten(0, tried.shape[:2]) for field in zip(*parts, strict=True)]
-            self.offer(archive, tried.reshape(runs, -1, jobs), found[0].view(runs, -1, 2))
+            if not plan.horizon:
+                self.offer(archive, tried.reshape(runs, -1, jobs), found[0].view(runs, -1, 2))
             return tuple(found)
 
         def swept(part: slice, luck: Tensor) -> Tensor:
@@ -194,4 +197,4 @@ class Kernels(EvolutionKernels, ReleasedKernels):
         parts = [slice(None)] if self._is_hybrid or plan.width == jobs else batches(len(rows), size, self.memory_bytes)
         for luck in draws.flatten(0, 1).unbind(1):
             rows = torch.cat([swept(part, luck) for part in parts])
-        return rows.view_as(sequences)
+        return torch.cat([rows, rest], 1).view_as(sequences)

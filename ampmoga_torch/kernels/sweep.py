@@ -8,16 +8,20 @@ before the sweep, and in which the rest counts as a plain shop:
 - The `price` of a delay on each machine is the gradient of the objective. Where two paths are nearly critical it is
   shared between them, and a job that is nearly late pays in part. A power mean then makes uneven delays cost more.
 
-In a hybrid shop a small change reshuffles all that follows, so a few random neighbours are scheduled to the end.
+In a hybrid shop a small change reshuffles all that follows, so a few random neighbours are scheduled in full. The
+makespan is the same for many of them, so a part of its weight goes to the mean clock of the last stage's machines. If
+they are scheduled only up to a horizon, all of it goes to the mean clock of the stages, which the rest inherits.
 
 The numbers here are in operations: the mean time that one takes at that point of the schedule.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ampmoga_torch.problem.instance import Instance, largest_digits
+from ampmoga_torch.problem.tables import alike_stages
 
 PATH_SOFTNESS = 1.6  # a path with this much slack keeps 1 / (1 + 2**8) of the price
 DUE_SOFTNESS = 8.0  # the stretch around its due date over which a job comes to pay
@@ -31,6 +35,10 @@ REACH = 10  # a hybrid shop's move spans up to so many places, and up to k times
 SWAPS = 0.3  # the share of its neighbours that swap two jobs; the others move a block forwards or backwards
 BALANCE = 0.75  # the share of its makespan's weight that goes to the mean end of the last stage's machines
 LATE_SHARE = 0.5  # of a delay reaches its late jobs behind
+
+_SHORT_WINDOW, _LONG_WINDOW = 28, 48  # jobs of a rolling horizon
+_MOST_AT_ONCE = 200  # jobs
+_MOST_SKIPS = 0.05  # of the operations
 
 # A move's random number is also the key of a stream of further ones: its own, and then each neighbour's.
 SPAN, LENGTH, WHOLE_RUN, DISTANCE, KIND, DRAWS = range(6)
@@ -72,13 +80,35 @@ class Sweep(NamedTuple):
 
     A line's span is cut into `segments`, which are swept independently: a window stays within its segment, and a
     segment starts from the clocks that it had before the sweep. With more than one, there must be twice `width`
-    positions for each. A width of n leaves nothing to estimate, and the sweep is exact, as a hybrid shop's always is.
+    positions for each. A hybrid shop's sweep may have a `horizon` before the end: the jobs from that place on stay,
+    and are not scheduled.
     """
 
     width: int
     span: range
     segments: int = 1
     head: int = 0
+    horizon: int | None = None
+
+    def is_exact(self, instance: Instance) -> bool:
+        """Whether nothing is left to estimate, so that the neighbours' objectives are known."""
+        return self.horizon is None if "parallel" in instance.features else self.width == instance.n_jobs
+
+
+@lru_cache(maxsize=4)
+def window_length(instance: Instance) -> int:
+    """How many jobs of a hybrid shop are annealed at a time. Fewer than all make a rolling horizon.
+
+    That pays where it matters which machine a job gets, and in a large shop. A single machine with changeovers works in
+    long batches, for which a window needs room. A job that skips stages can overtake a whole window.
+    """
+    jobs, alike, is_single = instance.n_jobs, alike_stages(instance), instance.parallel.numpy() == 1
+    if instance.skips.numpy().mean() > _MOST_SKIPS:
+        return jobs
+    if alike[~is_single].all():
+        return _LONG_WINDOW if jobs > _MOST_AT_ONCE else jobs
+    window = _LONG_WINDOW if instance.setups.numpy()[is_single].any() else _SHORT_WINDOW
+    return window if jobs > 1.5 * window else jobs
 
 
 def fits_float32(instance: Instance) -> bool:
@@ -96,7 +126,10 @@ def move_steps(instance: Instance, width: int) -> int:
     pauses = "downtime" in features
     if "parallel" in features:
         shared = 1 if "skips" in features else 0.6
-        return int(width * (300 + shared * jobs * (20 * stages + (6 + 10 * pauses) * len(instance.machine_names))))
+        return int(
+            width
+            * (300 + shared * window_length(instance) * (20 * stages + (6 + 10 * pauses) * len(instance.machine_names)))
+        )
     if features <= {"releases", "setups"} and width == jobs:
         return width * (30 + (8 if instance.is_plain else 24) * stages)
     return width * (30 + stages * (8 + width // 2) * (1 if instance.is_plain else 3 + pauses))

@@ -105,7 +105,7 @@ def _sweep(kernels: Kernels, width: int) -> Tensor:
     archive, chains, device = _archive(kernels), _orders(kernels, 1), kernels.device
     jobs = chains.shape[-1]
     plan = Sweep(width, range(jobs // 2, min(jobs // 2 + 3, jobs)))
-    weights, temperatures, draws = (_draws(*shape).to(device) for shape in ((1, 2), (1,), (1, 1, jobs + 1)))
+    weights, temperatures, draws = (_draws(*shape).to(device) for shape in ((1, 2), (1,), (1, 1, len(plan.span) + 1)))
     sequences, objectives = kernels.sweep(archive, chains, weights, temperatures / 10, draws, plan)
     return torch.cat([sequences, objectives / kernels.instance.times.max().item()], dim=-1)
 

@@ -95,7 +95,7 @@ class Tables(NamedTuple):
         if "parallel" in features:
             tables["first_unit"] = instance.first_unit.numpy()
             tables["by_arrival"] = np.array([False, *(queue == "arrival" for queue in instance.queues[1:])])
-            tables["alike"] = _alike(instance, tables.get("changeovers", False))
+            tables["alike"] = alike_stages(instance)
             if "machine_times" in features:
                 is_used = "machine_times" in instance.features
                 tables["machine_times"] = _by_job(instance.machine_times.numpy().clip(max=BARRED) * is_used)
@@ -144,8 +144,10 @@ def _setups(instance: "Instance") -> Floats:
     return table
 
 
-def _alike(instance: "Instance", changeovers: Any) -> Any:
-    differ = np.full(instance.n_machines, "downtime" in instance.features) | changeovers
+def alike_stages(instance: "Instance") -> Any:
+    """[m] as `Tables.alike`."""
+    changeovers = instance.setups.numpy().any((1, 2)) | instance.first_setups.numpy().any(1)
+    differ = changeovers | ("downtime" in instance.features)
     if "machine_times" in instance.features:
         slower = instance.machine_times > instance.times.repeat_interleave(instance.parallel, dim=1)
         differ |= np.logical_or.reduceat(slower.any(0).numpy(), instance.first_unit.numpy()[:-1])

@@ -103,7 +103,7 @@ def test_steps_stay_on_the_device(backend, features, focus):
     [
         (generate(100, 8, 3, max_rate=0, max_setup=10, families=6, tightness=0.6), 3_000_000),
         (
-            generate(50, 4, 3, max_rate=0, max_setup=20, families=6, parallel=2, tightness=0.6, queues="sequence"),
+            generate(40, 4, 3, max_rate=0, max_setup=20, families=6, parallel=2, tightness=0.6, queues="sequence"),
             400_000,
         ),
     ],

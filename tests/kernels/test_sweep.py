@@ -39,6 +39,8 @@ def on(backend, shop, **options):
         (KINDS["changeovers"](16), Sweep(11, range(3, 16), head=2)),
         (general_shop(14, 3, 4, {"parallel", "lags"}), Sweep(8, range(14))),
         (KINDS["changeovers"](1), Sweep(8, range(1))),
+        (KINDS["changeovers"](20), Sweep(8, range(7, 14), horizon=14)),
+        (KINDS["hybrid"](12), Sweep(8, range(2, 6), horizon=8)),
     ],
     ids=str,
 )
@@ -47,6 +49,7 @@ def test_numba_makes_the_same_moves_as_torch(shop, plan):
     *_, expected_archive, expected, _ = swept(on("torch", shop, memory_mb=0.2), plan)
     assert torch.equal(sequences, expected)
     assert torch.equal(sequences[..., : plan.head], start[..., : plan.head])
+    assert torch.equal(sequences[..., plan.horizon or shop.n_jobs :], start[..., plan.horizon or shop.n_jobs :])
     assert torch.equal(objectives, evaluate(shop, sequences))
     assert torch.equal(archive.front(1)[0], evaluate(shop, archive.front(1)[1]))
     torch.testing.assert_close(archive.objectives[:, 0], expected_archive.objectives[:, 0])

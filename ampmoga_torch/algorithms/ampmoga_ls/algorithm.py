@@ -153,7 +153,8 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         return idle
 
     def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
-        temperature = self.temperature * state.cycle.temperature(state.cycle.phase(self._spent(batch)))
+        _, cooled = state.sizes.windows(len(batch.first)).at(state.cycle.phase(self._spent(batch)))
+        temperature = self.temperature * state.cycle.temperature(cooled)
         return {"temperature": temperature * state.chains.warmth.mean(1), "diversity": state.chains.present.diversity()}
 
     def _default_stop_on(self, kernels: Kernels) -> Stop:
@@ -174,18 +175,21 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
 
     def _anneal(self, batch: Batch, state: AmpMogaLsState, spent: float) -> None:
         """One call of the kernel, at the temperature of its end, so that a cycle's last call is cold."""
-        cycle, width, free = state.cycle, state.sizes.width, max(batch.instance.n_jobs - len(batch.first), 1)
+        cycle, width, windows = state.cycle, state.sizes.width, state.sizes.windows(len(batch.first))
+        window, cooled = windows.at(1.0 if cycle.fills else cycle.phase(spent))
+        cooling = cycle.sweeps * len(windows.positions) / windows.count  # the moves of one window
         most = (
             self._affordable_moves(batch, state),
             batch.kernels.sweep_size(self.individuals * batch.sharers, width)[1],
-            math.ceil(math.sqrt(cycle.sweeps)) * free,  # a longer cycle gets more temperatures
+            math.ceil(math.sqrt(cooling / len(window))) * len(window),  # a longer cooling gets more temperatures
             max(state.pace.moves_until(batch, cycle.ends), width),
             math.inf if state.pace.moves else 4 * width,  # a short first call shows how long moves take
         )
         if (moves := int(min(most))) >= 1:
-            temperature = self.temperature * cycle.temperature(cycle.phase(spent) + moves / (cycle.sweeps * free))
-            state.pace = Pace(batch.seconds, state.chains.sweep(batch, temperature, moves, width, self.segments or 1))
-            cycle.swept += state.pace.moves / free
+            temperature = self.temperature * cycle.temperature(cooled + moves / cooling)
+            made = state.chains.sweep(batch, window, temperature, moves, width, self.segments or 1)
+            state.pace = Pace(batch.seconds, made)
+            cycle.swept += made / len(windows.positions)
 
     def _affordable_moves(self, batch: Batch, state: AmpMogaLsState) -> float:
         return state.pace.affordable_moves(batch, self.individuals, state.sizes.width, closes=state.cycle.fills)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from ampmoga_torch.algorithms.ampmoga_ls.rolling_horizon import weights_before
 from ampmoga_torch.algorithms.ampmoga_ls.scalarising import Problems
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
 from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice, splice
@@ -29,7 +30,7 @@ class Chains:
         present: Where they stand.
         parents: What each has kept from its earlier cycles.
         warmth: [R, B] a factor on the temperature in this cycle.
-        position: Where the next sweep goes on, counted from the first job that is not pinned.
+        position: Where the next sweep goes on, counted from the first of its window.
     """
 
     present: Population
@@ -74,20 +75,18 @@ class Chains:
         self.present = rebuild(batch, children, self.problems.weights(self.parents.objectives), removed)
         self.warmth = _WARMTH_SPREAD ** -batch.random(count) * daring
 
-    def sweep(self, batch: Batch, temperature: float, moves: int, width: int, segments: int) -> int:
-        """Anneal by whole sweeps, or to the end of the present one, within so many `moves`. Returns those made."""
-        jobs, head = batch.instance.n_jobs, min(len(batch.first), batch.instance.n_jobs - 1)
-        span = range(head + self.position, min(head + self.position + moves, jobs))
-        passes = 1 if self.position else max(moves // (jobs - head), 1)
-        plan = Sweep(width, span, max(min(segments, len(span) // (2 * width)), 1), head)
-        weights, draws = (
-            self.problems.weights(self.present.objectives),
-            batch.random(len(self.present), passes, jobs + 1),
-        )
-        swept = batch.kernels.sweep(
-            batch.archive, self.present.sequences, weights, temperature * self.warmth, draws, plan
-        )
-        self.present, self.position = Population(*swept), (span.stop - head) % (jobs - head)
+    def sweep(self, batch: Batch, window: range, temperature: float, moves: int, width: int, segments: int) -> int:
+        """Anneal the `window` by whole sweeps, or to the end of this one, within `moves`. Returns those made."""
+        sequences, position = self.present.sequences, self.position % len(window)
+        span, passes = window[position : position + moves], 1 if position else max(moves // len(window), 1)
+        horizon = window.stop if window.stop < batch.instance.n_jobs else None
+        plan = Sweep(width, span, max(min(segments, len(span) // (2 * width)), 1), window.start, horizon)
+        weights = self.problems.weights(self.present.objectives)
+        if horizon:
+            weights = weights_before(horizon, batch.kernels, sequences, weights)
+        draws = batch.random(len(self.present), passes, len(span) + 1)
+        swept = batch.kernels.sweep(batch.archive, sequences, weights, temperature * self.warmth, draws, plan)
+        self.present, self.position = Population(*swept), (position + len(span)) % len(window)
         batch.evaluations += len(self.present) * passes * len(span) * width
         return passes * len(span)
 

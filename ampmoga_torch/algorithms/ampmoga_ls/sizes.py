@@ -6,8 +6,9 @@ from functools import cached_property
 import torch
 
 from ampmoga_torch.algorithms.ampmoga_ls.plain_part import distortion, plain_part
+from ampmoga_torch.algorithms.ampmoga_ls.rolling_horizon import Windows
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.sweep import Means, move_steps
+from ampmoga_torch.kernels.sweep import Means, move_steps, window_length
 from ampmoga_torch.kernels.torch_backend.accelerations import taillard, two_ended_beam
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
@@ -21,6 +22,7 @@ _AMPLE_SWEEPS = 700  # for each chain, from which on more chains pay
 _FEWEST_SWEEPS = 100  # that the budget must give to each chain beyond the usual ones
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
 _RUGGED_BLOCKS = 0.2  # the share of block moves at changeovers of a twentieth of an operation
+_ROLLING_WARMTH = 0.35  # a window's value has no luck in it to overcome
 _MOST_SPLICES = 512  # of all chains
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
 _MOST_DISTORTION = 0.05  # beyond which a wider beam on the plain part finds nothing better for the shop itself
@@ -44,6 +46,19 @@ class Sizes:
             return self.asked or 8
         jobs, most = self.instance.n_jobs, 128 if self.instance.features <= taillard.FEATURES else 64
         return min(self.asked or (jobs if jobs <= most else 32), jobs)
+
+    @cached_property
+    def window(self) -> int:
+        """How many jobs are annealed at a time. Less than all makes a rolling horizon."""
+        return window_length(self.instance) if self.is_hybrid else self.instance.n_jobs
+
+    @property
+    def rolls(self) -> bool:
+        return self.window < self.instance.n_jobs
+
+    def windows(self, pinned: int) -> Windows:
+        """Over the positions behind so many `pinned` jobs."""
+        return Windows(range(min(pinned, self.instance.n_jobs - 1), self.instance.n_jobs), self.window)
 
     @property
     def tries_all_places(self) -> bool:
@@ -71,13 +86,13 @@ class Sizes:
         """
         jobs, windows = self.instance.n_jobs, self.instance.n_jobs / self.width
         if self.is_rugged:
-            return 5 * jobs, max(200 * jobs, 6 * windows**4)
+            return 5 * self.window, max(200 * jobs, 6 * windows**4)
         return 40 * windows**1.6, 6 * windows**4
 
     @property
     def warmth(self) -> float:
         """A factor on the temperature."""
-        return 1.5 if self.is_rugged else 1.0
+        return _ROLLING_WARMTH if self.rolls else 1.5 if self.is_rugged else 1.0
 
     @property
     def is_nearly_plain(self) -> bool:

@@ -57,25 +57,26 @@ def _driver(moves: ModuleType) -> Any:
     def anneal(
         first: int, last: int, shop: Tables, means: Means, chains: Chains, plan: tuple[Any, ...], found: Candidates
     ) -> None:
-        width, start, stop, segments, head, by_taillard = plan
+        width, start, stop, segments, head, horizon, by_taillard = plan
         jobs, work = len(shop.jobs), moves.new_workspace(shop, by_taillard)
         neighbours = Neighbours(np.zeros((3, width + 2 * LANES + 1)), np.zeros((width + 1, 3), np.int64))
         odds, spare = np.empty(width + 1), np.empty(jobs, np.int64)
         for chain in range(first, last):
-            sequence, weights = chains.sequences[chain], chains.weights[chain]
-            for draws in chains.draws[chain]:
-                moves.prepare(shop, work, means, sequence, weights, start, neighbours)
-                right = jobs
+            sequence, weights = chains.sequences[chain, :horizon], chains.weights[chain]
+            for nth, draws in enumerate(chains.draws[chain]):
+                moves.prepare(shop, work, means, sequence, weights, start, nth == 0, neighbours)
+                right = horizon
                 for segment in range(segments - 1, -1, -1):  # backwards, so that each finds its clocks as they were
                     left = start + int((segment + draws[-1] - 0.5) * (stop - start) / segments) if segment else head
                     chosen = -1
                     for origin in range(max(left, start), min(right, stop)):
-                        move = Move(origin, width, left, right, int(draws[origin] * 2.0**53), chosen)
+                        draw = draws[origin - start]
+                        move = Move(origin, width, left, right, int(draw * 2.0**53), chosen)
                         count = moves.try_neighbours(shop, work, means, sequence, weights, move, neighbours)
                         if found.points.shape[1]:
                             _keep_candidates(found, chain, sequence, weights, neighbours, count)
                         temperature = max(chains.temperatures[chain] * work.scales[origin], COLDEST)
-                        chosen = _draw(neighbours.scores[VALUE], count, temperature, draws[origin], odds)
+                        chosen = _draw(neighbours.scores[VALUE], count, temperature, draw, odds)
                         _change(sequence, neighbours.spans[chosen], spare)
                     right = left
 

@@ -1,6 +1,6 @@
 """The neighbours of a hybrid shop: random swaps and block moves from one place on, one to a lane.
 
-They share the jobs before that place as a prefix, and are scheduled exactly from there to the end.
+They share the jobs before that place as a prefix, and are scheduled exactly from there to the horizon.
 """
 
 from typing import Any, NamedTuple
@@ -34,17 +34,25 @@ from ampmoga_torch.kernels.sweep import BALANCE, DISTANCE, DRAWS, KIND, LATE_SHA
 from ampmoga_torch.problem.tables import COST_FROM, Tables
 
 
+class Past(NamedTuple):
+    """A `prefix`, and the objectives `paid` [2, LANES] for the jobs that it has finished."""
+
+    prefix: Prefix
+    paid: Floats
+
+
 class Workspace(NamedTuple):
     """One thread's scratch.
 
     Attributes:
-        paid: [2, LANES] the objectives of the jobs that the `prefix` has finished.
+        before_sweep: The jobs before the sweep's first position, which all its passes share.
+        before_move: Those before the present one.
         machines: [U, LANES] those of the neighbours.
         scales: [n] what one more operation at each place costs.
     """
 
-    prefix: Prefix
-    paid: Floats
+    before_sweep: Past
+    before_move: Past
     machines: Machines
     queue: Queue
     scales: Floats
@@ -52,28 +60,40 @@ class Workspace(NamedTuple):
 
 @allocating
 def new_workspace(shop: Tables, by_taillard: bool) -> Workspace:
-    jobs, stages, units = len(shop.jobs), stage_count(shop), len(shop.machines)
-    shared = new_machines(shop.jobs, shop.setups, shop.windows, units)
-    prefix = Prefix(shared, np.zeros(stages, np.int64), np.empty((stages, jobs, 2)))
-    machines = new_machines(shop.jobs, shop.setups, shop.windows, units)
-    return Workspace(prefix, np.zeros((2, LANES)), machines, new_queue(jobs), np.empty(jobs))
+    jobs, machines = len(shop.jobs), new_machines(shop.jobs, shop.setups, shop.windows, len(shop.machines))
+    return Workspace(_new_past(shop), _new_past(shop), machines, new_queue(jobs), np.empty(jobs))
+
+
+@allocating
+def _new_past(shop: Tables) -> Past:
+    stages, machines = stage_count(shop), new_machines(shop.jobs, shop.setups, shop.windows, len(shop.machines))
+    prefix = Prefix(machines, np.zeros(stages, np.int64), np.empty((stages, len(shop.jobs), 2)))
+    return Past(prefix, np.zeros((2, LANES)))
 
 
 @helper
 def prepare(
-    shop: Tables, work: Workspace, means: Means, sequence: Integers, weights: Floats, start: int, neighbours: Neighbours
+    shop: Tables,
+    work: Workspace,
+    means: Means,
+    sequence: Integers,
+    weights: Floats,
+    start: int,
+    is_first: bool,
+    neighbours: Neighbours,
 ) -> None:
-    """Schedule the `sequence`, for its value, as the first neighbour, and for the scales."""
+    """Schedule the `sequence` for a pass from `start` on: for its value, as the first neighbour, and for the scales."""
     jobs, scales, zero = len(sequence), work.scales, np.int64(0)
-    clear(shop, work.prefix)
-    store(work.paid, 0, spread(0.0))
-    store(work.paid, LANES, spread(0.0))
-    _put_same(shop, work.queue, sequence, zero, jobs)
-    _score(shop, work, weights, zero, jobs, neighbours.scores, zero)
-    for row in range(jobs):
+    if is_first:
+        clear(shop, work.before_sweep.prefix)
+        _pay(work.before_sweep, spread(0.0), spread(0.0))
+        _extend(shop, work.before_sweep, work.queue, sequence, zero, start)
+    _copy(shop, work.before_sweep, work.before_move)
+    _put_same(shop, work.queue, sequence, start, jobs)
+    for row in range(_score(shop, work, weights, start, jobs, neighbours.scores, zero), jobs):
         scales[place_at(work.queue, row, 0)] = item(work.queue.times, row * ENTRY)
     longest, late = pace_at(shop, means, sequence[-1], neighbours.scores[MAKESPAN, 0]), 0.0
-    for place in range(jobs - 1, -1, -1):
+    for place in range(jobs - 1, start - 1, -1):
         finish, (cost_from, weight) = scales[place], pair_of(shop.jobs, sequence[place], COST_FROM)
         pace = pace_at(shop, means, sequence[place], finish)
         late += LATE_SHARE * weight * pace * (finish > cost_from)
@@ -91,7 +111,8 @@ def try_neighbours(
     set_span(neighbours, 0, origin, origin, origin)
     if origin >= jobs - 1:
         return 1
-    _extend_prefix(shop, work, sequence, origin - 1 if move.chosen >= 0 else 0, origin)
+    if move.chosen >= 0:
+        _extend(shop, work.before_move, work.queue, sequence, origin - 1, origin)
     for index in range(1, move.width + 1):
         cut, end = _draw_span(shop, means, sequence, origin, move.key, index * DRAWS)
         set_span(neighbours, index, origin, cut, end)
@@ -126,37 +147,65 @@ def _put_same(shop: Tables, queue: Queue, sequence: Integers, low: int, high: in
         put_in_all(shop, queue, place, item(sequence, place))
 
 
+@routine
+def _extend(shop: Tables, past: Past, queue: Queue, sequence: Integers, low: int, high: int) -> None:
+    """By the jobs at the places `low..high-1`."""
+    _put_same(shop, queue, sequence, low, high)
+    low, high = pass_stages(shop, past.prefix, past.prefix.machines, queue, low, high, np.bool_(False))
+    _pay(past, *_add_up(shop, past, queue, low, high))
+
+
 @helper
-def _extend_prefix(shop: Tables, work: Workspace, sequence: Integers, low: int, high: int) -> None:
-    _put_same(shop, work.queue, sequence, low, high)
-    rows = pass_stages(shop, work.prefix, work.prefix.machines, work.queue, low, high, np.bool_(False))
-    makespan, cost = _add_up(shop, work, *rows)
-    store(work.paid, 0, makespan)
-    store(work.paid, LANES, cost)
+def _copy(shop: Tables, past: Past, into: Past) -> None:
+    _copy_machines(shop, past.prefix.machines, into.prefix.machines)
+    _pay(into, load(past.paid, 0), load(past.paid, LANES))
+    for stage, count in enumerate(past.prefix.counts):
+        into.prefix.counts[stage] = count
+        for at in range(2 * count):
+            store(into.prefix.waiting[stage], at, item(past.prefix.waiting[stage], at))
+
+
+@helper
+def _copy_machines(shop: Tables, machines: Machines, into: Machines) -> None:
+    for unit in range(len(shop.machines)):
+        store_machine(into, unit * LANES, load_machine(machines, unit * LANES))
 
 
 @routine
-def _score(shop: Tables, work: Workspace, weights: Floats, low: int, high: int, scores: Floats, at: int) -> None:
-    """Fill a lane's worth of `scores` from `at` on, with the queue's rows `low..high-1` after the prefix."""
-    for unit in range(len(shop.machines)):
-        store_machine(work.machines, unit * LANES, load_machine(work.prefix.machines, unit * LANES))
-    rows = pass_stages(shop, work.prefix, work.machines, work.queue, low, high, np.bool_(True))
-    makespan, cost = _add_up(shop, work, *rows)
-    # The makespan alone is the same for many neighbours, and gives no credit for ending the other machines sooner.
-    last_stage, ends = range(shop.first_unit[-2], shop.first_unit[-1]), spread(0.0)
-    for unit in last_stage:
-        ends = ends + load(work.machines.free, unit * LANES)
-    guide = (1 - BALANCE) * makespan + ends * (BALANCE / len(last_stage))
+def _score(shop: Tables, work: Workspace, weights: Floats, low: int, high: int, scores: Floats, at: int) -> int:
+    """Fill a lane's worth of `scores` from `at` on, with the queue's rows `low..high-1` after the prefix.
+
+    Returns the first row that then holds a finished job.
+    """
+    past, stages = work.before_move, stage_count(shop)
+    _copy_machines(shop, past.prefix.machines, work.machines)
+    low, high = pass_stages(shop, past.prefix, work.machines, work.queue, low, high, np.bool_(True))
+    makespan, cost = _add_up(shop, past, work.queue, low, high)
+    clocks = ends = spread(0.0)
+    for stage in range(stages):
+        units, ends = range(shop.first_unit[stage], shop.first_unit[stage + 1]), spread(0.0)
+        for unit in units:
+            ends = ends + load(work.machines.free, unit * LANES)
+        ends = ends * (1 / len(units))
+        clocks = clocks + ends
+    guide = clocks * (1 / stages) if high < len(shop.jobs) else (1 - BALANCE) * makespan + BALANCE * ends
     store(scores, MAKESPAN * scores.shape[1] + at, makespan)
     store(scores, COST * scores.shape[1] + at, cost)
     store(scores, VALUE * scores.shape[1] + at, weights[0] * guide + weights[1] * cost)
+    return low
 
 
 @helper
-def _add_up(shop: Tables, work: Workspace, low: int, high: int) -> tuple[Any, Any]:
-    """The objectives with the finished jobs in the queue's rows `low..high-1`."""
-    makespan, cost = load(work.paid, 0), load(work.paid, LANES)
+def _add_up(shop: Tables, past: Past, queue: Queue, low: int, high: int) -> tuple[Any, Any]:
+    """The objectives with the finished jobs in the `queue`'s rows `low..high-1`."""
+    makespan, cost = load(past.paid, 0), load(past.paid, LANES)
     for row in range(low, high):
-        finish = load(work.queue.times, row * ENTRY)
-        makespan, cost = maximum(makespan, finish), cost_after(shop, jobs_at(work.queue, row), cost, finish)
+        finish = load(queue.times, row * ENTRY)
+        makespan, cost = maximum(makespan, finish), cost_after(shop, jobs_at(queue, row), cost, finish)
     return makespan, cost
+
+
+@helper
+def _pay(past: Past, makespan: Any, cost: Any) -> None:
+    store(past.paid, 0, makespan)
+    store(past.paid, LANES, cost)

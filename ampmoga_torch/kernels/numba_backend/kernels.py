@@ -126,13 +126,13 @@ class NumbaKernels(NumbaEvolution, Kernels):
         self, archive: Archive, sequences: Tensor, weights: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep
     ) -> Tensor:
         (runs, count, jobs), fronts = sequences.shape, self._fronts(archive)
-        is_exact = self._is_hybrid or plan.width == jobs
+        is_exact = plan.is_exact(self.instance)
         given = (as_array(each.flatten(0, 1)) for each in (weights, temperatures, draws))
         chains, room = annealing.Chains(as_rows(sequences).copy(), *given), (runs * count, _CANDIDATES * is_exact)
         candidates, points = np.empty((*room, jobs), np.int64), np.full((*room, 2), np.inf)
         found = annealing.Candidates(candidates, points, fronts.objectives, fronts.size)
         by_taillard = is_exact and self.instance.features <= taillard.FEATURES
-        sizes = plan.width, plan.span.start, plan.span.stop, plan.segments, plan.head, by_taillard
+        sizes = plan.width, plan.span.start, plan.span.stop, plan.segments, plan.head, plan.horizon or jobs, by_taillard
         steps = runs * count * draws.shape[2] * len(plan.span) * move_steps(self.instance, plan.width)
         kernel = annealing.anneal_hybrid if self._is_hybrid else annealing.anneal_line
         self._share(kernel, runs * count, steps, self._steering, self._means, chains, sizes, found)

@@ -96,7 +96,14 @@ def new_workspace(shop: Tables, by_taillard: bool) -> Workspace:
 
 @helper
 def prepare(
-    shop: Tables, work: Workspace, means: Means, sequence: Integers, weights: Floats, start: int, neighbours: Neighbours
+    shop: Tables,
+    work: Workspace,
+    means: Means,
+    sequence: Integers,
+    weights: Floats,
+    start: int,
+    is_first: bool,
+    neighbours: Neighbours,
 ) -> None:
     """Schedule the `sequence`, for its heads and for its tails from the position `start` on."""
     for place in range(len(sequence)):

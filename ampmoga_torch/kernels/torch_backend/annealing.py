@@ -36,11 +36,11 @@ def segment_edges(plan: Sweep, draws: Tensor, first: int, last: int) -> tuple[Te
 
 
 def sweep(moves: Moves, sequences: Tensor, temperatures: Tensor, draws: Tensor, plan: Sweep) -> Tensor:
-    """`sequences` [N, n] after a sweep at `temperatures` [N], with `draws` [N, n + 1]."""
+    """`sequences` [N, n] after a sweep at `temperatures` [N], with `draws` as in `Kernels.sweep`."""
     firsts, lasts = segment_edges(plan, draws, plan.span.start, plan.span.stop)
     for nth in range(len(plan.span) if plan.segments == 1 else 3 * len(plan.span) // (2 * plan.segments) + 1):
         origins = torch.minimum(firsts + nth, lasts - 1)
-        luck, scales = draws.gather(1, origins), moves.scales.gather(1, origins)
+        luck, scales = draws.gather(1, origins - plan.span.start), moves.scales.gather(1, origins)
         places, jobs, values = moves.neighbours(sequences, nth, origins, luck)
         chosen = _draw(values, temperatures[:, None] * scales, luck)
         taken, places = jobs.take_along_dim(chosen[..., None, None], 2)[:, :, 0], places.flatten(1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from ampmoga_torch.kernels.tensors import places
+from ampmoga_torch.kernels.tensors import places, total
 from ampmoga_torch.kernels.torch_backend.step import (
     departure,
     hours_of,
@@ -19,18 +19,19 @@ from ampmoga_torch.problem.tables import FAMILY, FREE, LAST_FAMILY, RELEASE, Tab
 
 
 def finish(shop: Tables, stages: Sequence[tuple[int, str]], sequences: Tensor) -> tuple[Tensor, Tensor]:
-    """When the jobs of `sequences` [B, L] are complete, [B, L], and when the last stage's c machines end, [B, c].
+    """When the jobs of `sequences` [B, L] are complete, [B, L], and the mean clock of each stage's machines, [B, m].
 
     The `stages` are known on the host: how many machines each has, and its queue's rule.
     """
-    clocks, first = shop.jobs[sequences, RELEASE], 0
+    clocks, first, mean_ends = shop.jobs[sequences, RELEASE], 0, []
     for stage, (count, rule) in enumerate(stages):
         by_arrival = stage and rule == "arrival"
         order = clocks.argsort(dim=-1, stable=True) if by_arrival else places(sequences).expand_as(sequences)
         units, first = torch.arange(first, first + count, device=sequences.device), first + count
         leaving, ends = _serve(shop, stage, units, sequences.gather(1, order), clocks.gather(1, order))
         clocks = clocks.scatter(1, order, torch.cat(list(leaving), 1))
-    return clocks, ends
+        mean_ends.append(total(ends) * (1 / count))
+    return clocks, torch.stack(mean_ends, -1)
 
 
 def _serve(

@@ -1,4 +1,4 @@
-"""The neighbours of a hybrid shop: random swaps and block moves from one place on, which are scheduled in full."""
+"""The neighbours of a hybrid shop: random swaps and block moves from one place on, scheduled to the horizon."""
 
 from collections.abc import Callable
 
@@ -13,11 +13,11 @@ from ampmoga_torch.problem.tables import COST_FROM, FAMILY, WEIGHT, Tables
 
 
 class HybridMoves:
-    """Those of a sweep of `sequences` [N, n] under `weights` [N, 2].
+    """Those of a sweep of `sequences` [N, L], which end at the horizon, under `weights` [N, 2].
 
     Args:
-        score: Of whole sequences [N, W, n], gives the objectives [N, W, 2], the finish [N, W, n] by position, and when
-            the last stage's c machines end, [N, W, c].
+        score: Of sequences [N, W, L], gives the objectives [N, W, 2], the finish [N, W, L] by position, and the mean
+            clock of each stage, [N, W, m].
     """
 
     def __init__(
@@ -44,8 +44,10 @@ class HybridMoves:
         count = self._plan.width if first < sequences.shape[1] - 1 else 0
         tried = changed(sequences, random_spans(families, first, count, self._blocks, draws[:, 0]))
         objectives, _, ends = self._score(tried)
-        # The makespan alone is the same for many neighbours, and gives no credit for ending the other machines sooner.
-        guide = (1 - BALANCE) * objectives[..., 0] + total(ends) * (BALANCE / ends.shape[-1])
+        if self._plan.horizon:
+            guide = total(ends) * (1 / ends.shape[-1])
+        else:
+            guide = (1 - BALANCE) * objectives[..., 0] + BALANCE * ends[..., -1]
         values = self._weights[:, :1] * guide + self._weights[:, 1:] * objectives[..., 1]
         return Neighbours(places(sequences).expand_as(sequences)[:, None], tried[:, None], values[:, None])
 

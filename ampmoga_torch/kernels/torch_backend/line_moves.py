@@ -15,7 +15,7 @@ from ampmoga_torch.problem.tables import FAMILY, FREE, Tables
 
 
 class LineMoves:
-    """Those of a sweep of `sequences` [N, n] under `weights` [N, 2], with `draws` [N, n + 1].
+    """Those of a sweep of `sequences` [N, n] under `weights` [N, 2], with `draws` as in `Kernels.sweep`.
 
     Args:
         schedule: Of sequences [..., L], on machines [..., m, 2].

@@ -40,16 +40,18 @@ def sweep(
     room: tl.int32,
     nth_pass: tl.int32,
     passes: tl.int32,
+    draws_each: tl.int32,
     scratch_size: tl.int64,
     width: tl.int32,
     start: tl.int32,
     stop: tl.int32,
     head: tl.int32,
+    horizon: tl.int32,
     BLOCK: tl.constexpr,
     TAILLARD: tl.constexpr,
     TILE: tl.constexpr,
 ) -> None:
-    """Sweep the positions `start..stop-1` of `sequences` [N, n] in place. Unless `found` is None, the sweep is exact.
+    """Sweep the positions `start..stop-1` of `sequences` [N, n] in place. Without `found`, the moves estimate.
 
     The chains are those from `first_chain` on, by which the candidates count. The archive has `room` rows a run.
     """
@@ -60,13 +62,14 @@ def sweep(
     jobs, segment, segments = shop.sizes.jobs, tl.program_id(0), tl.num_programs(0)
     sequence, own_tails = sequences + chain * jobs, tails_of(shop, tails, chain)
     prices = tl.load(weights + 2 * chain).to(FLOAT), tl.load(weights + 2 * chain + 1).to(FLOAT)
-    draws += (chain * passes + nth_pass) * (jobs + 1)
+    draws += (chain * passes + nth_pass) * draws_each
     values = scratch + (chain * segments + segment) * scratch_size
     heads = values + _FIELDS * tl.cdiv(width + 1, TILE) * TILE
     spare = heads + tl.cdiv(2 * shop.sizes.columns, TILE) * TILE
 
-    left = tl.where(segment > 0, _cut(segment, tl.load(draws + jobs), start, stop, segments), head)
-    right = tl.where(segment + 1 < segments, _cut(segment + 1, tl.load(draws + jobs), start, stop, segments), jobs)
+    shift = tl.load(draws + draws_each - 1)
+    left = tl.where(segment > 0, _cut(segment, shift, start, stop, segments), head)
+    right = tl.where(segment + 1 < segments, _cut(segment + 1, shift, start, stop, segments), jobs)
     count = tl.minimum(width, jobs - head) if IS_LINE else width + 1
     low = tl.minimum(tl.maximum(start - width // 2, left), right - count)  # where a line's window begins
     if not EXACT:
@@ -74,6 +77,7 @@ def sweep(
 
     for origin in range(tl.maximum(left, start), tl.minimum(right, stop)):
         tl.debug_barrier()
+        draw = tl.load(draws + (origin - start))
         if not EXACT:  # noqa: SIM102 - this one is decided while compiling
             if tl.minimum(origin - width // 2, right - count) > low:
                 pass_job(shop, tl.load(sequence + low).to(tl.int32), heads)
@@ -81,24 +85,28 @@ def sweep(
         if TAILLARD:
             find_heads_and_tails(shop, sequence, origin, spare, TILE)
         for first in range(0, count, TILE):
-            index, draw = tl.minimum(first + lane, count - 1), tl.load(draws + origin)
+            index = tl.minimum(first + lane, count - 1)
             if IS_LINE:
                 span, makespan, cost, value = try_places(
                     shop, means, sequence, prices, own_tails, heads, spare, origin, low, low + count, low + index, draw,
                     EXACT, TAILLARD, BLOCK,
                 )  # fmt: skip
             else:
-                span, makespan, cost, value = try_changes(shop, means, sequence, prices, spare, origin, index, draw)
+                span, makespan, cost, value = try_changes(
+                    shop, means, sequence, horizon, prices, spare, origin, index, draw
+                )
             if EXACT:
                 keeper = first_chain + chain
                 is_new = is_non_dominated(found, keeper, keeper // chains_per_run, room, makespan, cost)
+                if not IS_LINE:
+                    is_new &= tl.zeros_like(lane) + horizon == jobs
                 keep_best(found, keeper, sequence, jobs, span, makespan, cost, tl.where(is_new, value, float("inf")))
             own = values + _FIELDS * (first + lane)
             tl.store(own, tl.where(first + lane < count, value, float("inf")))
             for field in tl.static_range(3):
                 tl.store(as_integers(own + 1 + field), span[field])
         temperature = tl.load(temperatures + chain).to(FLOAT) * tl.load(own_tails + origin)
-        chosen = _draw(values + _FIELDS * lane, count, maximum(temperature, COLDEST), tl.load(draws + origin))
+        chosen = _draw(values + _FIELDS * lane, count, maximum(temperature, COLDEST), draw)
         tl.debug_barrier()
         taken = values + _FIELDS * chosen
         span_taken = tl.load(as_integers(taken + 1)), tl.load(as_integers(taken + 2)), tl.load(as_integers(taken + 3))

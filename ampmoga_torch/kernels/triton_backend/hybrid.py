@@ -50,22 +50,22 @@ def evaluate(
         row = tl.minimum(lanes(start, TILE), rows - 1)  # spare threads repeat the last row
         nth, span = nth_insertion(origins, row, length, width)
         own, room = (finish + row * shop.sizes.jobs, finishes > 0), scratch + program(0) * scratch_size
-        makespan, cost, _ = run_stages(shop, sequences + nth * length, length, span, room, own)
+        makespan, cost, _, _ = run_stages(shop, sequences + nth * length, length, span, room, own)
         store_points(objectives, row, makespan, cost, lanes(start, TILE) < rows)
 
 
 @triton.jit
 def run_stages(
     shop: Shop, sequence: tl.tensor, length: tl.tensor, span: Span, scratch: tl.tensor, finish: tl.tuple
-) -> tuple[tl.tensor, tl.tensor, tl.tensor]:
-    """The objectives [TILE] of each thread's neighbour, and the mean end of the last stage's machines.
+) -> tuple[tl.tensor, tl.tensor, tl.tensor, tl.tensor]:
+    """The objectives [TILE] of each thread's neighbour, and the mean clock of the last stage and of all stages.
 
     `finish` is as in `line.run_stretch`.
     """
     TILE: tl.constexpr = span[0].shape[0]
     lane, zero = tl.arange(0, TILE), tl.zeros([TILE], tl.float64)
     clocks, queue = scratch + lane, as_integers(scratch + length * TILE) + lane
-    machines, count = clocks + 2 * length * TILE, 0
+    machines, ends, all_ends = clocks + 2 * length * TILE, zero, zero
     for place in range(length):
         tl.store(clocks + place * TILE, tl.load(row_of(shop, _job_at(sequence, place, span)) + RELEASE))
     for stage in range(shop.sizes.stages):
@@ -83,16 +83,19 @@ def run_stages(
         for row in range(length):
             served = tl.load(queue + row * TILE)
             _serve(shop, _job_at(sequence, served, span), stage, first, count, clocks + served * TILE, machines)
+        ends = zero
+        for nth in range(count):
+            ends += tl.load(machines + 2 * nth * TILE)
+        ends /= count
+        all_ends += ends
 
-    makespan, cost, ends = zero, zero, zero
+    makespan, cost = zero, zero
     for place in range(length):
         job, clock = _job_at(sequence, place, span), tl.load(clocks + place * TILE)
         makespan, cost = maximum(makespan, clock), cost_after(shop, job, cost, clock)
         if finish is not None:
             tl.store(finish[0] + job, clock, finish[1])
-    for nth in range(count):
-        ends += tl.load(machines + 2 * nth * TILE)
-    return makespan, cost, ends / count
+    return makespan, cost, ends, all_ends / shop.sizes.stages
 
 
 @triton.jit

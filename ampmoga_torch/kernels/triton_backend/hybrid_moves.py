@@ -25,14 +25,15 @@ def find_scales(
     tables: Tables,
     sizes: tl.tensor,
     means: tl.tensor,
+    horizon: tl.int32,
     TILE: tl.constexpr,
 ) -> None:
-    """As `tails.pass_backwards`, but finds only what one more operation at each place costs."""
+    """As `tails.pass_backwards`, but finds only what one more operation at each place before the `horizon` costs."""
     shop, chain, lane = Shop(tables, read_sizes(sizes)), program(0), tl.arange(0, TILE)
     jobs, late_behind = shop.sizes.jobs, tl.zeros([], tl.float64)
-    last_job = tl.load(sequences + chain * jobs + jobs - 1).to(tl.int32)
+    last_job = tl.load(sequences + chain * jobs + horizon - 1).to(tl.int32)
     longest = pace_at(shop, means, last_job, tl.load(objectives + 2 * chain))
-    for behind in range(jobs, 0, -TILE):
+    for behind in range(horizon, 0, -TILE):
         position = tl.maximum(behind - 1 - lane, 0)
         job = tl.load(sequences + chain * jobs + position).to(tl.int32)
         end = tl.load(finish + chain * jobs + job)
@@ -49,6 +50,7 @@ def try_changes(
     shop: Shop,
     means: tl.tensor,
     sequence: tl.tensor,
+    horizon: tl.tensor,
     weights: tl.tuple,
     scratch: tl.tensor,
     origin: tl.tensor,
@@ -56,8 +58,7 @@ def try_changes(
     draw: tl.tensor,
 ) -> tuple[Span, tl.tensor, tl.tensor, tl.tensor]:
     """The span, makespan, cost and value of the neighbours `index` [TILE]."""
-    span = random_span(shop, sequence, origin, index, tl.load(means + BLOCKS), draw)
-    makespan, cost, mean_end = run_stages(shop, sequence, shop.sizes.jobs, span, scratch, None)
-    # The makespan alone is the same for many neighbours, and gives no credit for ending the other machines sooner.
-    guide = makespan * (1 - _BALANCE) + mean_end * _BALANCE
+    span = random_span(shop, sequence, horizon, origin, index, tl.load(means + BLOCKS), draw)
+    makespan, cost, last_clock, mean_clock = run_stages(shop, sequence, horizon, span, scratch, None)
+    guide = tl.where(horizon < shop.sizes.jobs, mean_clock, makespan * (1 - _BALANCE) + last_clock * _BALANCE)
     return span, makespan, cost, weights[0] * guide + weights[1] * cost

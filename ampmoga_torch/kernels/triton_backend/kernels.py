@@ -160,27 +160,27 @@ class TritonKernels(TritonEvolution, Kernels):
         )
         for first, nth in product(range(0, runs * chains, at_once), range(passes)):
             part = [each[first : first + at_once] for each in given]
-            self._find_tails(part[0], part[1], own_tails)
+            self._find_tails(part[0], part[1], plan.horizon or jobs, own_tails)
             tensors = *part, own_tails, scratch, shop.tables, shop.sizes, self._mean_values, found
-            offsets = first, chains, archive.capacity + 1, nth, passes, size
-            sizes = plan.width, plan.span.start, plan.span.stop, plan.head
+            offsets = first, chains, archive.capacity + 1, nth, *draws.shape[2:], size
+            sizes = plan.width, plan.span.start, plan.span.stop, plan.head, plan.horizon or jobs
             annealing.sweep((plan.segments, len(part[0])), *tensors, *offsets, *sizes, **constants)
-        if found:
+        if found and not plan.horizon:
             candidates = found.sequences.flatten(1, 2)
             self.offer(archive, candidates, self._evaluate(candidates))
         return sequences
 
-    def _find_tails(self, sequences: Tensor, weights: Tensor, room: Tensor) -> None:
+    def _find_tails(self, sequences: Tensor, weights: Tensor, horizon: int, room: Tensor) -> None:
         """Fill the `room` [N, rows, n + 1] for a sweep of `sequences` [N, n] under `weights` [N, 2]."""
         shop, finish = self._steering, self._floats(*sequences.shape)
         if self._is_hybrid:
-            forwards, backwards, constants = hybrid.evaluate, hybrid_moves.find_scales, {}
+            forwards, backwards, further = hybrid.evaluate, hybrid_moves.find_scales, {"horizon": horizon}
         else:
             forwards, backwards = scan.evaluate if self._can_scan else wavefront.evaluate, tails.pass_backwards
-            constants = _spread(backwards, sequences.shape[1])
-        objectives = self._schedule_by(forwards, shop, sequences, finish=finish, record=room)
+            further = _spread(backwards, horizon)
+        objectives = self._schedule_by(forwards, shop, sequences[:, :horizon], finish=finish, record=room)
         arguments = sequences, weights, objectives, finish, room, shop.tables, shop.sizes, self._mean_values
-        backwards((len(sequences),), *arguments, **constants)
+        backwards((len(sequences),), *arguments, **further)
 
     def _sweep_layout(self, width: int) -> tuple[dict[str, int], int]:
         """The constants of the sweep's kernel, and the scratch that a warp needs."""

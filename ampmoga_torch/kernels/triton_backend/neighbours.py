@@ -70,10 +70,19 @@ def window_span(
 
 @triton.jit
 def random_span(
-    shop: Shop, sequence: tl.tensor, origin: tl.tensor, index: tl.tensor, share: tl.tensor, draw: tl.tensor
+    shop: Shop,
+    sequence: tl.tensor,
+    jobs: tl.tensor,
+    origin: tl.tensor,
+    index: tl.tensor,
+    share: tl.tensor,
+    draw: tl.tensor,
 ) -> Span:
-    """In a hybrid shop: the swaps and block moves `index` [TILE] from `origin` on. The first changes nothing."""
-    jobs, key, drawn, first = shop.sizes.jobs, _key_of(draw), index * _DRAWS, origin + tl.zeros_like(index)
+    """In a hybrid shop: the swaps and block moves `index` [TILE] from `origin` on, among the first so many `jobs`.
+
+    The first changes nothing.
+    """
+    key, drawn, first = _key_of(draw), index * _DRAWS, origin + tl.zeros_like(index)
     kind = nth_draw(key, drawn + _KIND)
     is_swap, goes_behind = kind < _SWAPS, kind >= (1 + _SWAPS) / 2
     start = tl.where(goes_behind, _block_end(shop, sequence, first, jobs - 1, share, key, drawn), first + 1)

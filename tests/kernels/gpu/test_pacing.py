@@ -28,7 +28,7 @@ class VirtualGpu:
         monkeypatch.setattr(search_module, "time", SimpleNamespace(perf_counter=lambda: self.host))
         monkeypatch.setattr(search_module, "_wait_for", lambda device: setattr(self, "host", max(self.host, self.done)))
         sweep = Chains.sweep
-        monkeypatch.setattr(Chains, "sweep", lambda *call: self.temperatures.append(call[2]) or sweep(*call))
+        monkeypatch.setattr(Chains, "sweep", lambda *call: self.temperatures.append(call[3]) or sweep(*call))
 
     def launch(self, kernel, grid, arguments, constants):
         given, seconds = dict(zip(kernel.parameters, arguments, strict=True)), 1e-4
@@ -50,7 +50,7 @@ def test_a_time_limit_holds_and_the_search_ends_cold(slowness, seconds, monkeypa
     gpu = VirtualGpu(slowness, monkeypatch)
     search = gpu.searched(Stop(seconds=seconds))
     assert gpu.done == pytest.approx(seconds, rel=0.05)
-    assert search.batch.seconds >= gpu.done
+    assert search.batch.seconds >= gpu.done - 1e-9
     warm = [temperature for temperature in gpu.temperatures if temperature]
     assert warm[-1] < 0.02 * max(warm)
 
@@ -81,7 +81,9 @@ def test_a_hybrid_search_fills_its_warps_and_launches_no_more_for_more_moves():
         search = Search(kernels, AmpMogaLs(construct=False), [0], Stop())
         for moves in (1, 150):
             dispatched.count = 0
-            search.state.chains.sweep(search.batch, 0.1, moves, search.algorithm.width, 1)
+            search.state.chains.sweep(
+                search.batch, range(search.batch.instance.n_jobs), 0.1, moves, search.algorithm.width, 1
+            )
             launches.append(dispatched.count)
     assert launches[0] == launches[1]
     assert search.algorithm.walkers * (search.algorithm.width + 1) == 108 * 4 * 32

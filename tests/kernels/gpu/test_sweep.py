@@ -59,7 +59,7 @@ def test_the_tails_are_those_of_torch(shop):
     (jobs, stages), kernels, reference = shop.times.shape, TritonKernels(shop, DEVICE), Kernels(shop, CPU)
     sequences, weights, tables = random_orders(2, jobs), draws(2, 2), reference._tables
     found = torch.empty(2, count_rows(kernels._steering.tables, stages), jobs + 1, device=DEVICE)
-    kernels._find_tails(sequences.to(DEVICE), weights.to(DEVICE), found)
+    kernels._find_tails(sequences.to(DEVICE), weights.to(DEVICE), jobs, found)
     scale, pace, floor, free, prices, slack, slope = (
         found.cpu().double().mT[..., : 3 + 4 * stages].split([1] * 3 + [stages] * 4, -1)
     )
@@ -97,6 +97,7 @@ def test_the_tails_are_those_of_torch(shop):
         (general_shop(9, 2, 2, {"setups"}), Sweep(9, range(1, 9), head=1), 256),
         (general_shop(9, 2, 2, FULL_HYBRID - {"downtime"}), Sweep(5, range(1, 9), head=1), 1e-6),
         (general_shop(34, 2, 1, {"parallel"}), Sweep(33, range(1, 3)), 256),
+        (general_shop(12, 2, 2, FULL_HYBRID - {"downtime"}), Sweep(5, range(3, 8), horizon=8), 256),
     ],
     ids=str,
 )
