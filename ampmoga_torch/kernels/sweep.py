@@ -34,7 +34,7 @@ LONGEST_BLOCK = 6  # jobs, before it is extended to the end of a family's run
 REACH = 10  # a hybrid shop's move spans up to so many places, and up to k times as many in one move of k
 SWAPS = 0.3  # the share of its neighbours that swap two jobs; the others move a block forwards or backwards
 BALANCE = 0.75  # the share of its makespan's weight that goes to the mean end of the last stage's machines
-LATE_SHARE = 0.5  # of a delay reaches its late jobs behind
+PASSED_ON = 0.5  # the share of a delay that reaches its later jobs, as the temperature's scale reckons
 
 _SHORT_WINDOW, _LONG_WINDOW = 28, 48  # jobs of a rolling horizon
 _MOST_AT_ONCE = 200  # jobs

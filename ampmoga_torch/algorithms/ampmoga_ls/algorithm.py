@@ -9,7 +9,7 @@ from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga import Multipopulation
 from ampmoga_torch.algorithms.ampmoga_ls.chains import Chains
-from ampmoga_torch.algorithms.ampmoga_ls.construction import BeamSearch, construct, uses_beams
+from ampmoga_torch.algorithms.ampmoga_ls.construction import BeamSearch, construct, uses_beams, uses_two_ends
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.pacing import Pace, share_spent
 from ampmoga_torch.algorithms.ampmoga_ls.sample_average import SampleAverage
@@ -32,10 +32,12 @@ class AmpMogaLsState:
 
     Attributes:
         focus: The number of the only objective that counts, if there is one.
+        usual_evaluations: Those of the default stop.
     """
 
     sizes: Sizes = field(metadata=NOT_STORED)
     focus: int | None = field(metadata=NOT_STORED)
+    usual_evaluations: int = field(metadata=NOT_STORED)
     beams: BeamSearch | None
     chains: Chains
     cycle: Cycle
@@ -96,11 +98,13 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         else:
             batch.evaluate(batch.permutations(self.individuals, batch.instance.n_jobs))
         # Chains that start from varied beams keep their differences, and do not start again from the front.
-        cycle = Cycle(perturbs=bool(beams and sizes.varied_beams and focus != 1 and sizes.has_short_cycles))
-        return AmpMogaLsState(sizes, focus, beams, Chains.placed(batch, self.individuals, focus), cycle, Pace())
+        are_varied = beams and uses_two_ends(sizes, focus) and sizes.varied_beams
+        cycle = Cycle(perturbs=bool(are_varied and sizes.has_short_cycles))
+        usual = self._default_stop_on(batch.kernels).evaluations or 1
+        return AmpMogaLsState(sizes, focus, usual, beams, Chains.placed(batch, self.individuals, focus), cycle, Pace())
 
     def step(self, batch: Batch, state: AmpMogaLsState) -> None:
-        spent = self._spent(batch)
+        spent = self._spent(batch, state)
         if state.beams and not state.beams.is_over:
             if built := state.beams.advance(batch, spent):
                 state.chains.adopt(batch, state.focus, built)
@@ -153,7 +157,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         return idle
 
     def metrics(self, batch: Batch, state: AmpMogaLsState) -> dict[str, Tensor]:
-        _, cooled = state.sizes.windows(len(batch.first)).at(state.cycle.phase(self._spent(batch)))
+        _, cooled = state.sizes.windows(len(batch.first)).at(state.cycle.phase(self._spent(batch, state)))
         temperature = self.temperature * state.cycle.temperature(cooled)
         return {"temperature": temperature * state.chains.warmth.mean(1), "diversity": state.chains.present.diversity()}
 
@@ -204,11 +208,11 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         rows = torch.arange(count, device=batch.device).repeat(batch.runs, 1)
         batch.evaluate(self.breed(batch, pool, rows, rows.roll(1, 1)))
 
-    def _spent(self, batch: Batch) -> float:
+    def _spent(self, batch: Batch, state: AmpMogaLsState) -> float:
         """The share of the budget that is spent. Without one the end cannot be foreseen, so it always seems far."""
         if batch.stop.is_budget:
             return share_spent(batch)
-        return batch.evaluations / (batch.evaluations + (self._default_stop_on(batch.kernels).evaluations or 0))
+        return batch.evaluations / (batch.evaluations + state.usual_evaluations)
 
     def _focus(self, instance: Instance) -> int | None:
         """The number of the only objective that counts, if there is one."""

@@ -123,7 +123,12 @@ class BeamSearch:
 
 
 def uses_beams(sizes: Sizes, focus: int | None) -> bool:
-    return sizes.suits_forward_beam or (sizes.suits_two_ends and focus != 1)
+    return sizes.suits_forward_beam or uses_two_ends(sizes, focus)
+
+
+def uses_two_ends(sizes: Sizes, focus: int | None) -> bool:
+    """That search is for the makespan."""
+    return sizes.suits_two_ends and focus != 1
 
 
 def construct(
@@ -140,7 +145,7 @@ def construct(
         return None
     kernels = batch.kernels if instance.is_plain else kernels_for(plain, batch.kernels)
     builder: Builder
-    if sizes.suits_two_ends and focus != 1:
+    if uses_two_ends(sizes, focus):
         builder = TwoEnded(
             batch, kernels, min(sizes.varied_beams, chains) or 1, sizes.is_nearly_plain, minds_cost=focus is None
         )

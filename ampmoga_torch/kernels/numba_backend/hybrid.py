@@ -41,6 +41,8 @@ from ampmoga_torch.kernels.numba_backend.step import (
 )
 from ampmoga_torch.problem.tables import FAMILY, RELEASE, TOO_LATE, Tables
 
+_MOST_UNASKED = 4  # steps of the insertion sort
+
 
 class Prefix(NamedTuple):
     """The `machines` [U, LANES], and for each stage `counts` [m] jobs `waiting` [m, n, 2], as entries of a queue."""
@@ -109,7 +111,7 @@ def pass_stages(
         if by_arrival or not in_sequence:
             is_shuffled = _is_skipped(shop.skips, stage - 1)  # a job that skips passes the whole queue
             overtaken = shop.first_unit[stage] - shop.first_unit[stage - 1] - 1  # by a job of the last stage, usually
-            if is_shuffled or not sort_by_insertion(queue, low, high, by_arrival, min(overtaken, 3)):
+            if is_shuffled or not sort_by_insertion(queue, low, high, by_arrival, min(overtaken, _MOST_UNASKED)):
                 sort_by_network(queue, low, high, by_arrival)
         in_sequence = not by_arrival
         if not is_last:

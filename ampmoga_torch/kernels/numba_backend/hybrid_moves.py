@@ -30,7 +30,7 @@ from ampmoga_torch.kernels.numba_backend.neighbours import (
 from ampmoga_torch.kernels.numba_backend.queues import ENTRY, Queue, jobs_at, new_queue, place_at, put, put_in_all
 from ampmoga_torch.kernels.numba_backend.step import Machines, load_machine, new_machines, stage_count, store_machine
 from ampmoga_torch.kernels.numba_backend.tails import pace_at
-from ampmoga_torch.kernels.sweep import BALANCE, DISTANCE, DRAWS, KIND, LATE_SHARE, REACH, SPAN, SWAPS, Means
+from ampmoga_torch.kernels.sweep import BALANCE, DISTANCE, DRAWS, KIND, PASSED_ON, REACH, SPAN, SWAPS, Means
 from ampmoga_torch.problem.tables import COST_FROM, Tables
 
 
@@ -92,11 +92,11 @@ def prepare(
     _put_same(shop, work.queue, sequence, start, jobs)
     for row in range(_score(shop, work, weights, start, jobs, neighbours.scores, zero), jobs):
         scales[place_at(work.queue, row, 0)] = item(work.queue.times, row * ENTRY)
-    longest, late = pace_at(shop, means, sequence[-1], neighbours.scores[MAKESPAN, 0]), 0.0
+    longest, late = PASSED_ON * pace_at(shop, means, sequence[-1], neighbours.scores[MAKESPAN, 0]), 0.0
     for place in range(jobs - 1, start - 1, -1):
         finish, (cost_from, weight) = scales[place], pair_of(shop.jobs, sequence[place], COST_FROM)
         pace = pace_at(shop, means, sequence[place], finish)
-        late += LATE_SHARE * weight * pace * (finish > cost_from)
+        late += PASSED_ON * weight * pace * (finish > cost_from)
         scales[place] = means.stretch * (weights[0] * longest + weights[1] * (late + means.weight * pace))
 
 

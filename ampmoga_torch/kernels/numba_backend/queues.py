@@ -6,7 +6,7 @@ import numpy as np
 
 from ampmoga_torch.compiling.jit import allocating, helper, routine
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
-from ampmoga_torch.kernels.numba_backend.lanes import LANES, any_lane, spread, where
+from ampmoga_torch.kernels.numba_backend.lanes import LANES, any_lane, maximum, minimum, spread, where
 from ampmoga_torch.kernels.numba_backend.memory import item, load, new_lanes, store, value_of
 from ampmoga_torch.kernels.numba_backend.step import is_preferred
 from ampmoga_torch.problem.tables import RELEASE, Tables
@@ -16,7 +16,7 @@ ENTRY = 2 * LANES  # the values in a row: the times, and then the tags
 # A tag holds a job's place in the sequence, which breaks ties, above its number. With this bit set, tags compare as
 # floats as they do as whole numbers.
 _TAGGED, _PLACE_BIT, _JOB = 2**62, 32, 2**32 - 1
-_STEPS_EACH = 8  # past so many for a row, insertion is slower than the network
+_STEPS_EACH = 6  # past so many further steps for a row, insertion is slower than the network
 
 
 class Queue(NamedTuple):
@@ -66,14 +66,15 @@ def sort_by_insertion(queue: Queue, low: int, high: int, by_arrival: bool, usual
     """
     steps = _STEPS_EACH * (high - low)
     for row in range(low + 1, high):
-        entry, asks_from = _entry(queue, row), row - usual
-        while row > low:
-            ahead = _entry(queue, row - 1)
-            passes = _passes(entry, ahead, by_arrival)
-            if row <= asks_from and not any_lane(passes):
-                break
-            _set_entry(queue, row, _choose(passes, ahead, entry))
-            entry, row, steps = _choose(passes, entry, ahead), row - 1, steps - 1
+        entry, asks_from = _entry(queue, row), max(row - usual, low)
+        for hole in range(row, asks_from, -1):
+            entry, later = _ordered(_entry(queue, hole - 1), entry, by_arrival)
+            _set_entry(queue, hole, later)
+        row = asks_from
+        while row > low and any_lane(_passes(entry, _entry(queue, row - 1), by_arrival)):
+            entry, later = _ordered(_entry(queue, row - 1), entry, by_arrival)
+            _set_entry(queue, row, later)
+            row, steps = row - 1, steps - 1
         _set_entry(queue, row, entry)
         if steps < 0:
             return False
@@ -90,12 +91,22 @@ def sort_by_network(queue: Queue, low: int, high: int, by_arrival: bool) -> None
             for start in range(gap % size, count - gap, 2 * gap):
                 if start ^ (start + gap) < 2 * size:
                     for row in range(low + start, low + min(start + gap, count - gap)):
-                        ahead, entry = _entry(queue, row), _entry(queue, row + gap)
-                        passes = _passes(entry, ahead, by_arrival)
-                        _set_entry(queue, row, _choose(passes, entry, ahead))
-                        _set_entry(queue, row + gap, _choose(passes, ahead, entry))
+                        sooner, later = _ordered(_entry(queue, row), _entry(queue, row + gap), by_arrival)
+                        _set_entry(queue, row, sooner)
+                        _set_entry(queue, row + gap, later)
             gap >>= 1
         size *= 2
+
+
+@helper
+def _ordered(ahead: Any, entry: Any, by_arrival: bool) -> tuple[Any, Any]:
+    """The sooner and the later of two entries. What is sorted by need not wait for the comparison."""
+    passes = _passes(entry, ahead, by_arrival)
+    if by_arrival:
+        sooner = minimum(entry[0], ahead[0]), where(passes, entry[1], ahead[1])
+        return sooner, (maximum(entry[0], ahead[0]), where(passes, ahead[1], entry[1]))
+    sooner = where(passes, entry[0], ahead[0]), minimum(entry[1], ahead[1])
+    return sooner, (where(passes, ahead[0], entry[0]), maximum(entry[1], ahead[1]))
 
 
 @helper
@@ -112,8 +123,3 @@ def _entry(queue: Queue, row: int) -> tuple[Any, Any]:
 def _set_entry(queue: Queue, row: int, entry: Any) -> None:
     store(queue.times, row * ENTRY, entry[0])
     store(queue.times, row * ENTRY + LANES, entry[1])
-
-
-@helper
-def _choose(condition: Any, chosen: Any, other: Any) -> tuple[Any, Any]:
-    return where(condition, chosen[0], other[0]), where(condition, chosen[1], other[1])

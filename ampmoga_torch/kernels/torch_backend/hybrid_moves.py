@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from torch import Tensor
 
-from ampmoga_torch.kernels.sweep import BALANCE, LATE_SHARE, Means, Sweep
+from ampmoga_torch.kernels.sweep import BALANCE, PASSED_ON, Means, Sweep
 from ampmoga_torch.kernels.tensors import places, total
 from ampmoga_torch.kernels.torch_backend.annealing import Neighbours
 from ampmoga_torch.kernels.torch_backend.neighbours import changed, random_spans
@@ -33,9 +33,9 @@ class HybridMoves:
         objectives, finish, _ = (each[:, 0] for each in score(sequences[:, None]))
         pace, longest = (
             pace_at(shop, means, sequences, finish),
-            pace_at(shop, means, sequences[:, -1:], objectives[:, :1]),
+            PASSED_ON * pace_at(shop, means, sequences[:, -1:], objectives[:, :1]),
         )
-        late = LATE_SHARE * shop.jobs[sequences, WEIGHT] * pace * (finish > shop.jobs[sequences, COST_FROM])
+        late = PASSED_ON * shop.jobs[sequences, WEIGHT] * pace * (finish > shop.jobs[sequences, COST_FROM])
         cost = late.flip(-1).cumsum(-1).flip(-1) + means.weight * pace
         self.scales = means.stretch * (weights[:, :1] * longest + weights[:, 1:] * cost)
 

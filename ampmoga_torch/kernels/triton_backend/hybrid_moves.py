@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.triton_backend.tails import BLOCKS, STRETCH, WEIGHT, 
 from ampmoga_torch.kernels.triton_backend.tiles import program
 from ampmoga_torch.problem.tables import Tables
 
-_BALANCE, _LATE_SHARE = tl.constexpr(sweep.BALANCE), tl.constexpr(sweep.LATE_SHARE)
+_BALANCE, _PASSED_ON = tl.constexpr(sweep.BALANCE), tl.constexpr(sweep.PASSED_ON)
 
 
 @warp_kernel
@@ -32,14 +32,14 @@ def find_scales(
     shop, chain, lane = Shop(tables, read_sizes(sizes)), program(0), tl.arange(0, TILE)
     jobs, late_behind = shop.sizes.jobs, tl.zeros([], tl.float64)
     last_job = tl.load(sequences + chain * jobs + horizon - 1).to(tl.int32)
-    longest = pace_at(shop, means, last_job, tl.load(objectives + 2 * chain))
+    longest = pace_at(shop, means, last_job, tl.load(objectives + 2 * chain)) * _PASSED_ON
     for behind in range(horizon, 0, -TILE):
         position = tl.maximum(behind - 1 - lane, 0)
         job = tl.load(sequences + chain * jobs + position).to(tl.int32)
         end = tl.load(finish + chain * jobs + job)
         cost_from, weight = load_pair(row_of(shop, job) + COST_FROM)
         pace = pace_at(shop, means, job, end)
-        late = late_behind + tl.cumsum(tl.where(end > cost_from, weight * _LATE_SHARE * pace, 0.0))
+        late = late_behind + tl.cumsum(tl.where(end > cost_from, weight * _PASSED_ON * pace, 0.0))
         late_behind, cost = tl.max(late), late + tl.load(means + WEIGHT) * pace
         scale = tl.load(weights + 2 * chain) * longest + tl.load(weights + 2 * chain + 1) * cost
         tl.store(tails_of(shop, tails, chain) + position, tl.load(means + STRETCH) * scale, lane < behind)
