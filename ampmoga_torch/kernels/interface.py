@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.beam import Beam, Guide
 from ampmoga_torch.kernels.evolution import EvolutionKernels
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.memory import DEFAULT_MEMORY_MB, batches
-from ampmoga_torch.kernels.sweep import Means, Sweep
+from ampmoga_torch.kernels.sweep import Means, Sweep, most_segments
 from ampmoga_torch.kernels.torch_backend import annealing, hybrid, insertion, line
 from ampmoga_torch.kernels.torch_backend.accelerations import forward_beam, scan, taillard, two_ended_beam
 from ampmoga_torch.kernels.torch_backend.hybrid_moves import HybridMoves
@@ -110,7 +110,7 @@ class Kernels(EvolutionKernels, ReleasedKernels):
         jobs, units = self.instance.n_jobs, len(self.instance.machine_names)
         if self._is_hybrid:
             return 1, max(self.steps_per_call // (walkers * units * width * jobs), 1)
-        segments = max(jobs // (2 * width), 1)  # a move takes so many operations that width is cheap
+        segments = most_segments(self.instance, width)  # a move takes so many operations that width is cheap
         return segments, max(self.steps_per_call // (walkers * units * width * width), 1) * segments
 
     def walkers_to_fill(self, width: int) -> int:

@@ -79,9 +79,8 @@ class Sweep(NamedTuple):
     """Moves at the positions `span`, each among `width` neighbours. The jobs before the place `head` stay.
 
     A line's span is cut into `segments`, which are swept independently: a window stays within its segment, and a
-    segment starts from the clocks that it had before the sweep. With more than one, there must be twice `width`
-    positions for each. A hybrid shop's sweep may have a `horizon` before the end: the jobs from that place on stay,
-    and are not scheduled.
+    segment starts from the clocks that it had before the sweep. A hybrid shop's sweep may have a `horizon` before the
+    end: the jobs from that place on stay, and are not scheduled.
     """
 
     width: int
@@ -93,6 +92,11 @@ class Sweep(NamedTuple):
     def is_exact(self, instance: Instance) -> bool:
         """Whether nothing is left to estimate, so that the neighbours' objectives are known."""
         return self.horizon is None if "parallel" in instance.features else self.width == instance.n_jobs
+
+
+def most_segments(instance: Instance, width: int, positions: int | None = None) -> int:
+    """Into how many a sweep of so many `positions`, by default all, can be cut. Each needs twice `width`."""
+    return 1 if "parallel" in instance.features else max((positions or instance.n_jobs) // (2 * width), 1)
 
 
 @lru_cache(maxsize=4)

@@ -2,6 +2,7 @@
 
 import json
 from functools import partial
+from itertools import permutations
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -55,7 +56,7 @@ def hybrid_fronts(seeds: int, folder: Path, seconds: float = 10.0) -> None:
 
 def tiny_features(seeds: int, seconds: float = 10.0) -> None:
     """The front gap of a line with setups and downtime of a thousandth of a time step, to that of the plain shop."""
-    heading("shop", "gap to the plain shop's front", "the reverse", "evaluations over the plain shop's")
+    heading("shop", "gap to the plain shop's front", "the reverse", "between plain seeds", "share of the evaluations")
     for jobs, stages in (200, 10), (2000, 20):
         plain, random = _shop(jobs, stages, {}, seed=300), np.random.default_rng(0)
         setups, families = 1e-3 * random.random((stages, 4, 4)), random.integers(0, 4, jobs)
@@ -65,7 +66,9 @@ def tiny_features(seeds: int, seconds: float = 10.0) -> None:
         runs = [[solve(shop, seed=seed, seconds=seconds) for shop in shops] for seed in range(seeds)]
         gaps = (mean(front_gap(run[side].objectives, run[1 - side].objectives) for run in runs) for side in (1, 0))
         pace = mean(tiny.evaluations / other.evaluations for other, tiny in runs)
-        row(f"{jobs:,}x{stages}", *(f"{gap:.2%}" for gap in gaps), f"{pace:.2f}")
+        chance = [front_gap(one[0].objectives, other[0].objectives) for one, other in permutations(runs, 2)]
+        between = f"{mean(chance):.2%}" if chance else ""
+        row(f"{jobs:,}x{stages}", *(f"{gap:.2%}" for gap in gaps), between, f"{pace:.2f}")
 
 
 def setup_makespans(seeds: int, folder: Path, seconds: float = 10.0) -> None:

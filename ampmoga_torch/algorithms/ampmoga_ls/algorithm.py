@@ -151,7 +151,9 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         if not (self.construct and uses_beams(sizes, self._focus(instance))):
             idle |= dict.fromkeys(("beam", "beam_memory_mb"), "no beam search runs on this shop")
         if sizes.most_segments == 1:
-            idle["segments"] = "a hybrid shop is swept whole" if sizes.is_hybrid else "the sequence is too short to cut"
+            idle["segments"] = (
+                "a hybrid shop's sweep is not cut" if sizes.is_hybrid else "the sequence is too short to cut"
+            )
         if sizes.has_short_cycles:
             idle["meetings"] = "where a move tries all places, the cycles are too short for chains to meet"
         return idle

@@ -9,7 +9,7 @@ from ampmoga_torch.algorithms.ampmoga_ls.rolling_horizon import weights_before
 from ampmoga_torch.algorithms.ampmoga_ls.scalarising import Problems
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
 from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice, splice
-from ampmoga_torch.kernels.sweep import Sweep
+from ampmoga_torch.kernels.sweep import Sweep, most_segments
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.insertion import moved
 from ampmoga_torch.search.batch import Batch
@@ -80,7 +80,8 @@ class Chains:
         sequences, position = self.present.sequences, self.position % len(window)
         span, passes = window[position : position + moves], 1 if position else max(moves // len(window), 1)
         horizon = window.stop if window.stop < batch.instance.n_jobs else None
-        plan = Sweep(width, span, max(min(segments, len(span) // (2 * width)), 1), window.start, horizon)
+        segments = min(segments, most_segments(batch.instance, width, len(span)))
+        plan = Sweep(width, span, segments, window.start, horizon)
         weights = self.problems.weights(self.present.objectives)
         if horizon:
             weights = weights_before(horizon, batch.kernels, sequences, weights)

@@ -8,7 +8,7 @@ import torch
 from ampmoga_torch.algorithms.ampmoga_ls.plain_part import distortion, plain_part
 from ampmoga_torch.algorithms.ampmoga_ls.rolling_horizon import Windows
 from ampmoga_torch.kernels.interface import Kernels
-from ampmoga_torch.kernels.sweep import Means, move_steps, window_length
+from ampmoga_torch.kernels.sweep import Means, most_segments, move_steps, window_length
 from ampmoga_torch.kernels.torch_backend.accelerations import taillard, two_ended_beam
 from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.search.stopping import MOST_EVALUATIONS, Stop
@@ -22,6 +22,7 @@ _AMPLE_SWEEPS = 700  # for each chain, from which on more chains pay
 _FEWEST_SWEEPS = 100  # that the budget must give to each chain beyond the usual ones
 _CYCLE_STEPS = 300_000  # what beginning a cycle adds to the steps of an evaluation, times jobs squared
 _RUGGED_BLOCKS = 0.2  # the share of block moves at changeovers of a twentieth of an operation
+_RUGGED_WARMTH = 1.5
 _ROLLING_WARMTH = 0.55  # a window's value has no luck in it to overcome
 _MOST_SPLICES = 512  # of all chains
 _MOST_CORRELATION = 0.15  # of a job's times; above it the two-ended guide puts the long jobs off
@@ -76,7 +77,7 @@ class Sizes:
 
     @property
     def most_segments(self) -> int:
-        return 1 if self.is_hybrid else max(self.instance.n_jobs // (2 * self.width), 1)
+        return most_segments(self.instance, self.width)
 
     @property
     def cycle_sweeps(self) -> tuple[float, float]:
@@ -92,7 +93,9 @@ class Sizes:
     @property
     def warmth(self) -> float:
         """A factor on the temperature."""
-        return _ROLLING_WARMTH if self.rolls else 1.5 if self.is_rugged else 1.0
+        if self.rolls:
+            return _ROLLING_WARMTH
+        return _RUGGED_WARMTH if self.is_rugged else 1.0
 
     @property
     def is_nearly_plain(self) -> bool:

@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.archive import Archive
 from ampmoga_torch.kernels.forward_beam import ForwardBeam, ForwardGuide
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.memory import DEFAULT_MEMORY_MB
-from ampmoga_torch.kernels.sweep import Sweep, fits_float32
+from ampmoga_torch.kernels.sweep import Sweep, fits_float32, most_segments
 from ampmoga_torch.kernels.triton_backend import annealing, hybrid, hybrid_moves, line, tails, wavefront
 from ampmoga_torch.kernels.triton_backend.accelerations import forward_beam, scan, taillard
 from ampmoga_torch.kernels.triton_backend.candidates import Candidates
@@ -59,12 +59,12 @@ class TritonKernels(TritonEvolution, Kernels):
         return ForwardBeam(sequences, clocks, paid, beam.placed + layers)
 
     def walkers_to_fill(self, width: int) -> int:
-        return -(-self._card.warps(self._step) // self._most_segments(width))
+        return -(-self._card.warps(self._step) // most_segments(self.instance, width))
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
         jobs, segments = (
             self.instance.n_jobs,
-            min(self._most_segments(width), -(-self._card.warps(self._step) // walkers)),
+            min(most_segments(self.instance, width), -(-self._card.warps(self._step) // walkers)),
         )
         moves = int(_SECONDS_PER_CALL * self._moves_per_second(walkers, segments, width))
         # Every call passes the whole sequence, so in a line less than a sweep does not pay unless moves are dear.
@@ -194,9 +194,6 @@ class TritonKernels(TritonEvolution, Kernels):
         else:
             rows = tiles(2 * jobs * shop.columns) if by_taillard else max(line.scratch_rows(shop.columns), tiles(width))
         return constants, annealing.scratch_size(width, shop.columns, rows)
-
-    def _most_segments(self, width: int) -> int:
-        return 1 if self._is_hybrid else max(self.instance.n_jobs // (2 * width), 1)
 
     def _fitting(self, shop: DeviceShop, count: int, floats: int) -> int:
         """How many of `count` programs or chains can have so many `floats` of scratch each."""
