@@ -7,7 +7,7 @@ from ampmoga_torch.search.batch import Batch
 
 _CALL_SWEEPS = 0.15  # what a call costs before its first move, in a line
 _CLOCK_SLACK = 0.25  # how far the seconds may run ahead of the evaluations before they steer the search
-# A front's search closes with splices alone, since a sweep may gain so much that it tears a new hole.
+# A front's search closes with splices alone, since a sweep's much better point leaves a new hole around it.
 _CLOSING_SPLICES = 64  # for each chain
 _CLOSING_SHARE, _CLOSING_SWEEPS = 0.02, 2  # of a time limit, and in a line the time of so many sweeps besides
 
