@@ -122,12 +122,13 @@ def _typed_order(order: str, results: list[Result], folder: Path) -> Schedule:
 def _score(schedule: Schedule, candidates: Candidates, forecast: Forecast | None, output: Path | None) -> None:
     plan = write_plan_of(schedule, candidates, output, forecast) if output else None
     simulation = forecast.summaries([schedule.sequence])[0] if forecast else None
-    say(f"{describe(schedule, simulation)}\n{_standing(schedule, candidates)}")
+    say(describe(schedule, simulation))
     if lines := changes(schedule, candidates):
         gain = compare(
             schedule, candidates.carried_on(), measure_each(candidates), measure_name(candidates.uncertainty)
         )
         say("\n  ".join([gain, *lines]))
+    say(_standing(schedule, candidates))
     if plan:
         _list_files(plan)
 
