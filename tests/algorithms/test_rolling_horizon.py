@@ -72,4 +72,4 @@ def test_a_rolling_run_keeps_its_pinned_jobs_and_is_the_same_in_a_batch_and_resu
     solve_many(shop, seeds=[4, 5], checkpoint=tmp_path, observers=interrupt_after(4), **settings)
     assert torch.equal(resume(tmp_path)[1].sequences, alone.sequences)
     assert torch.equal(evaluate(shop, alone.sequences), alone.objectives)
-    assert alone.sequences[:, :3].unique(dim=0).tolist() == [[shop.job_names.index(name) for name in settings["first"]]]
+    assert alone.sequences[:, :3].unique(dim=0).tolist() == [[shop.jobs.index(name) for name in settings["first"]]]
