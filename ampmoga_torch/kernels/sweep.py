@@ -103,15 +103,17 @@ def most_segments(instance: Instance, width: int, positions: int | None = None) 
 def window_length(instance: Instance) -> int:
     """How many jobs of a hybrid shop are annealed at a time. Fewer than all make a rolling horizon.
 
-    That pays where it matters which machine a job gets, and in a large shop. A single machine with changeovers works in
-    long batches, for which a window needs room. A job that skips stages can overtake a whole window.
+    That pays in a large shop, and where it matters which machine a job gets. But a single machine with changeovers
+    works in long batches, which a window can hardly reorder, and a job that skips stages can overtake a whole window.
     """
-    jobs, alike, is_single = instance.n_jobs, alike_stages(instance), instance.parallel.numpy() == 1
+    jobs, is_single = instance.n_jobs, instance.parallel.numpy() == 1
     if instance.skips.numpy().mean() > _MOST_SKIPS:
         return jobs
-    if alike[~is_single].all():
+    has_batches = instance.setups.numpy()[is_single].any()
+    are_alike = "machine_times" not in instance.features if has_batches else alike_stages(instance)[~is_single].all()
+    if are_alike:
         return _LONG_WINDOW if jobs > _MOST_AT_ONCE else jobs
-    window = _LONG_WINDOW if instance.setups.numpy()[is_single].any() else _SHORT_WINDOW
+    window = _LONG_WINDOW if has_batches else _SHORT_WINDOW
     return window if jobs > 1.5 * window else jobs
 
 
