@@ -158,17 +158,17 @@ def try_places(
 
     Unless it `is_exact`, the `sequence` is the beginning of one, and the value of the rest takes the makespan's place.
     """
-    others, lanes, spill = len(sequence) - length, lane_count(work.spill), work.spill
+    others, lanes, spill, columns = len(sequence) - length, lane_count(work.spill), work.spill, len(work.costs)
     for place in range(min(known, low), others):
         work.others[place] = sequence[place + length * (place >= origin)]
     _extend_heads(shop, work, known, low + count - 1, None)
     if work.remaining.size:
-        taillard.find_remaining(shop, work.others, low, others, work.remaining, len(work.costs))
+        taillard.find_remaining(shop, work.others, low, len(sequence), length, work.remaining, columns)
     for block in range(low, low + count, lanes):
         cost, family = _place(shop, work, sequence[origin : origin + length], block)
         makespan = rest = like(cost, 0)
         if work.remaining.size:
-            makespan = taillard.makespans(shop, work.machines.free, family, work.remaining, len(work.costs), block)
+            makespan = taillard.makespans(shop, work.machines.free, family, work.remaining, columns, block + length)
         else:
             cost = run_followers(shop, work.others, others, work.machines, block, family, cost)
             if is_exact:

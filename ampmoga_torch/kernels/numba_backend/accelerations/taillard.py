@@ -14,18 +14,25 @@ from ampmoga_torch.kernels.numba_backend.step import setup_of, stage_count
 from ampmoga_torch.problem.tables import RELEASE, TIME, Tables
 
 FEATURES = frozenset({"releases", "setups"})
-FURTHER_ROWS = 2  # of `remaining`: the makespan that the releases force, and the family of the first job
+FURTHER_ROWS = 3  # of `remaining`: the makespan that the releases force, the first job's family, and its number + 1
 
 
 @helper
-def find_remaining(shop: Tables, others: Integers, low: int, count: int, remaining: Floats, columns: int) -> None:
-    """Fill the columns `low..count` of `remaining` [m + 2, columns]: the time from each machine to the end, through
-    the `others` from there on and without the changeover into the first."""
-    stages, zero = stage_count(shop), like(remaining[0], 0)
-    for row in range(stages + FURTHER_ROWS):
-        store(remaining, row * columns + count, 0.0)
-    for place in range(count - 1, low - 1, -1):
-        job, last_rows = item(others, place), stages * columns + place
+def find_remaining(
+    shop: Tables, others: Integers, low: int, end: int, moving: int, remaining: Floats, columns: int
+) -> None:
+    """Fill `remaining` [m + 3, columns] with the time from each machine to the `end`, through the `others` from each
+    place on and without the changeover into the first.
+
+    A job's column is its position behind so many `moving` jobs. So the last columns hold from one move to the next.
+    """
+    stages, zero, known = stage_count(shop), like(remaining[0], 0), end
+    numbers = (stages + 2) * columns
+    while known > low + moving and item(remaining, numbers + known - 1) == item(others, known - 1 - moving) + 1:
+        known -= 1
+    store(remaining, numbers + low + moving - 1, 0.0)  # the columns before those that are filled no longer hold
+    for place in range(known - 1, low + moving - 1, -1):
+        job, last_rows = item(others, place - moving), stages * columns + place
         (release, family), following, rest = (
             pair_of(shop.jobs, job, RELEASE),
             item(remaining, last_rows + columns + 1),
@@ -42,11 +49,12 @@ def find_remaining(shop: Tables, others: Integers, low: int, count: int, remaini
             store(remaining, at, _plus(rest, value_of(shop.fixed_setups, job, stage)))
         store(remaining, last_rows, maximum(item(remaining, last_rows + 1), release + rest))
         store(remaining, last_rows + columns, family)
+        store(remaining, numbers + place, job + 1)
 
 
 @helper
 def makespans(shop: Tables, free: Floats, family: float, remaining: Floats, columns: int, block: int) -> Any:
-    """At the places from `block` on, where the machines are `free` [m, lanes] after a last job of that `family`."""
+    """For the columns from `block` on, where the machines are `free` [m, lanes] after a job of that `family`."""
     stages = stage_count(shop)
     makespan, following = load(remaining, stages * columns + block), load(remaining, (stages + 1) * columns + block)
     for stage in range(stages):
