@@ -98,7 +98,7 @@ def test_a_focus_that_the_shop_lacks_is_refused(shop, focus, message):
 
 def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
     cycle, lengths, budget = Cycle(), [], 10_000
-    sizes = SimpleNamespace(cycle_sweeps=(300, 2000), warmth=1, is_hybrid=False)
+    sizes = SimpleNamespace(cycle_sweeps=(300, 2000), warmth=1, is_hybrid=False, filling_share=0)
     for move in range(budget):
         if cycle.phase(move / budget) == 1:
             cycle = cycle.following(sizes, move / budget, has_front=False)
@@ -107,6 +107,19 @@ def test_cycles_grow_and_the_last_one_ends_cold_with_the_budget():
     assert lengths == [8, 48, 288, 656]
     assert cycle.temperature(0) == 1
     assert cycle.temperature(cycle.phase(1)) < 0.05
+
+
+@pytest.mark.parametrize("max_setup", [0, 20])
+def test_a_small_line_gets_many_short_cycles_and_fewer_regroupings(max_setup):
+    search, cycles, problems = searched(generate(12, 3, max_setup=max_setup), 8_000_000), [], []
+    while not search.state.cycle.fills:
+        search.batch.progress = search.batch.evaluations / 8_000_000
+        search.algorithm.step(search.batch, search.state)
+        if search.state.cycle.perturbs:
+            cycles.append(search.state.cycle)
+            problems.append(search.state.chains.problems)
+    assert len(set(map(id, cycles))) > 300
+    assert 80 < len(set(map(id, problems))) <= 128
 
 
 def test_the_default_stop_of_a_tiny_shop_allows_for_its_many_cycles():

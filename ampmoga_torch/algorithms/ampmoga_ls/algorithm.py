@@ -99,7 +99,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
             batch.evaluate(batch.permutations(self.individuals, batch.instance.n_jobs))
         # Chains that start from varied beams keep their differences, and do not start again from the front.
         are_varied = beams and uses_two_ends(sizes, focus) and sizes.varied_beams
-        cycle = Cycle(perturbs=bool(are_varied and sizes.has_short_cycles))
+        cycle = Cycle(perturbs=bool(are_varied and sizes.tries_all_places))
         usual = self._default_stop_on(batch.kernels).evaluations or 1
         return AmpMogaLsState(sizes, focus, usual, beams, Chains.placed(batch, self.individuals, focus), cycle, Pace())
 
@@ -154,7 +154,7 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
             idle["segments"] = (
                 "a hybrid shop's sweep is not cut" if sizes.is_hybrid else "the sequence is too short to cut"
             )
-        if sizes.has_short_cycles:
+        if sizes.tries_all_places:
             idle["meetings"] = "where a move tries all places, the cycles are too short for chains to meet"
         return idle
 
@@ -171,11 +171,15 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
         )
 
     def _begin_cycle(self, batch: Batch, state: AmpMogaLsState, spent: float) -> None:
+        regroups = state.cycle.is_due_a_regrouping(spent)
         state.cycle = state.cycle.following(state.sizes, spent, has_front=state.focus is None)
         state.chains.position = 0
         if state.cycle.perturbs:
+            state.chains.accept(batch, state.sizes, spent)
+            if regroups:
+                state.chains.regroup(batch, state.sizes, state.focus, spent)
             jobs, spare = batch.instance.n_jobs, batch.evaluations_left // self.individuals - 1
-            state.chains.perturb(batch, state.sizes, state.focus, spent, min(self.destroy, jobs - 1, spare // jobs))
+            state.chains.perturb(batch, spent, min(self.destroy, jobs - 1, spare // jobs))
         else:
             state.chains.start_from_front(batch, state.focus, state.cycle.fills, state.sizes.splices(self.individuals))
 

@@ -8,7 +8,7 @@ from torch import Tensor
 from ampmoga_torch.algorithms.ampmoga_ls.rolling_horizon import weights_before
 from ampmoga_torch.algorithms.ampmoga_ls.scalarising import Problems
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
-from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice, splice
+from ampmoga_torch.algorithms.ampmoga_ls.splicing import best_splice
 from ampmoga_torch.kernels.sweep import Sweep, most_segments
 from ampmoga_torch.kernels.tensors import places
 from ampmoga_torch.kernels.torch_backend.insertion import moved
@@ -16,9 +16,8 @@ from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.population import Population
 
 # These two are in operations, and fade with the budget as the temperature does.
-_TOLERANCE = 0.04  # how much worse than its parent a child may be, on average, and still replace it
-_BAND = 0.8  # how far a parent may be behind the archive
-_SPLICED = 0.5  # the share of children that have two parents
+_TOLERANCE = 0.2  # how much worse than its parent a child may be, on average, and still replace it
+_BAND = 0.15  # how far a parent may be behind the archive
 _WARMTH_SPREAD = 30.0  # each child draws a temperature down to this factor below the full one
 
 
@@ -62,18 +61,23 @@ class Chains:
             self.present = between.nearest(batch.archive)
         self.parents, self.warmth = self.present, torch.ones_like(self.warmth)
 
-    def perturb(self, batch: Batch, sizes: Sizes, focus: int | None, spent: float, removed: int) -> None:
-        """Keep the last cycle's result as the parent if it is good enough; make a child with `removed` far moves."""
-        count, daring = len(self.present), (1 - spent) ** 2
-        luck = -_TOLERANCE * daring * (1 - batch.random(count)).log()
+    def accept(self, batch: Batch, sizes: Sizes, spent: float) -> None:
+        """Keep the last cycle's result as the parent if it is good enough."""
+        luck = -_TOLERANCE * (1 - spent) * (1 - batch.random(len(self.present))).log()
         self.parents = self.parents.replaced(self._is_within(sizes, self.present, self.parents, luck), self.present)
-        self.problems, between = Problems.along(batch, count, focus)
-        leaders = between.nearest(batch.archive)
-        self.parents = leaders.replaced(self._is_within(sizes, self.parents, leaders, _BAND * daring), self.parents)
-        mates = self.parents.at(self._partners(batch))
-        children = splice(self.parents.sequences, mates.sequences, batch.random(count, 1) / _SPLICED)
-        self.present = rebuild(batch, children, self.problems.weights(self.parents.objectives), removed)
-        self.warmth = _WARMTH_SPREAD ** -batch.random(count) * daring
+
+    def regroup(self, batch: Batch, sizes: Sizes, focus: int | None, spent: float) -> None:
+        """Take new weighted sums. A parent that has fallen too far behind gives way to the archive's point."""
+        problems, between = Problems.along(batch, len(self.present), focus)
+        self.problems, leaders = problems.as_weighted_sums(), between.nearest(batch.archive)
+        self.parents = leaders.replaced(
+            self._is_within(sizes, self.parents, leaders, _BAND * (1 - spent)), self.parents
+        )
+
+    def perturb(self, batch: Batch, spent: float, removed: int) -> None:
+        """Make each parent's child with `removed` far moves."""
+        self.present = rebuild(batch, self.parents.sequences, self.problems.weights(self.parents.objectives), removed)
+        self.warmth = _WARMTH_SPREAD ** -batch.random(len(self.present)) * (1 - spent) ** 2
 
     def sweep(self, batch: Batch, window: range, temperature: float, moves: int, width: int, segments: int) -> int:
         """Anneal the `window` by whole sweeps, or to the end of this one, within `moves`. Returns those made."""
@@ -120,7 +124,8 @@ def rebuild(batch: Batch, sequences: Tensor, weights: Tensor, count: int) -> Pop
     chains, jobs = sequences.shape[1:]
     keys, stretch = batch.random(chains, jobs), batch.random(chains, 1)
     keys = keys * 3 * count + (places(keys) - (2 * stretch).square() * jobs).abs() * (stretch < 0.5)
-    order = places(keys).expand_as(keys).scatter(-1, keys.topk(count, largest=False).indices, jobs).argsort(stable=True)
+    taken = keys.topk(count, largest=False).indices
+    order = places(keys).expand_as(keys).scatter(-1, taken, (jobs + places(taken)).expand_as(taken)).argsort()
     sequences = sequences.gather(-1, order)
     for last in range(jobs - count, jobs):
         origins = torch.full_like(sequences[..., 0], last)

@@ -19,7 +19,7 @@ from ampmoga_torch.search.population import Population
 
 _GROWTH = 3  # of the width, from one search to the next
 _LAYER_STEPS = 700_000  # what a layer costs beside its tries, in job-machine steps
-_VARIED_SHARE = 0.5  # of the beams' share of the budget: varied searches leave much to the chains
+_VARIED_SHARE = 0.25  # of the beams' share of the budget: varied searches leave much to the chains
 
 
 class Builder(Protocol):

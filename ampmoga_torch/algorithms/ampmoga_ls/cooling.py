@@ -8,9 +8,9 @@ _FIRST_SWEEPS = 8
 _GROWTH = 6  # of a cycle's length
 _WARMING_POWER = 0.4  # how the first temperature grows with that length
 _LAST_WARMTH = 0.25  # of its first temperature, where a cycle stays warm
-_FILLING_SHARE = 0.125  # of the budget goes to short cycles at the end, which fill the holes between the chains
 _FILLING_SWEEPS = 1
 _SWEEPS_APART = 8  # two exchanges, at the least
+_REGROUPINGS = 128  # in the whole budget, at the most: one takes as long as a short cycle
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Cycle:
         warmth: The share of the full temperature that it starts at. A short cycle could not repair the full one.
         stays_warm: Whether it stops short of cold. In a hybrid shop the archive sees every neighbour, and a cold
             chain finds nothing more.
-        perturbs: Whether cycles have stopped growing, so that each chain is an iterated local search over many.
+        perturbs: Whether cycles have stopped growing, so that each chain is an iterated greedy search over many.
         fills: Whether it is one of the cold ones at the end.
         began: The share of the budget that was spent before it.
         ends: The share by which it must be over.
@@ -60,8 +60,12 @@ class Cycle:
             self.phase(spent) * min(most + 1, self.sweeps / _SWEEPS_APART)
         )
 
+    def is_due_a_regrouping(self, spent: float) -> bool:
+        """At its end, whether the chains of an iterated greedy search take new problems."""
+        return int(spent * _REGROUPINGS) != int(self.began * _REGROUPINGS)
+
     def following(self, sizes: Sizes, spent: float, has_front: bool) -> "Cycle":
-        (full, longest), ends = sizes.cycle_sweeps, 1 - _FILLING_SHARE * has_front
+        (full, longest), ends = sizes.cycle_sweeps, 1 - sizes.filling_share * has_front
         if spent >= ends:
             return Cycle(_FILLING_SWEEPS, fills=True, began=spent)
         sweeps, is_stretched = min(max(_GROWTH * self.sweeps, _FIRST_SWEEPS), longest), False

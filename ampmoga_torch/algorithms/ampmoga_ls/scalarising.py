@@ -1,6 +1,6 @@
 """The chains' scalar problems: each has a reference point of its own on the front."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import torch
@@ -59,6 +59,10 @@ class Problems:
         beyond = torch.stack([shares - 1, -shares], -1).clamp(min=0)
         normals = (-_END_FADING * beyond).exp().clamp(min=_UNFOCUSED) / chords
         return cls(points, normals, _TILT * (beyond.sum(-1, keepdim=True) == 0).double()), here
+
+    def as_weighted_sums(self) -> "Problems":
+        """With these a chain may leave its point, for a better basin elsewhere on the front."""
+        return replace(self, tilts=torch.zeros_like(self.tilts))
 
     def values(self, objectives: Tensor) -> Tensor:
         """[R, B] for `objectives` [R, B, 2]; less is better."""

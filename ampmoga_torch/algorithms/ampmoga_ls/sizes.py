@@ -63,17 +63,13 @@ class Sizes:
 
     @property
     def tries_all_places(self) -> bool:
+        """Such a line has short cycles, and its chains are iterated greedy searches from the start."""
         return not self.is_hybrid and self.width == self.instance.n_jobs
 
     @cached_property
     def is_rugged(self) -> bool:
         """Whether queues or changeovers make good schedules so rare that only a slow cooling finds them."""
-        return self.is_hybrid or Means.of(self.instance).blocks > _RUGGED_BLOCKS
-
-    @property
-    def has_short_cycles(self) -> bool:
-        """Whether the chains are iterated local searches almost from the start."""
-        return self.tries_all_places and not self.is_rugged
+        return self.is_hybrid or (not self.tries_all_places and Means.of(self.instance).blocks > _RUGGED_BLOCKS)
 
     @property
     def most_segments(self) -> int:
@@ -88,7 +84,12 @@ class Sizes:
         jobs, windows = self.instance.n_jobs, self.instance.n_jobs / self.width
         if self.is_rugged:
             return 5 * self.window, max(200 * jobs, 6 * windows**4)
-        return 40 * windows**1.6, 6 * windows**4
+        return 40 * windows**1.6, 4 if self.tries_all_places else 6 * windows**4
+
+    @property
+    def filling_share(self) -> float:
+        """Of the budget, for short cycles at the end. They fill the holes between the chains, as exact moves do."""
+        return 1 / 16 if self.tries_all_places else 1 / 8
 
     @property
     def warmth(self) -> float:
@@ -143,7 +144,7 @@ class Sizes:
     def chains(self, kernels: Kernels, stop: Stop, has_front: bool) -> int:
         """For one objective, a few long chains beat many short ones. A GPU gets more, if the budget feeds them."""
         sweep = self.instance.n_jobs * self.width
-        if self.has_short_cycles:
+        if self.tries_all_places:
             usual = USUAL_CHAINS if has_front else 16
         elif has_front:  # a few slow coolings beat many quick ones, and splices fill the front between them
             tries = stop.evaluations or self._tries_within(self._core_seconds(stop))
