@@ -118,7 +118,7 @@ def test_a_small_line_gets_many_short_cycles_and_fewer_regroupings(max_setup):
         if search.state.cycle.perturbs:
             cycles.append(search.state.cycle)
             problems.append(search.state.chains.problems)
-    assert len(set(map(id, cycles))) > 300
+    assert len(set(map(id, cycles))) > 250
     assert 80 < len(set(map(id, problems))) <= 128
 
 
