@@ -72,7 +72,6 @@ def save_checkpoint(search: Search, folder: PathLike) -> None:
         "algorithm": search.algorithm.name,
         "settings": asdict(search.algorithm),
         "seeds": search.seeds,
-        "first": search.first,
         "stop": asdict(batch.stop),
         "device": str(search.kernels.device),
         "backend": search.kernels.name,
@@ -129,9 +128,7 @@ def load_checkpoint(
                 **header["uncertainty"], factors=arrays.get("factors")
             )
             kernels = select_kernels(saved, device, backend, memory_mb, work_of(algorithm, saved, stop, uncertainty))
-            search = Search(
-                kernels, algorithm, header["seeds"], stop, uncertainty=uncertainty, first=header.get("first", ())
-            )
+            search = Search(kernels, algorithm, header["seeds"], stop, uncertainty=uncertainty)
             _restore(search, header["numbers"] | arrays | (_fresh_state(search) if has_older_state(header) else {}))
             search.annex = dict(header["annex"])
             _compare_samples(search, header.get("sample"))

@@ -20,7 +20,7 @@ from ampmoga_torch.problem.uncertainty import SEARCH_SETTINGS, Uncertainty, as_u
 from ampmoga_torch.search.algorithm import Algorithm, work_of
 from ampmoga_torch.search.search import Observer, Search, checked_seeds
 from ampmoga_torch.search.stopping import Stop
-from ampmoga_torch.search.warm_start import EarlierPlan, carried_over, earlier_plan, remember, results_of
+from ampmoga_torch.search.warm_start import EarlierPlan, carried_over, earlier_plan
 
 
 def solve(
@@ -83,7 +83,7 @@ def solve_many(
         make_folder(folder)
         save_checkpoint(search, folder)  # at once, so that a folder that cannot be used is found before the search
     search.run(observers)
-    return results_of(search)
+    return search.results()
 
 
 def resume(
@@ -110,7 +110,7 @@ def resume(
     )
     folder = Path(checkpoint) if Path(checkpoint).is_dir() else Path(checkpoint).parent
     search.run([*observers, checkpoint_saver(folder, checkpoint_seconds)])
-    return results_of(search)
+    return search.results()
 
 
 def new_search(
@@ -128,9 +128,9 @@ def new_search(
     kernels = select_kernels(instance, **where, work=work_of(algorithm, instance, stop, uncertainty))
     if isinstance(starts, EarlierPlan):
         starts, carrying_on = carried_over(starts, kernels)
-    search = Search(kernels, algorithm, seeds, stop, starts, uncertainty, instance.first_numbers)
+    search = Search(kernels, algorithm, seeds, stop, starts, uncertainty)
     if carrying_on is not None:
-        remember(search, carrying_on)
+        search.annex["carrying_on"] = carrying_on._asdict()
     return search
 
 

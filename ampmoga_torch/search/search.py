@@ -19,7 +19,7 @@ from ampmoga_torch.errors import InputError, check_whole
 from ampmoga_torch.kernels.interface import Kernels
 from ampmoga_torch.kernels.memory import explaining_lack_of_memory
 from ampmoga_torch.problem.bounds import makespan_lower_bound
-from ampmoga_torch.problem.result import Result
+from ampmoga_torch.problem.result import CarryingOn, Result
 from ampmoga_torch.problem.sequences import as_sequences
 from ampmoga_torch.problem.step import ROUNDING
 from ampmoga_torch.problem.support import check_support
@@ -48,7 +48,7 @@ class Search:
         uncertainty: What it plans for, with the counts of scenarios filled in; None for the times on paper.
         first: The numbers of the jobs that every sequence begins with.
         stopped_by: Why `run` ended; None before that.
-        annex: JSON data that a checkpoint carries along: the instance's `notes`, and the caller's own.
+        annex: JSON data that a checkpoint carries along: the instance's `notes`, `carrying_on`, and the caller's own.
     """
 
     @explaining_lack_of_memory()
@@ -60,7 +60,6 @@ class Search:
         stop: Stop,
         warm_start: Any = None,
         uncertainty: Uncertainty | None = None,
-        first: Sequence[int] = (),
     ) -> None:
         check_support(algorithm.name, algorithm.supports, kernels.instance)
         self.kernels = kernels
@@ -72,7 +71,7 @@ class Search:
             self._stepper = algorithm.under_uncertainty(self.instance, uncertainty)
         self.uncertainty = uncertainty
         self.seeds = checked_seeds(seeds)
-        self.first = _checked_first(first, self.instance.n_jobs)
+        self.first = self.instance.first_numbers
         self.stopped_by: str | None = None
         self.annex: dict[str, Any] = {"notes": self.instance.notes} if self.instance.notes else {}
         self._source = source_digest(type(algorithm))
@@ -117,6 +116,12 @@ class Search:
                 steps += 1
         self._interrupted = False
         self._report_the_guard()
+
+    @property
+    def carrying_on(self) -> CarryingOn | None:
+        """After a warm start by name, the earlier plan for today's jobs."""
+        stored = self.annex.get("carrying_on")
+        return stored and CarryingOn.from_dict(stored)
 
     def interrupt(self) -> None:
         """End `run` after the present step. Safe to call from a signal handler or another thread."""
@@ -172,6 +177,7 @@ class Search:
                     uncertainty=self.uncertainty,
                     standard_errors=front.get("standard_errors"),
                     nominal=front.get("nominal"),
+                    carrying_on=self.carrying_on,
                 )
             )
         return results
@@ -251,13 +257,6 @@ def _wait_for(device: torch.device) -> None:
 def _within_rounding(bound: float, makespan: float) -> float:
     """A bound that passes a `makespan` by rounding alone equals it. One that passes it by more is wrong, and shows."""
     return makespan if makespan < bound <= makespan * (1 + 1000 * ROUNDING) else bound
-
-
-def _checked_first(first: Sequence[int], jobs: int) -> tuple[int, ...]:
-    numbers = tuple(check_whole("a job in first", job, 0, jobs - 1) for job in first)
-    if len(set(numbers)) < len(numbers):
-        raise InputError("first names a job twice")
-    return numbers
 
 
 def _checked_warm_start(warm_start: Any, jobs: int) -> Tensor:

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,9 +16,7 @@ from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.names import NameFinder, check_distinct, some
 from ampmoga_torch.problem.result import CarryingOn, Result
 from ampmoga_torch.problem.schedule import Schedule
-from ampmoga_torch.search.search import Search
 
-_ANNEX_KEY = "carrying_on"
 _SEQUENCES_TO_EXTEND = 8  # of an earlier front, where there are new jobs to put in
 _INSERTION_STEPS = 10_000_000  # job-machine steps for the order that was followed, and again for all others
 _FEWEST_TRIES = 8  # places for a new job
@@ -89,20 +86,6 @@ def carried_over(plan: EarlierPlan, kernels: Kernels) -> tuple[Tensor, CarryingO
         rows, followed = torch.stack(extended), 0
     new = sorted(set(range(instance.n_jobs)) - set(numbers.tolist()))
     return rows, CarryingOn(tuple(rows[followed].tolist()), tuple(new), int((numbers < 0).sum()))
-
-
-def remember(search: Search, carrying_on: CarryingOn) -> None:
-    """Keep `carrying_on` with the `search` and its checkpoints."""
-    search.annex[_ANNEX_KEY] = carrying_on._asdict()
-
-
-def carrying_on_of(search: Search) -> CarryingOn | None:
-    return CarryingOn.from_dict(search.annex[_ANNEX_KEY]) if _ANNEX_KEY in search.annex else None
-
-
-def results_of(search: Search) -> list[Result]:
-    """The results of `search`, with the plan that it began from."""
-    return [replace(result, carrying_on=carrying_on_of(search)) for result in search.results()]
 
 
 def _read(path: Path, instance: Instance) -> Any:

@@ -73,7 +73,8 @@ def test_even_the_shortest_run_is_no_worse_than_the_rules_of_thumb(shop):
 def test_every_sequence_begins_with_the_pinned_jobs(algorithm, shop, pinned, tmp_path):
     first = random_orders(shop.n_jobs)[:pinned]
     budget = Stop(300_000 if shop.n_jobs > 12 and pinned == 3 else 8000 if algorithm == "ampmoga_ls" else 200)
-    search = Search(select_kernels(shop, "cpu"), as_algorithm(algorithm), [0], budget, first=first.tolist())
+    shop = shop.replace(first=[shop.jobs[job] for job in first])
+    search = Search(select_kernels(shop, "cpu"), as_algorithm(algorithm), [0], budget)
     save_checkpoint(search, tmp_path)
     (result,) = resume(tmp_path)
     assert (result.sequences[:, : len(first)] == first).all()

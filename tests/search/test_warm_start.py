@@ -94,6 +94,12 @@ def test_a_file_of_names_or_a_workbook_is_an_order(text, tmp_path):
     assert carried(shop, tmp_path / "order.txt") == carried(shop, tmp_path / "schedule.xlsx") == ["007", "1.50", "B"]
 
 
+def test_an_observer_gets_results_with_the_earlier_plan():
+    seen = []
+    result = begun(shop_of("d", "a", "rush"), MONDAY, observers=[lambda search: seen.extend(search.results())])
+    assert seen[0].carrying_on == result.carrying_on == CarryingOn((2, 1, 0), (2,), 3)
+
+
 def test_the_earlier_plan_is_kept_in_results_and_checkpoints(tmp_path):
     result = begun(shop_of("d", "a", "rush"), MONDAY, checkpoint=tmp_path)
     save_results(result, tmp_path)

@@ -22,7 +22,6 @@ from ampmoga_torch.formats.front_csv import format_fronts
 from ampmoga_torch.formats.results import save_results
 from ampmoga_torch.problem.result import Result
 from ampmoga_torch.search.search import Search
-from ampmoga_torch.search.warm_start import results_of
 from ampmoga_torch.solving import checkpoint_saver
 
 SETTINGS_KEY = "settings"  # in the search's annex
@@ -47,7 +46,7 @@ def run_search(search: Search, job: Job, reference: Points | None) -> float:
         save_checkpoint(search, job.folder)  # from here on, a killed run can be resumed
         with showing_progress(monitor, job) as progress:
             search.run([monitor, checkpoint_saver(job.folder, settings.checkpoint.seconds), on_notice, progress])
-        results = [replace(each, history=monitor.history(run, each)) for run, each in enumerate(results_of(search))]
+        results = [replace(each, history=monitor.history(run, each)) for run, each in enumerate(search.results())]
         _save(results, job.folder)
         say(f"{job.folder}: {summary.one_line(results)}" if job.in_sweep else summary.in_full(results))
         if search.stopped_by == "interrupt":

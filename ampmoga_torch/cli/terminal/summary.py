@@ -19,7 +19,6 @@ from ampmoga_torch.problem.rounding import column_for_people, for_people
 from ampmoga_torch.problem.support import in_words
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.search import Search
-from ampmoga_torch.search.warm_start import carrying_on_of
 
 _TABLE_ROWS, _NARROWEST = 8, 14
 _SHOP_FEATURES = ("parallel", "machine_times", "skips", "setups", "downtime", "lags", "from_release", "cap", "running")
@@ -107,7 +106,7 @@ def _with_errors(means: list[str], errors: list[str]) -> list[str]:
 
 
 def _beginning(search: Search) -> str:
-    pinned, carrying_on = search.instance.first, carrying_on_of(search)
+    pinned, carrying_on = search.instance.first, search.carrying_on
     return f"Pinned first: {some(pinned)}.\n" * bool(pinned) + (f"{carrying_on.describe()}\n" if carrying_on else "")
 
 
