@@ -6,7 +6,7 @@ from pathlib import Path
 from ampmoga_torch import generate, load_results
 from ampmoga_torch.cli.main import main
 from ampmoga_torch.formats.instance_json import instance_to_dict, write_instance
-from tests.command import QUICK, run
+from tests.command import QUICK, refusal, run
 
 SHOP = generate(6, 2, parallel=[3, 1], max_setup=30, families=3)
 TYPED = [f"instance.{each}" for each in ("jobs=6", "machines=2", "parallel=[3,1]", "max_setup=30", "families=3")]
@@ -32,6 +32,15 @@ def test_typed_and_stored_queues_stay(capsys):
         json.dumps(instance_to_dict(SHOP) | {"format": None}).replace('"format": null,', "")
     )
     assert "queues" in instance_of("by_hand.json", folder="by_hand").features
+
+
+def test_a_sweep_notices_that_the_file_now_states_other_queues(capsys):
+    by_hand = {key: value for key, value in instance_to_dict(SHOP).items() if key != "format"}
+    sweep = ["shop.json", *QUICK, "backend=torch", "hydra.sweep.dir=sweep", "-m"]
+    Path("shop.json").write_text(json.dumps(by_hand))
+    main(sweep)
+    Path("shop.json").write_text(json.dumps(by_hand | {"queues": "arrival"}))
+    assert "overwrite=true" in refusal(capsys, *sweep)
 
 
 def test_a_sweep_from_before_the_command_chose_is_not_run_again(capsys, monkeypatch):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ampmoga_torch import generate, solve
+from ampmoga_torch import Uncertainty, generate, solve, write_instance
 from ampmoga_torch.cli.main import main
 from ampmoga_torch.cli.run.folder import holding
 from ampmoga_torch.formats.results import load_results
@@ -71,6 +71,20 @@ def test_a_finished_run_takes_more_budget_and_keeps_its_reference():
     assert front("run") == front(run("stop.evaluations=2000", folder="long"))
     assert steps("run", "front/igd") == [milestone.evaluations for milestone in load_results("run")[0].history]
     assert Path("run/report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "words"), [({"first": ["J2"]}, "pinned jobs"), ({"uncertainty": Uncertainty(rework=0.1)}, "uncertainty")]
+)
+def test_a_resumed_run_says_which_changes_of_its_file_it_leaves_out(change, words, capsys):
+    shop = generate(5, 2).replace(first=["J1"])
+    write_instance(shop, "shop.json")
+    run("shop.json")
+    main(["shop.json", "resume=run", "stop.evaluations=1100"])
+    assert "keeps" not in capsys.readouterr().err
+    write_instance(shop.replace(**change), "shop.json")
+    main(["shop.json", "resume=run", "stop.evaluations=1200"])
+    assert f"the run keeps its {words}" in capsys.readouterr().err
 
 
 def test_the_folders_yaml_files_are_never_read():

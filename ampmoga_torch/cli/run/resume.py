@@ -56,6 +56,8 @@ def _saved_search(job: Job, place: Path) -> Search:
     search = load_checkpoint(place, stop=stop, **options)
     if algorithm is not None and not _agrees(algorithm, search.algorithm, job):
         raise InputError(f"the run in {place} is of {label(search.algorithm)}, which cannot change on resuming")
+    if typed := options.get("instance"):
+        _warn_of_changes(typed, search.instance)
     batch = search.batch
     if spent := stop.reached(batch.evaluations, batch.seconds):
         raise InputError(
@@ -63,6 +65,13 @@ def _saved_search(job: Job, place: Path) -> Search:
             f"{batch.seconds:.1f} s: give more than that, or no stop to keep the saved one"
         )
     return search
+
+
+def _warn_of_changes(typed: Instance, saved: Instance) -> None:
+    """Those that the fingerprint leaves out, and that would change the search."""
+    for key, words in ("first", "pinned jobs"), ("uncertainty", "uncertainty"):
+        if getattr(typed, key) and getattr(typed, key) != getattr(saved, key):
+            warn(f"the run keeps its {words}, and not the file's; to plan again with the file, use warm_start")
 
 
 def _with_saved_queues(instance: Instance, place: Path, options: dict[str, Any]) -> Instance:

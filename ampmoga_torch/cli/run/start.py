@@ -50,9 +50,13 @@ def start_job(job: Job) -> float:
     device = spread_device(settings, job.sweep_number)
     where: dict[str, Any] = {"device": device, "backend": settings.backend, "memory_mb": settings.memory_mb}
     made_by = recipe.Recipe(job, reading.instance, algorithm, warm_start, steering)
+    keeps_queues = leaves_queues_open(reading.instance)  # an earlier run may have begun with another choice
     with folder.holding(job.folder, wait=job.in_sweep):  # a tuner may try the same settings twice at once
         again = job.in_sweep and not settings.overwrite and made_by.began(job.folder)
-        if again and (results := _finished_results(job)):
+        results = _finished_results(job) if again else []
+        if results and not keeps_queues:  # the recipe does not tell stated queues by arrival from open ones
+            again = results[0].instance.fingerprint == instance.fingerprint
+        if again and results:
             lacks_plan = settings.plan.write and not folder.has_plan(job.folder)  # as after a kill while it was written
             say(f"{job.folder}: finished before, {'but for the plan' if lacks_plan else 'skipped'}")
             if lacks_plan:
@@ -64,7 +68,6 @@ def start_job(job: Job) -> float:
         goes_on = again and (job.folder / FILE_NAME).exists()
         say_notes(notes if goes_on else notes + queue_notes, warning_prefix=f"{job.folder}: " * job.in_sweep)
         if goes_on:
-            keeps_queues = leaves_queues_open(reading.instance)  # it may have begun with another choice
             search = load_checkpoint(job.folder, instance=None if keeps_queues else instance, **where)
             say(f"{job.folder}: going on from {search.batch.evaluations:,} evaluations")
         else:
