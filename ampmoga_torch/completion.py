@@ -73,7 +73,7 @@ def _shape(values: Tensor | float) -> Sequence[int]:
 def _as_times(times: Any) -> Tensor:
     if not isinstance(times, Tensor):
         is_single = isinstance(times, np.ndarray) and times.dtype == np.float32
-        times = torch.from_numpy(as_numbers("times", times)).to(torch.float32 if is_single else torch.float64)
+        times = _from_plain("times", times).to(torch.float32 if is_single else torch.float64)
     if _is_whole(times):
         times = times.double()
     if times.dtype not in (torch.float32, torch.float64):
@@ -98,7 +98,7 @@ def _beside(times: Tensor, name: str, values: Any, last_axes: tuple[int, ...]) -
     if isinstance(values, (int, float)):  # torch 2.6 cannot trace a union
         return values
     if not isinstance(values, Tensor):
-        values = torch.from_numpy(as_numbers(name, values))
+        values = _from_plain(name, values)
     if not (values.is_floating_point() or _is_whole(values)):
         raise InputError(f"{name} must hold real numbers, not {values.dtype}")
     shape = values.shape
@@ -107,6 +107,13 @@ def _beside(times: Tensor, name: str, values: Any, last_axes: tuple[int, ...]) -
             wanted = ", ".join(map(str, last_axes))
             raise InputError(f"{name} must broadcast to [..., {wanted}] to match times, but has shape {list(shape)}")
     return values.to(times)
+
+
+def _from_plain(name: str, values: Any) -> Tensor:
+    """A list or an array as a float64 tensor."""
+    if isinstance(values, (list, tuple)) and any(isinstance(each, Tensor) and each.requires_grad for each in values):
+        raise InputError(f"{name} is a list of tensors, which would lose their gradients; join them with torch.stack")
+    return torch.from_numpy(as_numbers(name, values))
 
 
 def _broadcast(*leading: Sequence[int]) -> tuple[list[int], list[int]]:

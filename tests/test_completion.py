@@ -131,6 +131,8 @@ def test_a_job_out_of_range_is_named(either_backend, number):
         ({"sequences": 1}, "one number"),
         ({"rates": torch.ones(4)}, r"rates must broadcast to \[..., 4, 3\]"),
         ({"rates": "fast"}, "rates must hold numbers"),
+        ({"rates": [torch.zeros((), requires_grad=True)] * 3}, "torch.stack"),
+        ({"times": list(torch.ones(4, 3, requires_grad=True))}, "torch.stack"),
         ({"release": torch.ones(3)}, r"release must broadcast to \[..., 4\]"),
         ({"release": torch.ones(4).bool()}, "real numbers"),
     ],
