@@ -96,11 +96,11 @@ def beats(schedule: Schedule, other: Schedule, measure: Measure = on_paper) -> b
 def compare(schedule: Schedule, other: Schedule, measure: Measure = on_paper, measure_name: str = "") -> str:
     """One line on what `schedule` gains or loses against `other`."""
     names = ["makespan", *[cost_name(schedule.instance)] * schedule.instance.has_cost]
-    changes = (
+    differences = (
         f"{measure_name} {name} {_change(ours, theirs)}".lstrip()
         for name, ours, theirs in zip(names, measure(schedule), measure(other), strict=False)
     )
-    return f"against {other.label}: {', '.join(changes)}"
+    return f"against {other.label}: {', '.join(differences)}"
 
 
 def _change(value: float, base: float) -> str:

@@ -1,7 +1,5 @@
 """The depth-first search over prefixes, with the rules that cut it.
 
-It is one file because Numba's cache would miss a change in another file of this folder.
-
 A prefix is summed up by its point [m + 1]: when each machine is free, and then the tardiness so far. Of two prefixes of
 the same jobs, one whose point is nowhere larger is at least as good under every continuation.
 """

@@ -62,13 +62,11 @@ class TritonKernels(TritonEvolution, Kernels):
         return -(-self._card.warps(self._step) // most_segments(self.instance, width))
 
     def sweep_size(self, walkers: int, width: int) -> tuple[int, int]:
-        jobs, segments = (
-            self.instance.n_jobs,
-            min(most_segments(self.instance, width), -(-self._card.warps(self._step) // walkers)),
-        )
+        jobs, warps = self.instance.n_jobs, self._card.warps(self._step)
+        segments = min(most_segments(self.instance, width), -(-warps // walkers))
         moves = int(_SECONDS_PER_CALL * self._moves_per_second(walkers, segments, width))
         # Every call passes the whole sequence, so in a line less than a sweep does not pay unless moves are dear.
-        fewest = jobs if segments > 1 and walkers * segments < 2 * self._card.warps(self._step) else segments
+        fewest = jobs if segments > 1 and walkers * segments < 2 * warps else segments
         return segments, max(moves // jobs * jobs or moves, fewest)
 
     def _moves_per_second(self, chains: int, segments: int, width: int) -> float:
@@ -122,11 +120,8 @@ class TritonKernels(TritonEvolution, Kernels):
         rows = programs = objectives.numel() // 2
         more: tuple[Any, ...] = ()
         if kernel is line.evaluate:
-            programs, size, constants = (
-                kernel.tiles(rows),
-                WARP * line.scratch_rows(shop.columns),
-                {"BLOCK": shop.block},
-            )
+            programs, size = kernel.tiles(rows), WARP * line.scratch_rows(shop.columns)
+            constants = {"BLOCK": shop.block}
         elif kernel is hybrid.evaluate:
             programs, size, constants = kernel.tiles(rows), WARP * hybrid.scratch_rows(length, self._most_machines), {}
         elif kernel is scan.evaluate:
@@ -149,15 +144,11 @@ class TritonKernels(TritonEvolution, Kernels):
         found = Candidates.blank(archive, sequences) if self._is_hybrid or plan.width == jobs else None
         sequences = sequences.clone(memory_format=torch.contiguous_format)
         given = [each.flatten(0, 1).contiguous() for each in (sequences, weights, temperatures, draws)]
-        (constants, size), rows = (
-            self._sweep_layout(plan.width),
-            tails.count_rows(shop.tables, self.instance.n_machines),
-        )
+        constants, size = self._sweep_layout(plan.width)
+        rows = tails.count_rows(shop.tables, self.instance.n_machines)
         at_once = self._fitting(shop, runs * chains, (rows + 2) * (jobs + 1) + plan.segments * size)
-        own_tails, scratch = (
-            self._scratch(shop, at_once, rows, jobs + 1),
-            self._scratch(shop, at_once, plan.segments, size),
-        )
+        own_tails = self._scratch(shop, at_once, rows, jobs + 1)
+        scratch = self._scratch(shop, at_once, plan.segments, size)
         for first, nth in product(range(0, runs * chains, at_once), range(passes)):
             part = [each[first : first + at_once] for each in given]
             self._find_tails(part[0], part[1], plan.horizon or jobs, own_tails)
