@@ -28,7 +28,7 @@ function showChanges(schedule, moves) {
   const [standing, base] = [schedule, carried].map(standingOf);
   const gain = (key) => (isSame(standing[key], base[key]) ? "the same" : amountChange(standing[key], base[key]));
   const places = (count) => `${whole(count)} ${count === 1 ? "place" : "places"}`;
-  const texts = {
+  showTexts({
     "makespan-gain": gain("makespan"),
     "makespan-gain-detail": `${inUnits(base.makespan)} by carrying on`,
     "cost-gain": gain("cost"),
@@ -39,6 +39,5 @@ function showChanges(schedule, moves) {
     "now-late-detail": namesOf(nowLate),
     saved: whole(saved.length),
     "saved-detail": namesOf(saved),
-  };
-  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  });
 }

@@ -84,6 +84,10 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+function showTexts(byElementId) {
+  for (const [id, text] of Object.entries(byElementId)) byId(id).textContent = text;
+}
+
 function addShape(parent, tag, attributes, text = "") {
   const node = document.createElementNS(parent.namespaceURI, tag);
   for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);

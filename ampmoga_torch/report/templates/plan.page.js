@@ -82,7 +82,7 @@ function showFigures() {
   const { index, makespan, late, worst, lost, setup, setupCount, busy } = shown;
   const ofMachineTime = (time) => `${(busy ? (100 * time) / busy : 0).toFixed(1)}% of machine time`;
   const summed = has.flow_time ? "release to end" : "lateness";
-  const texts = {
+  showTexts({
     title: titleOf(index),
     place: index < pointCount && pointCount > 1 ? `schedule ${whole(index + 1)} of ${whole(pointCount)}` : "",
     "makespan-detail": dateOf(makespan) ? `ends ${moment(makespan)}` : "until the last job ends",
@@ -92,8 +92,7 @@ function showFigures() {
     "lost-detail": ofMachineTime(lost),
     "setup-count": setupCount === 1 ? "1 setup" : `${whole(setupCount)} setups`,
     "setup-detail": ofMachineTime(setup),
-  };
-  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  });
   for (const id of ["makespan", "cost", "lost", "setup"]) {
     byId(id).replaceChildren(number(shown[id]), data.calendar ? element("small", {}, ` ${data.calendar.unit}`) : "");
   }

@@ -15,7 +15,7 @@ function chanceCell({ chanceLate, due }) {
 function showSimulation(schedule) {
   const { simulation, makespan, cost, late, jobs } = schedule;
   const against = (time) => `${inUnits(Math.abs(time - makespan))} ${time < makespan ? "sooner" : "later"} than on paper`;
-  const texts = {
+  showTexts({
     median: moment(simulation.median),
     "median-detail": against(simulation.median),
     ninety: moment(simulation.ninety),
@@ -24,8 +24,7 @@ function showSimulation(schedule) {
     "mean-cost-detail": `${number(cost)} on paper`,
     "mean-late": sumOf(jobs, "chanceLate").toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 }),
     "mean-late-detail": `${whole(late)} on paper`,
-  };
-  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  });
   drawSpread(byId("spread"), schedule);
 }
 

@@ -46,19 +46,21 @@ class Role(StrEnum):
 
 
 UNCERTAIN_FACTS = {Role.SPREAD: "time spread", Role.REWORK: "rework chance", Role.MTBF: "MTBF", Role.MTTR: "MTTR"}
-OPERATION_FACTS = (Role.RATE, Role.SETUP, Role.CAP, Role.LAG, *UNCERTAIN_FACTS)
-JOB_FACTS = {
-    Role.DUE: "due dates",
-    Role.RELEASE: "releases",
-    Role.WEIGHT: "weights",
+OPERATION_FACTS = {
     Role.RATE: "rates",
     Role.SETUP: "fixed setups",
     Role.CAP: "caps on deterioration",
     Role.LAG: "lags",
+    **UNCERTAIN_FACTS,
+}
+JOB_FACTS = {
+    Role.DUE: "due dates",
+    Role.RELEASE: "releases",
+    Role.WEIGHT: "weights",
     Role.QUANTITY: "quantities",
     Role.RESUME: "times to go on",
     Role.ORIGIN: "starts of deterioration",
-    **UNCERTAIN_FACTS,
+    **OPERATION_FACTS,
 }
 JOB_STATE = {
     Role.STATUS: "status",
@@ -74,15 +76,7 @@ MACHINE_FACTS = {
     Role.TIME_FACTOR: "time factors",
     Role.QUEUE: "queues",
 }
-STAGE_FACTS = {
-    Role.CAP: "caps on deterioration",
-    Role.LAG: "lags",
-    Role.RATE: "rates",
-    Role.SETUP: "fixed setups",
-    Role.CHANGEOVER: "changeovers",
-    Role.PARALLEL: "machines per stage",
-    **UNCERTAIN_FACTS,
-}
+STAGE_FACTS = {Role.PARALLEL: "machines per stage", Role.CHANGEOVER: "changeovers", **OPERATION_FACTS}
 FOR_ALL = {  # the settings that give one value to all operations
     "rate": Role.RATE,
     "setup": Role.SETUP,

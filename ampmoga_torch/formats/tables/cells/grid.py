@@ -58,7 +58,7 @@ class Grid:
         rows = sorted(row for row in filled if filled[row])
         columns = sorted(set().union(*filled.values()))
         check_cells(size := len(rows) * len(columns))
-        if size > limits.EMPTY_CELLS + 11 * (count := sum(map(len, filled.values()))):
+        if is_scattered(count := sum(map(len, filled.values())), size):
             raise InputError(
                 f"{count:,} cells are scattered over {len(rows):,} x {len(columns):,}: too few for a table"
             )
@@ -137,6 +137,11 @@ class Grid:
 def check_cells(cells: int) -> None:
     """Refuse a file with too many cells."""
     limits.check_limit("the number of cells (rows x columns in use)", cells, limits.TABLE_CELLS)
+
+
+def is_scattered(filled_cells: int, area: int) -> bool:
+    """Whether the filled cells leave too much of their rectangle empty."""
+    return area - filled_cells > limits.EMPTY_CELLS + 10 * filled_cells
 
 
 def as_cell(value: object) -> Cell:

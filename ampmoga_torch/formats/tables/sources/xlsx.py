@@ -14,7 +14,15 @@ from typing import Any
 from zipfile import ZipFile
 
 from ampmoga_torch import limits
-from ampmoga_torch.formats.tables.cells.grid import Cell, Grid, Percentage, UnsavedFormula, as_cell, check_cells
+from ampmoga_torch.formats.tables.cells.grid import (
+    Cell,
+    Grid,
+    Percentage,
+    UnsavedFormula,
+    as_cell,
+    check_cells,
+    is_scattered,
+)
 from ampmoga_torch.formats.tables.sources.sheet import Marks, Place, Sheet, grid_of, unmerged
 
 _LAST_ROW = 2**20
@@ -123,7 +131,7 @@ def _is_compact(xml: bytes) -> bool:
         return False
     width = max((_place(letters, b"1")[1] for letters in columns), default=0)
     area = width * max(map(int, set(_ROW_OF_CELL.findall(xml))), default=0)
-    return area <= min(limits.EMPTY_CELLS + 11 * len(found), limits.TABLE_CELLS)
+    return area <= limits.TABLE_CELLS and not is_scattered(len(found), area)
 
 
 def _faulty(xml: bytes) -> dict[Place, Cell]:
