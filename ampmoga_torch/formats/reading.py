@@ -16,7 +16,7 @@ from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.files import PathLike, decode, naming, read_bytes
 from ampmoga_torch.formats.instance_json import instance_from_dict
 from ampmoga_torch.formats.notes import WARNING, Reading, choose, count, is_warning, warning
-from ampmoga_torch.formats.options import ReadOptions
+from ampmoga_torch.formats.options import ReadOptions, advise
 from ampmoga_torch.formats.tables.cells.dates import calendar_of, zone_named
 from ampmoga_torch.formats.tables.cells.grid import Grid
 from ampmoga_torch.formats.tables.pipeline import read_tables
@@ -158,6 +158,8 @@ def _with_skips(reading: Reading, options: ReadOptions) -> Reading:
 
 def _with_calendar(reading: Reading, options: ReadOptions) -> Reading:
     known = reading.instance.calendar
+    if options.time_zone and options.start is None and not known:
+        raise InputError(f"time_zone is for a plan with dates; {advise('start=2025-03-03T06:00', 'unit=minutes')}")
     if options.start is None and not (known and (options.time_zone or options.unit)):
         return reading
     start, unit = options.start or (known and known.start), options.unit or (known.unit if known else None)

@@ -121,8 +121,9 @@ def _whole_table(table: Table, found: Survey, data: JobData, relevance: Relevanc
 
 def _matters(table: Table, relevance: Relevance) -> bool:
     has_settings = any(says(text, SETTINGS_TITLES) for text in [*table.titles, *table.headings[:1]])
+    gives_stages = Role.STEP in map(role_of, table.headings[1:])  # to the machines that its first column may name
     return (
-        any(relevance.of_column(table, column, is_key=column == 0) for column in range(table.body.width))
+        any(relevance.of_column(table, c, is_key=c == 0 and not gives_stages) for c in range(table.body.width))
         or any(relevance.of_row(table, cells) for _, cells, _ in _other_rows(table, set(table.body.rows)))
         or any(map(is_value, table.headings))
         or (table.source.width == 2 and is_like_a_setting(filled(table.source.cells[0])))

@@ -33,6 +33,7 @@ def shop(reading):
         [JOBS, "Machine,Time factor / S2,2", LIST, "Stage,Machines / Saw,2"],
         ["Job,S1,S2,O1 / a,3,6,2 / b,4,8,1", "Stage,Machine / Saw,S1 / ,S2 / Oven,O1"],
         [JOBS, "Machine,Type,Speed / S1,Saw,1 / S2,Saw,0.5 / O1,Oven,1"],
+        ["Job,S1,S2,O1 / a,3,6,2 / b,4,8,1", "," + LIST.replace("/ ", "/ ,"), ",Stage,Setup / ,Saw,1 / ,Oven,2"],
         ["Job,S1,O1,S2 / a,3,2,6 / b,4,1,8", LIST],
         ["Job,Stage,Machine,Time / " + LONG.format("Saw", "Oven")],
         ["Job,Note,Machine,Time / " + LONG.format("", ""), LIST],
@@ -72,6 +73,16 @@ def test_allowed_machines(shop, jobs):
         name for name, time in zip(instance.machine_names, instance.machine_times[0], strict=True) if time == math.inf
     ]
     assert barred == ["S1"] and instance.machine_times[1].tolist() == [4, 4, 1]
+
+
+def test_a_heading_counts_machines_beside_a_stage_of_unequal_ones(shop):
+    instance = shop("Job,S1,S2,Oven (3 machines) / a,3,6,2", "Machine,Stage / S1,Saw / S2,Saw")
+    assert (instance.parallel.tolist(), instance.machine_times.tolist()) == ([2, 3], [[3, 6, 2, 2, 2]])
+
+
+def test_an_operation_that_is_cancelled_on_one_machine_runs_on_another(shop):
+    instance = shop("Job,Machine,Time,Status / a,S1,3,cancelled / a,S2,6,open / a,O1,2,open", LIST)
+    assert instance.machine_times.tolist() == [[math.inf, 6, 2]]
 
 
 def test_other_tables_know_the_machines_by_name(shop):
@@ -122,6 +133,8 @@ def test_caps(shop, table, caps):
         (["Job,S1,S2,O1,Only on / a,3,-,2,S2", LIST], "job 'a' has no time on its allowed machines in 'Saw'"),
         (["Job,S1,S2,O1 / a,,,2 / b,1,1,1", LIST], "row 2, column B: the job has no time in this stage"),
         ([JOBS, "Machine,Stage,Speed / S1,Saw,120 / S2,Saw,80"], "120 should be a factor"),
+        (["Job,S1 (2 machines),S2,O1 / a,3,5,2", LIST], "counts several machines, but is one of 'Saw'"),
+        ([JOBS, "Machine,Stage,Queue / S1,Saw, / O1,Oven,arrival / O2,Oven,sequence"], "'Oven' share one queue"),
         ([JOBS, LIST, "Stage,Machines / Saw,3"], "'Saw' has 3 machines in another table"),
         (["Job,S1,S2,O1 / a,3,5,2 / Setup,1,2,0", LIST], "fixed setups of 'Saw' are given twice, and differ"),
     ],
@@ -135,6 +148,11 @@ def test_a_lag_that_a_skipping_job_lacks_gets_a_warning(reading):
     instance, notes = reading(lines("Job,A1,B1,C1 / a,1,1,1 / b,1,-,1 /  / From,To,Lag / A1,B1,2 / B1,C1,3"))
     assert instance.lags.tolist() == [[2, 3], [0, 0]]
     assert "Warning: There is no lag from 'A1' to 'C1', as job 'b' goes" in notes
+
+
+def test_a_list_of_machines_under_an_unknown_heading_gets_a_warning(reading):
+    notes = reading(lines("Job,S1,S2 / a,3,6 /  / Asset,Stage / S1,Saw / S2,Saw"))[1]
+    assert "Warning: Not used: rows 4 to 6 (Asset, Stage)" in notes
 
 
 def test_a_heading_that_is_a_unit_counts(shop):

@@ -179,6 +179,7 @@ def test_a_due_date_alone_gets_the_time_of_day_that_is_set(reading):
     assert reading(f"Due time;17:00\n\n{text}", **START, due_time="24:00")[0].due.tolist() == [42, 18, 27]
     two_columns = column("1;2025-03-04;09:00", "1;2025-03-04;", heading="M1;Due date;Due time")
     assert reading(two_columns, **START, due_time="17:00")[0].due.tolist() == [27, 35]
+    assert reading(two_columns, **START, due_time="24:00")[0].due.tolist() == [27, 42]
 
 
 @pytest.mark.parametrize(
@@ -195,3 +196,9 @@ def test_only_a_plan_that_reaches_a_clock_change_says_so(reading):
     text = "Time zone;Europe/Berlin\n\nJob;M1\na;{}"
     assert "Warning" not in reading(text.format(5), start="2027-03-27T06:00", unit="hours")[1]
     assert "Warning: The clocks" in reading(text.format(50), start="2027-03-27T06:00", unit="hours")[1]
+
+
+@pytest.mark.parametrize("text", ["Job;M1\na;5", '{"times": [[5]]}'])
+def test_a_time_zone_needs_a_start(reading, text):
+    with pytest.raises(InputError, match="for a plan with dates"):
+        reading(text, time_zone="Europe/Berlin")

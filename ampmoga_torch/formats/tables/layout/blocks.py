@@ -70,7 +70,8 @@ def _is_row_of_words(grid: Grid, row: int) -> bool:
     """Whether a row without numbers is data all the same, such as a job and its colour."""
     above, cells = filled(grid.cells[row - 1]), grid.cells[row]
     has_headings = role_of(above[0]) in (Role.JOB, Role.NAME, Role.MACHINE, Role.STEP) and len(above) > 1
-    is_named = cells[0] is not None and role_of(cells[0]) is Role.UNKNOWN and len(filled(cells)) == len(above)
+    name = cells[grid.cells[row - 1].index(above[0])]
+    is_named = name is not None and role_of(name) is Role.UNKNOWN and len(filled(cells)) == len(above)
     return (has_headings and is_named) or any(map(spans_in, cells))
 
 

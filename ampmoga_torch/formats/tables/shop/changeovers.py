@@ -13,7 +13,7 @@ from ampmoga_torch.formats.tables.cells import vocabulary
 from ampmoga_torch.formats.tables.cells.amounts import is_placeholder
 from ampmoga_torch.formats.tables.cells.facts import Role
 from ampmoga_torch.formats.tables.cells.grid import text_of
-from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, word_set
+from ampmoga_torch.formats.tables.cells.spelling import loosely, normal, says, says_only, word_set
 from ampmoga_torch.formats.tables.layout.headings import Table
 from ampmoga_torch.formats.tables.layout.shop_tables import ShopTable
 from ampmoga_torch.formats.tables.shop.changeover_tables import Entry, read_entries
@@ -45,6 +45,10 @@ def read_changeovers(data: JobData, tables: list[ShopTable], skips: NDArray[np.b
     times = np.zeros((data.shop.stage_count, len(names) + 1, len(names)))  # the last row is for a first job
     current, units = [numbers[loosely(name)] if name else None for name in last], first_units(data)
     common = [entry for entry in entries if entry.stage is None]
+    if flat is not None and flat[0].all() and len(common) == len(entries):
+        for entry in common:
+            data.ledger.reject(entry.table, "Every stage has one time under 'Changeover', which takes its place")
+        entries = common = []
     for stage, machine in enumerate(data.shop.stage_names):
         own = [entry for entry in entries if entry.stage == stage]
         if flat is not None and flat[0, stage] and not own:
@@ -96,6 +100,7 @@ def _as_table(entries: list[Entry], numbers: dict[str, int]) -> NDArray[np.float
     """[F + 1, F] the times by previous and next family, and last those before a first job; NaN where none is given."""
     size = len(numbers)
     table, given = np.full((size + 1, size), np.nan), dict[tuple[str, str], Entry]()
+    next_families = {entry.following for entry in entries}
 
     def places(label: str) -> list[int]:
         if label in numbers:
@@ -109,13 +114,18 @@ def _as_table(entries: list[Entry], numbers: dict[str, int]) -> NDArray[np.float
                 f"{areas}: the changeover from {entry.previous!r} to {entry.following!r} is both {first.time:g} and "
                 f"{entry.time:g}. If these are for different stages, name the stage in each title or in a column"
             )
-        is_first = entry.previous not in numbers and (not normal(entry.previous) or says(entry.previous, _FIRST))
+        is_first = entry.previous not in numbers and _stands_for_no_job(entry.previous, next_families)
         is_exact = entry.previous in numbers and entry.following in numbers
         for previous in places(entry.previous) or [size] * is_first:
             for following in places(entry.following):
                 if is_exact or previous != following:
                     table[previous, following] = entry.time
     return table
+
+
+def _stands_for_no_job(label: str, next_families: set[str]) -> bool:
+    """Whether a previous family is like `Start` or `Clean machine`, and not a family such as `Clean white`."""
+    return not normal(label) or says_only(label, _FIRST) or (says(label, _FIRST) and label not in next_families)
 
 
 def _check_pairs(

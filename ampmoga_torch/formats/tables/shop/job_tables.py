@@ -1,7 +1,10 @@
 """Taking due dates, rates and the other facts of the jobs from the table of times and from those beside it."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ampmoga_torch.errors import InputError
 from ampmoga_torch.formats.tables.cells.facts import JOB_FACTS, JOB_STATE, OPERATION_FACTS, Role
 from ampmoga_torch.formats.tables.cells.grid import filled
 from ampmoga_torch.formats.tables.cells.hours import is_clock, read_clock
@@ -117,8 +120,10 @@ def _take_job_fact(data: JobData, link: Link, role: Role) -> None:
     if not (len(found) == 2 and len(clocks) == 1 and (calendar := data.clock.calendar)):
         data.add(role, link.job_values(column := link.columns.only(role), role), link.table, [column])
         return
-    values = link.reader.column(next(column for column in found if column not in clocks), role)
-    for row, value in enumerate(values):
+    dates = next(column for column in found if column not in clocks)
+    values = link.reader.column(dates, role)
+    as_written = ValueReader.of(link.columns, replace(data.clock, due_time=0), data.options)  # 24:00 is the next day
+    for row, value in enumerate(as_written.column(dates, role)):
         if value is not None and body.cells[row][clocks[0]] is not None and (day := calendar.to_moment(value)):
             seconds = body.parse(row, clocks[0], read_clock) - (3600 * day.hour + 60 * day.minute + day.second)
             values[row] = value + seconds / UNIT_SECONDS[calendar.unit]
@@ -152,10 +157,22 @@ def _take_machine_counts(data: JobData, link: Link) -> None:
     counts = [machines_in(table.headings[column])[1] for column in columns.having(Role.TIME)]
     if any(counts) and not shop.groups:
         data.add(Role.PARALLEL, [counts], table, [], "in the headings")
+    elif any(counts) and not columns.is_long:
+        data.add(Role.PARALLEL, [_counts_by_stage(data, columns, counts)], table, [], "in the headings")
     elif columns.is_long and Role.PARALLEL in columns.roles and not shop.groups:
         values = link.reader.column(column := columns.having(Role.PARALLEL)[0], Role.PARALLEL)
         stages = [[row for row in rows if row is not None] for rows in zip(*shop.rows, strict=True)]
         data.add(Role.PARALLEL, [[agreed(table, values, rows, column, "stage") for rows in stages]], table, [column])
+
+
+def _counts_by_stage(data: JobData, columns: Columns, counts: list[int | None]) -> list[int | None]:
+    """[m] from the `counts` [c] in the headings, where some stages have a column for each machine."""
+    shop, table = data.shop, columns.table
+    for column, stage, many in zip(columns.having(Role.TIME), shop.stages, counts, strict=True):
+        if stage in data.machine_names and many not in (None, 1):
+            cause = f"{table.label(column)} counts several machines, but is one of {shop.stage_names[stage]!r}"
+            raise InputError(f"{table.place}: {cause}. Give each of them a column and a name of its own")
+    return [counts[own[0]] if len(own) == 1 else len(own) for own in shop.members]
 
 
 def _take_stage_rows(data: JobData, parsed: Parsed) -> None:

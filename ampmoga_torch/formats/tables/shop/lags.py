@@ -32,13 +32,17 @@ def take_lags(data: JobData, found: ShopTable, skips: Flags) -> None:
             cause = no_such_machine(data.shop, entry.previous if ends[0] is None else entry.following)
             data.ledger.reject(table, f"Lags go from stage to stage, but the reader {cause}")
             return
-        if np.nan_to_num(between[ends[0], ends[1]]) not in (0, entry.time):
+        if ends[0] >= ends[1]:  # no job goes that way
+            continue
+        if not np.isnan(known := between[ends[0], ends[1]]) and known != entry.time:
             data.ledger.reject(
                 table, "It has several times from one stage to another; lags of single machines are not modelled"
             )
             return
         between[ends[0], ends[1]] = entry.time
-    if not entries:
+    if np.isnan(between).all():
+        if entries:
+            data.ledger.reject(table, "It has no time from a stage to a later one")
         return
     visited = np.where(skips, stages, np.arange(stages))
     following = np.minimum.accumulate(np.c_[visited[:, 1:], np.full(len(skips), stages)][:, ::-1], axis=1)[:, ::-1]

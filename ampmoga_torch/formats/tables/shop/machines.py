@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -91,8 +91,14 @@ def _queues(data: JobData) -> dict[str, Any]:
         data.ledger.phrases[setting.place].append(f"queues by {setting.parse(_queue)}")
     elif not any(own):
         return {}
-    for_all, units = setting.parse(_queue) if setting else "arrival", first_units(data)
-    return {"queues": [next(filter(None, own[units[k] : units[k + 1]]), for_all) for k in range(data.shop.stage_count)]}
+    for_all, queues = setting.parse(_queue) if setting else "arrival", []
+    for stage, (first, end) in zip(data.shop.stage_names, pairwise(first_units(data)), strict=True):
+        if len(stated := set(own[first:end]) - {None}) > 1:
+            raise InputError(
+                f"the machines of {stage!r} share one queue, but it is given both by arrival and by sequence"
+            )
+        queues.append(stated.pop() if stated else for_all)
+    return {"queues": queues}
 
 
 def _queue(cell: Cell) -> str | None:

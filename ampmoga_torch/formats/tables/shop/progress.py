@@ -1,5 +1,6 @@
 """How far the jobs have come in a running shop, and which of them are pinned to the head of the sequence."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -131,9 +132,12 @@ def _take_status(data: JobData, progress: Progress) -> list[int]:
         if progress.cancelled[job] or (own == {"done"} and not stages):
             progress.passed[job] = True
         elif stages and rows:
+            by_stage: dict[int, set[str | None]] = defaultdict(set)
             for stage, row in zip(stages, link.operations.rows[link.places[job] or 0], strict=True):
-                if stage is not None and row in link.columns.closed_rows:
-                    progress.passed[job, stage] = True
+                if stage is not None and row is not None:
+                    by_stage[stage].add(statuses[row])
+            for stage, stated in by_stage.items():  # cancelled on one machine, it may still run on another
+                progress.passed[job, stage] |= "done" in stated or stated == {"cancelled"}
         started += [job] * ("started" in own and not stages)
         unknown |= {text_of(link.table.body.cells[row][column]): job for row in rows if statuses[row] is None}
     if unknown:

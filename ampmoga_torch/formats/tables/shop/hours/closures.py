@@ -64,6 +64,7 @@ def read_closures(data: JobData, table: Table, kind: Kind, places: list[Place]) 
         return
     moments = _moment_columns(table)
     clocks = [column for column in moments if any(is_clock(c) or spans_in(c) for c in body.column(column))]
+    end_clocks = [column for column in end_columns(table)[1] if column in clocks]
     dated = [column for column in moments if column not in clocks][:2]
     if not dated:
         cause = "a time of day needs a date. A stop that repeats is not modelled, but the shifts can leave it out"
@@ -86,6 +87,10 @@ def read_closures(data: JobData, table: Table, kind: Kind, places: list[Place]) 
         if first is None:
             raise body.fault(row, dated[0], "the start is blank")
         hours = [day * seconds / DAY for seconds in _times_of_day(table, row, clocks)]
+        if len(hours) == 1 and any(body.cells[row][column] is not None for column in end_clocks):
+            if last is None:
+                raise body.fault(row, end_clocks[0], "this end needs its date, or a start such as 08:00 beside it")
+            hours.insert(0, 0)
         start = first + sum(hours[:1])
         if hours[1:]:
             spans = [
