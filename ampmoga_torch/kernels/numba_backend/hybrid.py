@@ -18,6 +18,7 @@ from ampmoga_torch.kernels.numba_backend.queues import (
     ENTRY,
     Queue,
     jobs_at,
+    line_up,
     new_queue,
     place_at,
     put,
@@ -40,8 +41,6 @@ from ampmoga_torch.kernels.numba_backend.step import (
     unless_skipped,
 )
 from ampmoga_torch.problem.tables import FAMILY, RELEASE, TOO_LATE, Tables
-
-_MOST_UNASKED = 4  # steps of the insertion sort
 
 
 class Prefix(NamedTuple):
@@ -110,22 +109,30 @@ def pass_stages(
             store(queue.times, low * ENTRY + LANES, spread(waiting[nth, 1]))
         if by_arrival or not in_sequence:
             is_shuffled = _is_skipped(shop.skips, stage - 1)  # a job that skips passes the whole queue
-            overtaken = shop.first_unit[stage] - shop.first_unit[stage - 1] - 1  # by a job of the last stage, usually
-            if is_shuffled or not sort_by_insertion(queue, low, high, by_arrival, min(overtaken, _MOST_UNASKED)):
+            if is_shuffled or not sort_by_insertion(queue, low, high, by_arrival):
                 sort_by_network(queue, low, high, by_arrival)
         in_sequence = not by_arrival
         if not is_last:
             high, earliest = _hold_back(prefix, stage, queue, low, high, by_arrival, earliest)
+        overtaken = _usually_overtaken(shop, stage)
         if shop.alike[stage]:
-            identical_machines.serve_queue(shop, stage, machines.free, queue, low, high)
+            identical_machines.serve_queue(shop, stage, machines.free, queue, low, high, overtaken)
         else:
-            _serve_queue(shop, stage, machines, queue, low, high)
+            _serve_queue(shop, stage, machines, queue, low, high, overtaken)
         if not (is_last or _is_skipped(shop.skips, stage)):
             soonest = np.inf
             for unit in range(shop.first_unit[stage], shop.first_unit[stage + 1]):
                 soonest = min(soonest, machines.free[unit * LANES])
             earliest = max(earliest, soonest)
     return low, high
+
+
+@helper
+def _usually_overtaken(shop: Tables, stage: int) -> int:
+    """How many jobs one passes at a `stage`, where the next queue is by arrival and is sorted by insertion."""
+    if stage + 1 == stage_count(shop) or not shop.by_arrival[stage + 1] or _is_skipped(shop.skips, stage):
+        return 0
+    return shop.first_unit[stage + 1] - shop.first_unit[stage] - 1
 
 
 @helper
@@ -155,7 +162,9 @@ def _hold_back(
 
 
 @helper
-def _serve_queue(shop: Tables, stage: int, machines: Machines, queue: Queue, low: int, high: int) -> None:
+def _serve_queue(
+    shop: Tables, stage: int, machines: Machines, queue: Queue, low: int, high: int, overtaken: int
+) -> None:
     """Put each job on the machine that it prefers, and replace its arrival by its departure."""
     units = range(shop.first_unit[stage], shop.first_unit[stage + 1])
     for row in range(low, high):
@@ -177,7 +186,7 @@ def _serve_queue(shop: Tables, stage: int, machines: Machines, queue: Queue, low
             store_machine(
                 machines, unit * LANES, choose_machine(taken == unit, after, load_machine(machines, unit * LANES))
             )
-        store(queue.times, row * ENTRY, departure(arrival, after[0], value_of(shop.lags, jobs, stage), skips))
+        line_up(queue, low, row, departure(arrival, after[0], value_of(shop.lags, jobs, stage), skips), overtaken)
 
 
 @optional

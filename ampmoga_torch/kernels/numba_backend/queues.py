@@ -16,6 +16,7 @@ ENTRY = 2 * LANES  # the values in a row: the times, and then the tags
 # A tag holds a job's place in the sequence, which breaks ties, above its number. With this bit set, tags compare as
 # floats as they do as whole numbers.
 _TAGGED, _PLACE_BIT, _JOB = 2**62, 32, 2**32 - 1
+_MOST_OVERTAKEN = 4
 _STEPS_EACH = 6  # past so many further steps for a row, insertion is slower than the network
 
 
@@ -58,24 +59,32 @@ def jobs_at(queue: Queue, row: int) -> tuple[int, ...]:
     return a & _JOB, b & _JOB, c & _JOB, d & _JOB, e & _JOB, f & _JOB, g & _JOB, h & _JOB
 
 
-@routine
-def sort_by_insertion(queue: Queue, low: int, high: int, by_arrival: bool, usual: int) -> bool:
-    """Sort the rows `low..high-1` by time and place, or by place alone. Gives up, with false, on a shuffled queue.
+@helper
+def line_up(queue: Queue, low: int, row: int, time: Any, steps: int) -> None:
+    """Give the jobs in a `row` their `time`, and let them overtake up to so many later ones in the rows from `low` on.
 
-    The `usual` steps of a row are taken unasked, which costs less than a mispredicted branch.
+    A stage does this as it serves, while the processor waits for the next job's end. That leaves little to sort.
     """
+    entry = time, _entry(queue, row)[1]
+    for nth in range(_MOST_OVERTAKEN):  # a fixed count, which is unrolled
+        if nth < steps and row > low:
+            entry, later = _ordered(_entry(queue, row - 1), entry, True)
+            _set_entry(queue, row, later)
+            row -= 1
+    _set_entry(queue, row, entry)
+
+
+@routine
+def sort_by_insertion(queue: Queue, low: int, high: int, by_arrival: bool) -> bool:
+    """Sort the rows `low..high-1` by time and place, or by place alone. Gives up, with false, on a shuffled queue."""
     steps = _STEPS_EACH * (high - low)
     for row in range(low + 1, high):
-        entry, asks_from = _entry(queue, row), max(row - usual, low)
-        for hole in range(row, asks_from, -1):
-            entry, later = _ordered(_entry(queue, hole - 1), entry, by_arrival)
-            _set_entry(queue, hole, later)
-        row = asks_from
+        entry = _entry(queue, row)
         while row > low and any_lane(_passes(entry, _entry(queue, row - 1), by_arrival)):
             entry, later = _ordered(_entry(queue, row - 1), entry, by_arrival)
             _set_entry(queue, row, later)
+            _set_entry(queue, row - 1, entry)
             row, steps = row - 1, steps - 1
-        _set_entry(queue, row, entry)
         if steps < 0:
             return False
     return True

@@ -9,7 +9,7 @@ from ampmoga_torch.compiling.jit import helper
 from ampmoga_torch.kernels.numba_backend.arrays import Floats
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, maximum, minimum
 from ampmoga_torch.kernels.numba_backend.memory import load, store, value_of
-from ampmoga_torch.kernels.numba_backend.queues import ENTRY, Queue, jobs_at
+from ampmoga_torch.kernels.numba_backend.queues import ENTRY, Queue, jobs_at, line_up
 from ampmoga_torch.kernels.numba_backend.step import departure, operation_of, step, unless_skipped
 from ampmoga_torch.problem.support import EVERY_SHOP
 from ampmoga_torch.problem.tables import Tables
@@ -25,15 +25,21 @@ def sort_clocks(free: Floats, first: int, last: int) -> None:
 
 
 @helper
-def serve_queue(shop: Tables, stage: int, free: Floats, queue: Queue, low: int, high: int) -> None:
-    """Replace each job's arrival by its departure."""
+def serve_queue(shop: Tables, stage: int, free: Floats, queue: Queue, low: int, high: int, overtaken: int) -> None:
+    """Replace each job's arrival by its departure, and `line_up` with so many that are `overtaken`."""
     first, last = shop.first_unit[stage], shop.first_unit[stage + 1]
+    soonest = load(free, first * LANES)  # it stays in a register, since each job waits for it
     for row in range(low, high):
-        jobs, arrival, soonest = jobs_at(queue, row), load(queue.times, row * ENTRY), load(free, first * LANES)
+        jobs, arrival = jobs_at(queue, row), load(queue.times, row * ENTRY)
         (time, growth, rate, origin, cap), skips = operation_of(shop, jobs, stage)
         end = step(arrival, soonest, value_of(shop.fixed_setups, jobs, stage), time, growth, rate, origin, cap, None)[2]
-        _sink(free, first, last, unless_skipped(skips, end, soonest))
-        store(queue.times, row * ENTRY, departure(arrival, end, value_of(shop.lags, jobs, stage), skips))
+        soonest = unless_skipped(skips, end, soonest)
+        if last - first > 1:
+            rival = load(free, (first + 1) * LANES)
+            _sink(free, first + 1, last, maximum(soonest, rival))
+            soonest = minimum(soonest, rival)
+        line_up(queue, low, row, departure(arrival, end, value_of(shop.lags, jobs, stage), skips), overtaken)
+    store(free, first * LANES, soonest)
 
 
 @helper
