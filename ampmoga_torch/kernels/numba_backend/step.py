@@ -146,7 +146,7 @@ def meets_pause(pause: Any, end: Any) -> bool:
     """Whether in some lane a machine that is known to work until `pause` may not work until `end`."""
     meets = False
     if pause is not None:
-        meets = any_lane(pause < end * _CLEAR_OF_PAUSE)
+        meets = any_lane(pause < end * like(end, _CLEAR_OF_PAUSE))
     return meets
 
 
@@ -159,7 +159,7 @@ def serve(shop: Tables, unit: int, arrival: Any, free: Any, pause: Any, setup: A
     """
     time, growth, rate, origin, cap = operation
     ready, _, end, _ = step(arrival, free, setup, time, growth, rate, origin, cap, None)
-    if pause is not None and any_lane((pause < end * _CLEAR_OF_PAUSE) & (end <= rival)):
+    if pause is not None and any_lane((pause < end * like(end, _CLEAR_OF_PAUSE)) & (end <= like(end, rival))):
         hours = hours_of(shop.windows, shop.window_rows, shop.periods, unit)
         if setup is not None and meets_pause(pause, ready):
             ready = _set_up_over_pauses(free, setup, hours)
