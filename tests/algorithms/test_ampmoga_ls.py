@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 import torch
 
-from ampmoga_torch import AmpMogaLs, InputError, Instance, Stop, evaluate, generate, read, solve, taillard
+from ampmoga_torch import AmpMogaLs, InputError, Instance, Stop, evaluate, generate, read, solve, solve_many, taillard
 from ampmoga_torch.algorithms.ampmoga_ls.chains import rebuild
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.pacing import Pace
@@ -63,13 +63,13 @@ def test_a_large_shop_has_a_better_front_than_the_genetic_search_at_once():
 
 
 def test_the_search_closes_with_splices_that_narrow_the_holes():
-    holes = []
+    shop, holes = generate(200, 5, max_rate=0.015), []
 
     def note(search):
         if search.state.cycle.fills:
-            holes.append((search.batch.evaluations, largest_hole(search.fronts()[0])))
+            holes.append((search.batch.evaluations, sum(map(largest_hole, search.fronts()))))
 
-    solve(generate(200, 5, max_rate=0.015), AmpMogaLs(walkers=32), evaluations=4_000_000, observers=[note])
+    solve_many(shop, AmpMogaLs(walkers=32), range(8), evaluations=4_000_000, observers=[note])
     closing = [hole for evaluations, hole in holes if evaluations > 4_000_000 - 32 * (64 + 32)]
     assert len(closing) > 32
     assert closing[-1] < closing[0]

@@ -139,6 +139,10 @@ def construct(
     leanings = torch.linspace(0, 1, min(chains, USUAL_CHAINS), dtype=torch.float64)
     leanings = leanings if focus is None else torch.full_like(leanings, focus)
     orders = priority_orders(plain, leanings)
+    if sizes.suits_single_machine and focus != 0:
+        from ampmoga_torch.algorithms.ampmoga_ls.single_machine import improved_at_large  # which imports Numba
+
+        orders = improved_at_large(plain, orders, leanings)
     starts = [rules_of_thumb(instance), orders, *([] if instance.is_plain else [shop_orders(instance)])]
     batch.evaluate(torch.cat(starts).to(batch.device).repeat(batch.runs, 1, 1))
     if not (share and uses_beams(sizes, focus)):

@@ -123,6 +123,18 @@ class Sizes:
         return self.suits_wide_forward_beam or self.instance.n_jobs > 64
 
     @property
+    def suits_single_machine(self) -> bool:
+        """Whether that relaxation has an order at large to improve.
+
+        For flow time without rates the priority order is already best. Its prices know no idle time for releases,
+        and a hybrid shop gains nothing by it.
+        """
+        instance = self.instance
+        is_solved = instance.objective == "flow_time" and not instance.has_rates
+        unsuited = {"releases", "parallel"}
+        return instance.n_jobs > 128 and instance.has_cost and not (is_solved or instance.features & unsuited)
+
+    @property
     def varied_beams(self) -> int:
         """How many two-ended searches give the chains different starts. In a shop without features one will do."""
         return 8 if plain_part(self.instance).features and self.suits_two_ends else 0
