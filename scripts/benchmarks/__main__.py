@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ampmoga_torch.cli.terminal.output import reporting_errors
-from benchmarks import ablation, plan, quality, reading, scale, shops, speed, tensors, uncertainty
+from benchmarks import ablation, accelerations, plan, quality, reading, scale, shops, speed, tensors, uncertainty
 from benchmarks.measuring import hardware
 from benchmarks.peers import EVALUATIONS
 
@@ -39,6 +39,7 @@ BENCHMARKS: dict[str, Any] = {
     "exact": quality.paper_on_exact_fronts,
     "nsga2": quality.nsga2_beside_pymoo,
     "ablation": ablation.ingredients,
+    "accelerations": accelerations.speed_ups,
     "beam": ablation.beam_search,
     "moves": scale.move_costs,
     "tensors": tensors.completion_speed,

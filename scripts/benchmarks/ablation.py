@@ -1,25 +1,24 @@
 """What each ingredient of `ampmoga_ls` is worth."""
 
+from functools import partial
+from itertools import chain
 from statistics import mean
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
+from torch import Tensor
 
-from ampmoga_torch import AmpMogaLs, Instance, generate, solve, solve_many
-from ampmoga_torch.analysis.indicators import coverage, front_gap, joint_front
+from ampmoga_torch import AmpMogaLs, Instance, generate, solve
+from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
+from ampmoga_torch.analysis.indicators import front_gap, joint_front
 from benchmarks.measuring import heading, row
 
-VARIANTS = (
-    {},
-    {"construct": False},
-    {"beam": 0},
-    {"temperature": 0},
-    {"meetings": 0},
-    {"destroy": 0},
-)
+SETTINGS = {"construct": False, "beam": 0, "temperature": 0, "meetings": 0, "destroy": 0}
 SHOPS = (  # none of them was used for tuning
-    (generate(30, 10, seed=201), 10_000_000),
-    (generate(200, 10, seed=203, max_rate=0.015), 20_000_000),
-    (generate(1000, 10, seed=204, max_rate=0.003), 30_000_000),
+    generate(30, 10, seed=201),
+    generate(200, 10, seed=203, max_rate=0.015),
+    generate(2000, 10, seed=204, max_rate=0.0015),
 )
 BEAM_SHARES = (0, AmpMogaLs.beam, 1)
 CLASSIC_SHOPS = (  # the guide was fitted to uniform times alone, of other seeds
@@ -31,18 +30,21 @@ CLASSIC_SHOPS = (  # the guide was fitted to uniform times alone, of other seeds
 )
 
 
-def ingredients(seeds: int) -> None:
-    """`ampmoga_ls` with one ingredient switched, at equal evaluations: gap to the joint front, and share found."""
+def ingredients(seeds: int, seconds: float = 2.0) -> None:
+    """`ampmoga_ls` with one ingredient switched off, at equal time: the gap to the joint front."""
     columns = []
-    for instance, evaluations in SHOPS:
-        runs = (solve_many(instance, AmpMogaLs(**each), range(seeds), evaluations=evaluations) for each in VARIANTS)
-        fronts = [[result.objectives for result in results] for results in runs]
-        joint = joint_front(*(front for variant in fronts for front in variant))
-        scores = [[mean(score(f, joint) for f in variant) for score in (front_gap, coverage)] for variant in fronts]
-        columns.append([f"{gap:.3%} ({found:.0%})" for gap, found in scores])
-    heading("setting", *(f"{shop.n_jobs}x{shop.n_machines}, {evaluations:,}" for shop, evaluations in SHOPS))
-    for variant, *cells in zip(VARIANTS, *columns, strict=True):
-        row(", ".join(f"`{key}={value}`" for key, value in variant.items()) or "default", *cells)
+    for instance in SHOPS:
+        solve(instance, evaluations=2_000_000)  # compiles
+        fronts_of = partial(_fronts, instance, seeds, seconds)
+        fronts = {"default": fronts_of()}
+        fronts |= {f"`{key}={value}`": fronts_of(**{key: value}) for key, value in SETTINGS.items()}
+        with patch.object(Sizes, "suits_single_machine", False):
+            fronts["no order at large from one machine"] = fronts_of()
+        joint = joint_front(*chain(*fronts.values()))
+        columns.append([f"{mean(front_gap(front, joint) for front in each):.2%}" for each in fronts.values()])
+    heading("setting", *(f"{shop.n_jobs:,}x{shop.n_machines}" for shop in SHOPS))
+    for cells in zip(fronts, *columns, strict=True):
+        row(*cells)
 
 
 def beam_search(seeds: int) -> None:
@@ -52,6 +54,10 @@ def beam_search(seeds: int) -> None:
         makespans = np.array([_makespans(_classic(kind, jobs, machines, seed), seconds) for seed in range(seeds)])
         excesses = (makespans / makespans.min(1, keepdims=True) - 1).mean(0)
         row(kind, f"{jobs}x{machines}", seconds, *(f"{excess:.2%}" for excess in excesses))
+
+
+def _fronts(instance: Instance, seeds: int, seconds: float, **settings: Any) -> list[Tensor]:
+    return [solve(instance, AmpMogaLs(**settings), seed, seconds=seconds).objectives for seed in range(seeds)]
 
 
 def _makespans(instance: Instance, seconds: float) -> list[float]:

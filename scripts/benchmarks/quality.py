@@ -140,4 +140,5 @@ def _warm_up(*, with_pymoo: bool = False) -> None:
     """Compile before anything is timed."""
     if with_pymoo:
         pymoo_nsga2(generate(10, 2), 0, evaluations=200)
-    solve(generate(10, 2), evaluations=50_000)
+    for jobs in 10, 200:
+        solve(generate(jobs, 2, max_rate=0.01), evaluations=1_000_000)
