@@ -1,10 +1,12 @@
 import pytest
 import torch
 
-from ampmoga_torch import AmpMogaLs, evaluate, generate, solve
+from ampmoga_torch import AmpMogaLs, Stop, evaluate, generate, solve
+from ampmoga_torch.algorithms.ampmoga_ls import single_machine
 from ampmoga_torch.algorithms.ampmoga_ls.single_machine import improved_at_large
 from ampmoga_torch.algorithms.ampmoga_ls.sizes import Sizes
 from ampmoga_torch.algorithms.starts import priority_orders
+from ampmoga_torch.kernels.select import select_kernels
 
 SHARES = torch.tensor([0, 0.5, 1], dtype=torch.float64)
 
@@ -47,3 +49,10 @@ def test_a_large_line_starts_from_it(monkeypatch):
     with_it = least_tardiness()
     monkeypatch.setattr(Sizes, "suits_single_machine", False)
     assert with_it < 0.9 * least_tardiness()
+
+
+def test_its_kernel_is_loaded_before_the_clock_starts(monkeypatch):
+    rows = []
+    monkeypatch.setattr(single_machine, "_improve", lambda first, last, *_: rows.append(last - first))
+    AmpMogaLs().fitted(select_kernels(generate(130, 2, max_rate=0.01), "cpu", "torch"), Stop(seconds=1))
+    assert rows == [0]

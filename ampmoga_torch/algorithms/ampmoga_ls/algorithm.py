@@ -9,7 +9,13 @@ from torch import Tensor
 
 from ampmoga_torch.algorithms.ampmoga import Multipopulation
 from ampmoga_torch.algorithms.ampmoga_ls.chains import Chains
-from ampmoga_torch.algorithms.ampmoga_ls.construction import BeamSearch, construct, uses_beams, uses_two_ends
+from ampmoga_torch.algorithms.ampmoga_ls.construction import (
+    BeamSearch,
+    compile_starts,
+    construct,
+    uses_beams,
+    uses_two_ends,
+)
 from ampmoga_torch.algorithms.ampmoga_ls.cooling import Cycle
 from ampmoga_torch.algorithms.ampmoga_ls.pacing import Pace, share_spent
 from ampmoga_torch.algorithms.ampmoga_ls.sample_average import SampleAverage
@@ -126,8 +132,10 @@ class AmpMogaLs(RetiredSettings, Multipopulation[AmpMogaLsState]):  # type: igno
     def fitted(self, kernels: Kernels, stop: Stop) -> Self:
         self.warn_of_retired()
         width = self.width or kernels._wanted_width
-        sizes = Sizes(kernels.instance, width)
-        walkers = self.walkers or sizes.chains(kernels, stop, has_front=self._focus(kernels.instance) is None)
+        sizes, focus = Sizes(kernels.instance, width), self._focus(kernels.instance)
+        if self.construct:
+            compile_starts(sizes, focus)
+        walkers = self.walkers or sizes.chains(kernels, stop, has_front=focus is None)
         segments = self.segments or kernels.sweep_size(walkers, sizes.width)[0]
         return replace(self, walkers=walkers, segments=min(segments, sizes.most_segments), width=width)
 

@@ -131,6 +131,22 @@ def uses_two_ends(sizes: Sizes, focus: int | None) -> bool:
     return sizes.suits_two_ends and focus != 1
 
 
+def compile_starts(sizes: Sizes, focus: int | None) -> None:
+    """Before the clock starts. Numba makes the first orders on every back end, but only its own times the compiler."""
+    _orders_at_large(sizes, torch.zeros(0, dtype=torch.float64), focus)
+
+
+def _orders_at_large(sizes: Sizes, leanings: Tensor, focus: int | None) -> Tensor:
+    """[B, n] for the plain part, which lean to the second objective by `leanings` [B]."""
+    plain = plain_part(sizes.instance)
+    orders = priority_orders(plain, leanings)
+    if focus == 0 or not sizes.suits_single_machine:
+        return orders
+    from ampmoga_torch.algorithms.ampmoga_ls.single_machine import improved_at_large  # which imports Numba
+
+    return improved_at_large(plain, orders, leanings)
+
+
 def construct(
     batch: Batch, sizes: Sizes, chains: int, focus: int | None, share: float, memory_mb: float
 ) -> BeamSearch | None:
@@ -138,11 +154,7 @@ def construct(
     instance, plain = batch.instance, plain_part(batch.instance)
     leanings = torch.linspace(0, 1, min(chains, USUAL_CHAINS), dtype=torch.float64)
     leanings = leanings if focus is None else torch.full_like(leanings, focus)
-    orders = priority_orders(plain, leanings)
-    if sizes.suits_single_machine and focus != 0:
-        from ampmoga_torch.algorithms.ampmoga_ls.single_machine import improved_at_large  # which imports Numba
-
-        orders = improved_at_large(plain, orders, leanings)
+    orders = _orders_at_large(sizes, leanings, focus)
     starts = [rules_of_thumb(instance), orders, *([] if instance.is_plain else [shop_orders(instance)])]
     batch.evaluate(torch.cat(starts).to(batch.device).repeat(batch.runs, 1, 1))
     if not (share and uses_beams(sizes, focus)):

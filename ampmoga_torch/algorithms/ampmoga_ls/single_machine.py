@@ -43,7 +43,7 @@ def improved_at_large(instance: Instance, orders: Tensor, shares: Tensor) -> Ten
     times, rates = (_IDLING * each / instance.n_machines for each in (instance.work, instance.job_rates))
     passage = _PASSAGE * instance.n_machines
     due = (instance.cost_from - passage * times.mean()) / (1 + passage * rates.mean())
-    weights = instance.weights / Means.of(instance).weight
+    weights = instance.weights / (Means.of(instance).weight or 1)
     jobs = _Jobs._make(each.numpy().copy() for each in (times, rates, due, weights))
     cost_weights = _COST_PER_RATE * max(instance.mean_rate, _LEAST_RATE) * (shares / (1.001 - shares)).numpy()
     improved = orders.numpy().copy()
