@@ -82,6 +82,8 @@ def solve_many(
             raise InputError(f"{folder} already holds a checkpoint: resume() goes on with it, or choose another folder")
         make_folder(folder)
         save_checkpoint(search, folder)  # at once, so that a folder that cannot be used is found before the search
+    elif checkpoint_seconds != DEFAULT_SECONDS:
+        warnings.warn("checkpoint_seconds has no effect without a checkpoint folder", stacklevel=2)
     search.run(observers)
     return search.results()
 

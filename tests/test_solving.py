@@ -183,3 +183,8 @@ def test_the_better_of_two_wins_a_tournament(monkeypatch):
     monkeypatch.setattr(Nsga2, "breed", noting)
     solve(generate(10, 2), "nsga2", evaluations=1000)
     assert torch.cat(parents).double().mean() == pytest.approx(100 / 3, abs=2)  # the best stand first
+
+
+def test_an_interval_for_checkpoints_without_a_folder_is_not_ignored_in_silence():
+    with pytest.warns(UserWarning, match="checkpoint_seconds has no effect"):
+        solve(generate(5, 2), evaluations=500, checkpoint_seconds=1)

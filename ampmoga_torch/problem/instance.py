@@ -324,6 +324,8 @@ class Instance:
     def _idle_choices(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """What has no effect in this shop, but may have after the `changes`."""
         idle: dict[str, Any] = {"lags": self._given["lags"]} if "skips" in changes else {}
+        if "skips" in changes and "machine_times" in self._given and not changes.keys() & {"times", "parallel"}:
+            idle["machine_times"] = self._given["machine_times"]
         if self.states_queues:
             idle["queues"] = self.queues[0] if len(set(self.queues)) == 1 else self.queues
         return idle

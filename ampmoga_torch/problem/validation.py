@@ -1,5 +1,6 @@
 """Turning what users pass into checked arrays and names."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
@@ -58,7 +59,7 @@ def as_list(name: str, values: Any, entries: str) -> list[Any]:
 
 def _describe_ragged(name: str, rows: Any) -> str:
     if isinstance(rows, list | tuple):
-        lengths = [len(row) if isinstance(row, list | tuple) else np.size(row) for row in rows]
+        lengths = [len(row) if isinstance(row, list | tuple) else math.prod(shape_of(row)) for row in rows]
         for index, length in enumerate(lengths):
             if length != lengths[0]:
                 return f"{name} has ragged rows: row {index} has {length} values, but row 0 has {lengths[0]}"

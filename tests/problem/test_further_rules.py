@@ -4,6 +4,7 @@ from math import inf
 
 import numpy as np
 import pytest
+import torch
 
 from ampmoga_torch import InputError, Instance, generate, solve, timetable, write_mip
 from ampmoga_torch.formats import strict_json
@@ -150,3 +151,13 @@ def test_auto_queues_stay_by_arrival_where_waiting_would_make_jobs_late():
     shop = Instance([[10, 1], [1, 1]], parallel=[2, 1], setups=[[[0, 0], [0, 0]], [[0, 1], [1, 0]]], queues="arrival")
     assert shop.replace(due=[11, 11], queues="auto").queues == ("arrival", "arrival")
     assert shop.replace(due=[11, 13], queues="auto").queues == ("arrival", "sequence")
+
+
+def test_a_machine_stays_barred_for_a_job_that_no_longer_skips_its_stage():
+    shop = Instance(machine_times=[[5, None, 1], [2, 2, 1]], parallel=[2, 1], skips=[[1, 0], [0, 0]])
+    assert shop.replace(skips=None).machine_times[0].tolist() == [5, inf, 1]
+
+
+def test_ragged_rows_of_tensors_are_counted():
+    with pytest.raises(InputError, match="row 1 has 3 values, but row 0 has 2"):
+        Instance([torch.ones(2), torch.ones(3)])
