@@ -9,7 +9,8 @@ from torch import Tensor
 
 from ampmoga_torch.algorithms.starts import priority_orders
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.features import PLAIN
+from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.uncertainty import Uncertainty
 from ampmoga_torch.search.algorithm import Algorithm, State
 from ampmoga_torch.search.batch import Batch

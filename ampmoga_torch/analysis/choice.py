@@ -16,7 +16,7 @@ from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.result import CarryingOn, Result
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.sequences import beginning_with
-from ampmoga_torch.problem.timetable import ROUNDING
+from ampmoga_torch.problem.step import ROUNDING
 from ampmoga_torch.problem.uncertainty import Uncertainty
 
 USUAL_RULE, RECOMMENDED = "knee", "recommended"  # the defaults of the library and of the commands

@@ -7,7 +7,7 @@ import torch
 from numpy.typing import NDArray
 
 from ampmoga_torch.errors import InputError
-from ampmoga_torch.problem.timetable import ROUNDING
+from ampmoga_torch.problem.step import ROUNDING
 
 Points = NDArray[np.float64]
 

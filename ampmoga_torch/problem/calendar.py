@@ -108,10 +108,8 @@ class Calendar:
         extra = weekly.dated_spans(self.shifts or (), monday)
         if not yearly and not len(breaks):
             return Closed((_without(once, extra) - zero) / unit)
-        period, settled = (
-            _CYCLE if yearly else WEEK,
-            max(zero + horizon * unit, once.max(initial=0), extra.max(initial=0)) + 1,
-        )
+        period = _CYCLE if yearly else WEEK
+        settled = max(zero + horizon * unit, once.max(initial=0), extra.max(initial=0)) + 1
         weeks, years = (settled + 2 * period) / WEEK + 1, (settled + 2 * period) / (365 * DAY) + 2
         if not weeks * len(breaks) + years * len(yearly) <= limits.WORKING_WINDOWS:
             raise InputError(

@@ -9,7 +9,8 @@ from ampmoga_torch.problem.instance import Instance, check_instance
 from ampmoga_torch.problem.names import listing
 from ampmoga_torch.problem.rounding import for_people
 from ampmoga_torch.problem.sequences import as_sequences
-from ampmoga_torch.problem.timetable import ROUNDING, cost_in_order, timetable
+from ampmoga_torch.problem.step import ROUNDING
+from ampmoga_torch.problem.timetable import cost_in_order, timetable
 
 _NAMES_IN_SUMMARY = 20
 

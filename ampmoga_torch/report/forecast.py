@@ -14,7 +14,8 @@ from ampmoga_torch.problem.instance import Instance
 from ampmoga_torch.problem.scenarios import Scenarios
 from ampmoga_torch.problem.schedule import Schedule
 from ampmoga_torch.problem.simulation_summary import SimulationSummary
-from ampmoga_torch.problem.timetable import ROUNDING, total_cost
+from ampmoga_torch.problem.step import ROUNDING
+from ampmoga_torch.problem.timetable import total_cost
 from ampmoga_torch.problem.uncertainty import Uncertainty, as_uncertainty
 
 _MOST_STEPS = 400_000_000  # schedules x scenarios x operations, in a plain shop

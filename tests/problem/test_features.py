@@ -8,7 +8,7 @@ import pytest
 import torch
 
 from ampmoga_torch import Calendar, InputError, Instance, generate
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 from ampmoga_torch.problem.support import check_support
 from tests.oracle import MIXES, general_shop
 

@@ -9,7 +9,8 @@ import torch
 from ampmoga_torch import InputError, Instance, generate, solve, timetable, write_mip
 from ampmoga_torch.formats import strict_json
 from ampmoga_torch.formats.instance_json import instance_from_dict, instance_to_dict
-from ampmoga_torch.problem.instance import PLAIN, scaled, stacked
+from ampmoga_torch.problem.features import PLAIN
+from ampmoga_torch.problem.instance import scaled, stacked
 from tests.checker import check_timetable
 from tests.oracle import FURTHER_MIXES, general_shop, random_orders
 from tests.small_plans import result_of

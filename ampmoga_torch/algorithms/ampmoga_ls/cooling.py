@@ -72,8 +72,6 @@ class Cycle:
         if self.swept and spent > self.began:
             left = self.swept * (ends - spent) / (spent - self.began)
             sweeps, is_stretched = (left, True) if left < 3 * sweeps else (sweeps, False)
-        warmth, perturbs = (
-            sizes.warmth * min(sweeps / full, 1.0) ** _WARMING_POWER,
-            self.sweeps >= longest or self.perturbs,
-        )
+        warmth = sizes.warmth * min(sweeps / full, 1.0) ** _WARMING_POWER
+        perturbs = self.sweeps >= longest or self.perturbs
         return Cycle(sweeps, warmth, sizes.is_hybrid, perturbs, began=spent, ends=ends, is_stretched=is_stretched)

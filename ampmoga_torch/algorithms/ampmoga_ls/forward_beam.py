@@ -57,10 +57,8 @@ class Forward:
         self.orders, *self.prices = (torch.cat([field.to(batch.device)] * batch.runs) for field in fields)
 
     def begin(self, width: int, luck: Tensor, ceiling: Tensor) -> None:
-        guide, factors = (
-            ForwardGuide._make([*self.prices, self.window]),
-            (_SPREAD if self.varies else 1) ** (luck.view(-1, 2, 1) - 0.5),
-        )
+        guide = ForwardGuide._make([*self.prices, self.window])
+        factors = (_SPREAD if self.varies else 1) ** (luck.view(-1, 2, 1) - 0.5)
         self.guide = guide._replace(
             job_prices=guide.job_prices * factors[:, 0], idle_prices=guide.idle_prices * factors[:, 1]
         )

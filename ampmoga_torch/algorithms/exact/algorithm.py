@@ -10,7 +10,7 @@ from ampmoga_torch.algorithms.ampmoga_ls import AmpMogaLs
 from ampmoga_torch.algorithms.exact.layout import NO_JOB, Memory, Shop, Tails
 from ampmoga_torch.algorithms.proving import Proving, blended_order, check_unpinned, has_stalled, offer_to_all
 from ampmoga_torch.limits import EXACT_MEMORY_MB
-from ampmoga_torch.problem.timetable import ROUNDING
+from ampmoga_torch.problem.step import ROUNDING
 from ampmoga_torch.search.batch import Batch
 from ampmoga_torch.search.stopping import Stop
 

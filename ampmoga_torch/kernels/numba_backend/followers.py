@@ -133,11 +133,9 @@ def _setup(setups: Any, shop: Tables, follower: _Follower, stage: int, last: Any
     job, _, family, after_other, after_moved = follower
     if last is not None:
         other, moved = outer_lanes(last)
-        after_other, after_moved, follows_other = (
-            _row(setups, other, family),
-            _row(setups, moved, family),
-            last == other,
-        )
+        after_other = _row(setups, other, family)
+        after_moved = _row(setups, moved, family)
+        follows_other = last == other
     changeover = where(follows_other, gather(setups, after_other, stage), gather(setups, after_moved, stage))
     return changeover + value_of(shop.fixed_setups, job, stage)
 

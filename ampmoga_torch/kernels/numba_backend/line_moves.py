@@ -191,10 +191,8 @@ def _extend_heads(shop: Tables, work: Workspace, known: int, count: int, tails: 
     heads, costs, columns = work.heads, work.costs, len(work.costs)
     for place in range(known, count, 2):
         job, next_job = item(work.others, place), item(work.others, place + 1)
-        (clock, family), (next_clock, next_family) = (
-            pair_of(shop.jobs, job, RELEASE),
-            pair_of(shop.jobs, next_job, RELEASE),
-        )
+        clock, family = pair_of(shop.jobs, job, RELEASE)
+        next_clock, next_family = pair_of(shop.jobs, next_job, RELEASE)
         for stage in range(stage_count(shop)):
             at, arrival, next_arrival = stage * columns + place, clock, next_clock
             clock, machine, ready = visit(shop, job, stage, family, arrival, read_machine(heads, at))

@@ -42,12 +42,10 @@ def _first_reaching(windows: Any, column: int, first: int, last: int, value: Any
 
 _PRIMITIVES = {"maximum": maximum, "minimum": minimum, "where": where, "floor": floor, "entry": gather}
 _rules = bound(helper, **_PRIMITIVES, complete=_complete, first_reaching=_first_reaching)
-step, departure, unless_skipped, is_preferred = (
-    _rules.step,
-    _rules.departure,
-    _rules.unless_skipped,
-    _rules.is_preferred,
-)
+step = _rules.step
+departure = _rules.departure
+unless_skipped = _rules.unless_skipped
+is_preferred = _rules.is_preferred
 deterioration, with_cost, working_time = _rules.deterioration, _rules.with_cost, _rules.working_time
 window_at = _rules.window_at
 

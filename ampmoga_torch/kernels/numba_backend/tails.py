@@ -134,10 +134,8 @@ def pass_backwards(
                     store(here, at + field, item(after, at + field))
                 prices += item(here, at + PRICE)
                 continue
-            lead, growth = (
-                item(here, at + _LEAD),
-                like(one, _growth(item(here, at + CLOCK) * means.stretch, *operation)),
-            )
+            lead = item(here, at + _LEAD)
+            growth = like(one, _growth(item(here, at + CLOCK) * means.stretch, *operation))
             lesser = one / (one + _eighth_power(minimum(one + abs(lead) * sharpness, _SHARPEST)))
             price = (price + item(after, at + PRICE)) * growth
             own = price * where(lead > like(one, 0), one - lesser, lesser)

@@ -31,10 +31,8 @@ class HybridMoves:
     ) -> None:
         self._shop, self._blocks, self._score, self._weights, self._plan = shop, means.blocks, score, weights, plan
         objectives, finish, _ = (each[:, 0] for each in score(sequences[:, None]))
-        pace, longest = (
-            pace_at(shop, means, sequences, finish),
-            PASSED_ON * pace_at(shop, means, sequences[:, -1:], objectives[:, :1]),
-        )
+        pace = pace_at(shop, means, sequences, finish)
+        longest = PASSED_ON * pace_at(shop, means, sequences[:, -1:], objectives[:, :1])
         late = PASSED_ON * shop.jobs[sequences, WEIGHT] * pace * (finish > shop.jobs[sequences, COST_FROM])
         cost = late.flip(-1).cumsum(-1).flip(-1) + means.weight * pace
         self.scales = means.stretch * (weights[:, :1] * longest + weights[:, 1:] * cost)

@@ -34,11 +34,8 @@ class LineMoves:
         plan: Sweep,
     ) -> None:
         self._shop, self._blocks, self._schedule, self._score = shop, means.blocks, schedule, score
-        self._weights, self._jobs, whole = (
-            weights[:, None, None],
-            sequences.shape[1],
-            schedule(sequences, shop.machines),
-        )
+        self._weights, self._jobs = weights[:, None, None], sequences.shape[1]
+        whole = schedule(sequences, shop.machines)
         self._tails = pass_backwards(shop, means, sequences, whole, weights)
         self._reach, self._width = plan.width // 2, min(plan.width, self._jobs - plan.head)
         self._left, self._right = segment_edges(plan, draws, plan.head, self._jobs)

@@ -64,11 +64,9 @@ def pace_at(shop: Tables, means: Means, jobs: Tensor, moments: Tensor) -> Tensor
 
 def pass_backwards(shop: Tables, means: Means, sequences: Tensor, schedule: Schedule, weights: Tensor) -> Tails:
     """The tails of `sequences` [N, n] with their `schedule`, under `weights` [N, 2]."""
-    clocks, finish, count = (
-        _worked_by(shop, schedule.machines[..., FREE]),
-        schedule.arrivals[..., -1],
-        len(shop.machines),
-    )
+    clocks = _worked_by(shop, schedule.machines[..., FREE])
+    finish = schedule.arrivals[..., -1]
+    count = len(shop.machines)
     leads = _worked_by(shop, schedule.ready) - _worked_by(shop, schedule.arrivals[..., :-1])
     final_slack = _worked_by(shop, finish.amax(1, keepdim=True).expand(-1, count)) - clocks[:, -1]
     pace = pace_at(shop, means, torch.cat([sequences, sequences[:, -1:]], 1), clocks[..., count // 2] * means.stretch)

@@ -10,7 +10,8 @@ from ampmoga_torch.kernels.trial import SampleShop, Trial
 from ampmoga_torch.kernels.triton_backend.accelerations import scan
 from ampmoga_torch.kernels.triton_backend.kernels import LONG_SEQUENCE, MANY_SEQUENCES, TritonKernels
 from ampmoga_torch.kernels.triton_backend.tables import block_size
-from ampmoga_torch.problem.instance import PLAIN, Instance
+from ampmoga_torch.problem.features import PLAIN
+from ampmoga_torch.problem.instance import Instance
 
 _SHORT = 35  # jobs, which reach into a second warp
 

@@ -9,7 +9,7 @@ from triton.backends.compiler import GPUTarget
 from ampmoga_torch.kernels.trial import OPERATIONS, SampleShop, Trial
 from ampmoga_torch.kernels.triton_backend.completion import TritonCompletion
 from ampmoga_torch.kernels.triton_backend.kernels import TritonKernels
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 from scripts.gpu_code import T4, compiling_for
 from tests.kernels.gpu.checks import FULL_LINE
 from tests.kernels.triton_setup import KERNELS

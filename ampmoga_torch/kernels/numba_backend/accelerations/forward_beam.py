@@ -14,7 +14,7 @@ from ampmoga_torch.kernels.numba_backend.lanes import LANES, maximum, multiply_a
 from ampmoga_torch.kernels.numba_backend.memory import load, store
 from ampmoga_torch.kernels.numba_backend.step import plain_end
 from ampmoga_torch.kernels.sweep import Means
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 from ampmoga_torch.problem.tables import COST_FROM, FAMILY, RATE, RELEASE, TIME, WEIGHT
 
 FEATURES = PLAIN

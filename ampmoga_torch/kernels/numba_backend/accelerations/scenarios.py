@@ -14,7 +14,7 @@ from ampmoga_torch.kernels.numba_backend.lanes import LANES, multiply_add, sprea
 from ampmoga_torch.kernels.numba_backend.memory import load, new_lanes, store
 from ampmoga_torch.kernels.numba_backend.step import plain_end, with_cost
 from ampmoga_torch.kernels.numba_backend.threads import share, thread_count
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 from ampmoga_torch.problem.tables import COST_FROM, RATE, RELEASE, TIME, WEIGHT, Tables
 
 FEATURES = PLAIN

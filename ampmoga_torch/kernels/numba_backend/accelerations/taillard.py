@@ -33,16 +33,12 @@ def find_remaining(
     store(remaining, numbers + low + moving - 1, 0.0)  # the columns before those that are filled no longer hold
     for place in range(known - 1, low + moving - 1, -1):
         job, last_rows = item(others, place - moving), stages * columns + place
-        (release, family), following, rest = (
-            pair_of(shop.jobs, job, RELEASE),
-            item(remaining, last_rows + columns + 1),
-            zero,
-        )
+        release, family = pair_of(shop.jobs, job, RELEASE)
+        following = item(remaining, last_rows + columns + 1)
+        rest = zero
         for stage in range(stages - 1, -1, -1):
-            at, changeover = (
-                stage * columns + place,
-                setup_of(shop.setups, shop.changeovers, zero, family, following, stage),
-            )
+            at = stage * columns + place
+            changeover = setup_of(shop.setups, shop.changeovers, zero, family, following, stage)
             rest = maximum(rest, _plus(item(remaining, at + 1), changeover)) + value_of(
                 shop.jobs, job, TIME + 2 * stage
             )

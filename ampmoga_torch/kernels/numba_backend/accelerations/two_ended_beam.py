@@ -9,7 +9,7 @@ from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.lanes import LANES, maximum, multiply_add, spread
 from ampmoga_torch.kernels.numba_backend.memory import load, store
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 
 FEATURES = PLAIN - {"releases"}
 

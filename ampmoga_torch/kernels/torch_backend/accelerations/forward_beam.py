@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.forward_beam import GAP_PRICE, ForwardBeam, ForwardGu
 from ampmoga_torch.kernels.memory import batches
 from ampmoga_torch.kernels.tensors import take, total
 from ampmoga_torch.kernels.torch_backend.accelerations import scan
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 
 FEATURES = PLAIN
 

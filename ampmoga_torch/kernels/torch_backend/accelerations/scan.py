@@ -9,7 +9,7 @@ from torch import Tensor
 from ampmoga_torch.kernels.sweep import Means
 from ampmoga_torch.kernels.tensors import shifted
 from ampmoga_torch.kernels.torch_backend.line import Schedule
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 from ampmoga_torch.problem.tables import COST_FROM, FREE, RATE, RELEASE, TIME, WEIGHT, Tables
 
 FEATURES = PLAIN

@@ -12,7 +12,7 @@ from ampmoga_torch.kernels.log_clock import LogClock
 from ampmoga_torch.kernels.memory import batches
 from ampmoga_torch.kernels.tensors import shifted, take, total
 from ampmoga_torch.kernels.torch_backend.accelerations import scan
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 
 FEATURES = PLAIN - {"releases"}
 

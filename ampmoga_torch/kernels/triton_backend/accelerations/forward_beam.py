@@ -19,7 +19,7 @@ from ampmoga_torch.kernels.triton_backend.step import (
 )
 from ampmoga_torch.kernels.triton_backend.tails import pace_at
 from ampmoga_torch.kernels.triton_backend.tiles import program
-from ampmoga_torch.problem.instance import PLAIN
+from ampmoga_torch.problem.features import PLAIN
 from ampmoga_torch.problem.tables import Tables
 
 FEATURES = PLAIN
