@@ -14,6 +14,7 @@ from torch import Tensor
 from ampmoga_torch.compiling.jit import helper, kernel
 from ampmoga_torch.kernels.numba_backend.arrays import Floats, Integers
 from ampmoga_torch.kernels.numba_backend.evolution.breeding import draw
+from ampmoga_torch.kernels.numba_backend.evolution.merge import count_up_to
 from ampmoga_torch.kernels.numba_backend.step import plain_end, with_cost
 from ampmoga_torch.kernels.numba_backend.threads import share, thread_count
 from ampmoga_torch.kernels.sweep import Means
@@ -88,26 +89,17 @@ def _cheapest_place(
     jobs: _Jobs, job: int, position: int, cost_weight: float, ends: Floats, prices: Floats, luck: float
 ) -> int:
     """Of its own `position`, the last one at which the `job` is on time, and some that are evenly spread by `luck`."""
+    on_time = max(count_up_to(ends[:, None], len(ends), jobs.due[job]) - 1, 0)
     best, least = position, np.inf
     for nth in range(-2, _PLACES):
         place = int((nth + luck) * len(ends) / _PLACES)
         if nth < 0:
-            place = position if nth == -2 else _last_before(ends, jobs.due[job])
+            place = position if nth == -2 else on_time
         delay = prices[place] * (jobs.times[job] + jobs.rates[job] * ends[place])
         cost = with_cost(delay, ends[place], jobs.due[job], cost_weight * jobs.weights[job])
         if cost < least:
             best, least = place, cost
     return best
-
-
-@helper
-def _last_before(ends: Floats, moment: float) -> int:
-    """The last position of the rising `ends` [n] that is not past the `moment`, or else the first."""
-    low, high = 0, len(ends)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if ends[middle] <= moment else (low, middle)
-    return low
 
 
 @helper
